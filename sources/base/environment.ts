@@ -1,0 +1,21 @@
+import { delimiter } from 'node:path';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export const IS_WINDOWS: boolean = process.platform === 'win32';
+
+/** Copies an environment. Windows ignores the case of names, so there they all become upper case. */
+export function snapshotEnvironment(env: Environment): Record<string, string | undefined> {
+  if (!IS_WINDOWS) return { ...env };
+  return Object.fromEntries(Object.entries(env).map(([name, value]) => [name.toUpperCase(), value]));
+}
+
+/** The folders on PATH, in order. */
+export function searchPath(env: Environment): string[] {
+  const folders = (env.PATH ?? '').split(delimiter).filter(Boolean);
+  return IS_WINDOWS ? folders.map((folder) => folder.replaceAll('"', '')) : folders;
+}
+
+export function isCI(env: Environment): boolean {
+  return Boolean(env.CI) && env.CI !== 'false' && env.CI !== '0';
+}

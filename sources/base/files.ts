@@ -1,0 +1,126 @@
+import {
+  accessSync,
+  chmodSync,
+  chownSync,
+  closeSync,
+  constants,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { IS_WINDOWS } from './environment.js';
+import { PackbridgeError, systemCode } from './error.js';
+import { realPath, statOf } from './stat.js';
+
+const BUSY_CODES = IS_WINDOWS ? ['EBUSY', 'EPERM', 'EACCES'] : ['EBUSY'];
+const BUSY_PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1500, 2000];
+
+/** Replaces a file in one step, so that a reader sees the old content or the new, never a part. */
+export function writeAtomically(path: string, content: string | Buffer, mode?: number): void {
+  viaTemporaryFile(path, (temporary) => {
+    writeFileSync(temporary, content, { flag: 'wx', mode });
+    if (mode !== undefined) chmodSync(temporary, mode);
+  });
+}
+
+/** The same for a file that a person owns: a link stays a link, mode and owner stay, and it is flushed. */
+export function rewriteFile(path: string, content: string | Buffer): void {
+  const target = realPath(path);
+  const before = statOf(target);
+  if (before) accessSync(target, constants.W_OK);
+  viaTemporaryFile(target, (temporary) => {
+    const descriptor = openSync(temporary, 'wx');
+    try {
+      writeFileSync(descriptor, content);
+      fsyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+    if (!before) return;
+    if (process.getuid?.() === 0) chownSync(temporary, before.uid, before.gid);
+    chmodSync(temporary, before.mode & 0o7777);
+  });
+}
+
+/** Has `create` make a file beside `path`, then renames it into place. */
+export function viaTemporaryFile(path: string, create: (temporary: string) => void): void {
+  const temporary = temporaryName(path);
+  try {
+    create(temporary);
+    rename(temporary, path);
+  } finally {
+    rmSync(temporary, { force: true });
+  }
+}
+
+export function temporaryName(path: string): string {
+  return join(dirname(path), `.${basename(path)}.${uniqueSuffix()}.tmp`);
+}
+
+export function uniqueSuffix(): string {
+  return `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
+}
+
+/** Renames, waiting out a virus scanner or an indexer that holds one of the files open. */
+export function rename(from: string, to: string): void {
+  for (const pause of BUSY_PAUSES_MS) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      // Windows also says EPERM when a folder is in the way, which no wait will change.
+      if (!BUSY_CODES.includes(systemCode(error)) || statOf(to)?.isDirectory()) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+  renameSync(from, to);
+}
+
+export function remove(path: string): void {
+  rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+}
+
+/** Creates a folder and its parents. Node's recursive `mkdir` never returns for a path under /proc. */
+export function makeFolder(folder: string, mode?: number): void {
+  if (statOf(folder)?.isDirectory()) return;
+  if (dirname(folder) !== folder) makeFolder(dirname(folder), mode);
+  try {
+    mkdirSync(folder);
+    if (mode !== undefined) chmodSync(folder, mode);
+  } catch (error) {
+    if (!statOf(folder)?.isDirectory()) throw error;
+  }
+}
+
+/** Whether files can be made in a folder, which is created if need be. Only trying tells on every system. */
+export function canWriteIn(folder: string, mode?: number): boolean {
+  try {
+    makeFolder(folder, mode);
+    const probe = temporaryName(join(folder, 'probe'));
+    closeSync(openSync(probe, 'wx'));
+    rmSync(probe);
+    return true;
+  } catch (error) {
+    if (isDiskFull(error)) throw writeFailure(folder, error);
+    return false;
+  }
+}
+
+/** Puts a failed write into words. Errors that are ours, or not from the file system, pass through. */
+export function writeFailure(path: string, error: unknown): unknown {
+  if (isDiskFull(error)) {
+    const message = `There is no room left to write ${path} (${systemCode(error)}).`;
+    return new PackbridgeError('DISK_FULL', message, 'Free some space, then try again.', error);
+  }
+  if (!(error instanceof Error && 'syscall' in error)) return error;
+  const message = `Cannot write ${path} (${systemCode(error)}).`;
+  return new PackbridgeError('FILE_UNWRITABLE', message, 'Check its folder, owner and permissions.', error);
+}
+
+function isDiskFull(error: unknown): boolean {
+  return ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(systemCode(error));
+}

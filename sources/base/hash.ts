@@ -1,0 +1,22 @@
+export const ALGORITHMS = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'] as const;
+
+export type Algorithm = (typeof ALGORITHMS)[number];
+
+export interface Hash {
+  readonly algorithm: Algorithm;
+  /** In lower-case hex. */
+  readonly digest: string;
+}
+
+export type Digests = Partial<Record<Algorithm, string>>;
+
+/** Reads the `sha512.<hex>` form of pins and markers. */
+export function parseHash(text: string): Hash | undefined {
+  const [, name, digest] = /^(\w+)\.([0-9a-f]+)$/.exec(text.toLowerCase()) ?? [];
+  const algorithm = ALGORITHMS.find((known) => known === name);
+  return algorithm && digest ? { algorithm, digest } : undefined;
+}
+
+export function formatHash({ algorithm, digest }: Hash): string {
+  return `${algorithm}.${digest}`;
+}

@@ -1,0 +1,39 @@
+import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+
+// A path that cannot be reached counts as absent here, as it does for the shell's `test`, which the shim
+// uses to repeat these checks.
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The size of a regular file. Folders, pipes and devices have none, so they are never opened. */
+export function fileSize(path: string): number | undefined {
+  const stats = statOf(path);
+  return stats?.isFile() ? stats.size : undefined;
+}
+
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+export function visibleNamesIn(folder: string): string[] {
+  return namesIn(folder).filter((name) => !name.startsWith('.'));
+}
+
+/** A path with its links followed, or as it is when it leads nowhere. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}

@@ -1,0 +1,50 @@
+import { dirname, isAbsolute, resolve } from 'node:path';
+import { parseEnv } from 'node:util';
+import { type Environment, snapshotEnvironment } from '../base/environment.js';
+import type { Inputs } from '../base/inputs.js';
+import { realPath } from '../base/stat.js';
+import { plainText } from '../base/text.js';
+import { DECLARATIONS, type Declaration } from './declarations.js';
+import { userFolder } from './home.js';
+import { holdsSecret, type Origin } from './origin.js';
+
+export interface EnvFile {
+  readonly origin: Origin;
+  readonly variables: Readonly<Record<string, string>>;
+}
+
+/** Lists the variables that a parent packbridge took from a project, so that they stay the project's. */
+export const PROJECT_VARIABLES = 'COREPACK_PROJECT_VARIABLES';
+
+/** Reads the nearest `.corepack.env` in the given folders. */
+export function readEnvFile(
+  inputs: Inputs,
+  env: Environment,
+  folders: readonly string[],
+): EnvFile | undefined {
+  const name = inputs.variable(DECLARATIONS.envFile.variable) || '.corepack.env';
+  if (name === '0') return undefined;
+  for (const folder of folders) {
+    const path = resolve(folder, name);
+    const bytes = inputs.read(path);
+    if (!bytes) continue;
+    const text = plainText(bytes);
+    if (holdsSecret(text)) inputs.repeatable = false;
+    const isUsers = isAbsolute(name) || dirname(path) === realPath(userFolder(env));
+    const entries = Object.entries(snapshotEnvironment(parseEnv(`${text}\n`) as Environment));
+    return {
+      origin: { source: path, project: !isUsers },
+      variables: Object.fromEntries(entries.filter(([key]) => mayBeSetInFile(key))) as Record<string, string>,
+    };
+  }
+  return undefined;
+}
+
+function mayBeSetInFile(name: string): boolean {
+  const declarations: Declaration<unknown>[] = Object.values(DECLARATIONS);
+  return (
+    /^COREPACK_\w+$/.test(name) &&
+    !/^COREPACK_(ROOT|PROJECT_VARIABLES|HOST_NODE|NODE_PINNING|INHERITED_\w+)$/.test(name) &&
+    !declarations.some(({ variable, userOnly }) => userOnly && variable === name)
+  );
+}

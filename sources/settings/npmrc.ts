@@ -1,0 +1,62 @@
+import { dirname, join } from 'node:path';
+import { parse } from 'ini';
+import { IS_WINDOWS } from '../base/environment.js';
+import { realPath } from '../base/stat.js';
+import type { Context } from './context.js';
+import { userFolder } from './home.js';
+import { FROM_ENVIRONMENT, type Origin } from './origin.js';
+import { createLayer, type RcLayer, readRcText } from './rc-layer.js';
+
+/** `npm_config_*`, and `pnpm_config_*` for pnpm. As in npm, a lower-case name beats an upper-case one. */
+export function npmEnvironmentLayer(context: Context, manager: string): RcLayer {
+  const prefix = manager === 'pnpm' ? /^p?npm_config_/i : /^npm_config_/i;
+  const names = Object.keys(context.env).filter((name) => prefix.test(name));
+  const entries = names.sort().map((name) => {
+    const key = name.replace(prefix, '');
+    const spelled = key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase();
+    return [spelled, context.env[name] ?? ''] as const;
+  });
+  return createLayer(context, FROM_ENVIRONMENT, 'npm', entries);
+}
+
+export function projectNpmrcLayers(context: Context): RcLayer[] {
+  const home = realPath(userFolder(context.env));
+  const userFile = realPath(userNpmrc(context));
+  return context.projectFolders
+    .filter((folder) => folder !== home && join(folder, '.npmrc') !== userFile)
+    .map((folder) => readNpmrc(context, { source: join(folder, '.npmrc'), project: true }));
+}
+
+/** The user's `.npmrc`, pnpm's `auth.ini` and the global `npmrc`. For pnpm, its own file comes first. */
+export function userNpmrcLayers(context: Context, manager: string): RcLayer[] {
+  const read = (source: string): RcLayer => readNpmrc(context, { source, project: false });
+  const user = read(userNpmrc(context));
+  const login = read(join(pnpmConfigFolder(context), 'auth.ini'));
+  const sources = [npmEnvironmentLayer(context, 'npm'), user];
+  const setting = (key: string): string | undefined =>
+    sources.map(({ values }) => values.get(key)).find(Boolean);
+  const nodePrefix = IS_WINDOWS ? dirname(process.execPath) : dirname(dirname(process.execPath));
+  const prefix = setting('prefix') ?? context.env.PREFIX ?? nodePrefix;
+  const global = read(setting('globalconfig') ?? join(prefix, 'etc', 'npmrc'));
+  return manager === 'pnpm' ? [login, user, global] : [user, login, global];
+}
+
+function readNpmrc(context: Context, origin: Origin): RcLayer {
+  const entries = Object.entries(parse(readRcText(context, origin) ?? '')).map(([key, value]) => {
+    // `ca[]` and `noproxy[]` repeat, and the word `null` unsets.
+    const text = Array.isArray(value) ? value.join('\n') : String(value ?? '');
+    return [key, text] as const;
+  });
+  return createLayer(context, origin, 'npm', entries);
+}
+
+function userNpmrc(context: Context): string {
+  const named = npmEnvironmentLayer(context, 'npm').values.get('userconfig');
+  return named ?? join(userFolder(context.env), '.npmrc');
+}
+
+function pnpmConfigFolder({ env }: Context): string {
+  if (env.XDG_CONFIG_HOME) return join(env.XDG_CONFIG_HOME, 'pnpm');
+  if (IS_WINDOWS) return join(env.LOCALAPPDATA ?? join(userFolder(env), 'AppData/Local'), 'pnpm/config');
+  return join(userFolder(env), process.platform === 'darwin' ? 'Library/Preferences/pnpm' : '.config/pnpm');
+}

@@ -1,0 +1,24 @@
+/** Where a setting came from. */
+export interface Origin {
+  /** A file's path, or "the environment". */
+  readonly source: string;
+  /** Whether it arrived with the project, and so from a stranger. */
+  readonly project: boolean;
+}
+
+export interface Sourced<Value> {
+  readonly value: Value;
+  readonly origin: Origin;
+}
+
+export const FROM_ENVIRONMENT: Origin = { source: 'the environment', project: false };
+
+export const BUILT_IN: Origin = { source: 'built in', project: false };
+
+/**
+ * Whether a settings file spells out a login, in which case no launch record may keep a copy of it.
+ * A reference such as `${TOKEN}` is no secret.
+ */
+export function holdsSecret(text: string): boolean {
+  return /(auth|token|password|ident|key)["']?\s*[=:](?!\s*["']?\$\{[^}:-]+\})|:\/\/[^\s/]*@/i.test(text);
+}
