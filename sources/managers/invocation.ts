@@ -1,0 +1,59 @@
+import type { ArgumentRules, Manager } from './manager.js';
+
+/** What a manager's command line says about which project it concerns. */
+export interface Invocation {
+  /** The folder that an option such as `--dir` names. */
+  readonly folder: string | undefined;
+  /** Whether it leaves the project alone, and so may run in another manager's. */
+  readonly anywhere: boolean;
+  /** A range that the subcommand needs when nothing is pinned. */
+  readonly needs: string | undefined;
+}
+
+const GLOBAL_OPTIONS = ['-g', '--global', '--global=true', '--location=global'];
+
+export function readInvocation(
+  manager: Manager | undefined,
+  command: string,
+  args: readonly string[],
+): Invocation {
+  const rules = manager?.arguments;
+  if (!manager || !rules) return { folder: undefined, anywhere: false, needs: undefined };
+  // `npx` and its kin hand all their arguments to another program.
+  const standsFor = manager.commands[command] ?? [];
+  const { subcommand = '', options } = splitArguments(rules, standsFor.length > 0 ? standsFor : args);
+  const folderOption = options.findLast((option) => rules.folderFlags.includes(option.split('=')[0] ?? ''));
+  return {
+    folder: folderOption?.replace(/^[^=]*=?/, '') || undefined,
+    anywhere:
+      rules.anywhere.includes(subcommand) || options.some((option) => GLOBAL_OPTIONS.includes(option)),
+    needs: manager.modern?.commands.includes(subcommand) ? manager.modern.range : undefined,
+  };
+}
+
+/** The arguments that could lead to another release than the same command without them. */
+export function decisiveArguments(manager: Manager | undefined, isPinned: boolean): string[] {
+  return [...(manager?.arguments?.folderFlags ?? []), ...((!isPinned && manager?.modern?.commands) || [])];
+}
+
+/** Finds the subcommand and the manager's own options, as `name=value`. A script's options are not its own. */
+function splitArguments(
+  rules: ArgumentRules,
+  args: readonly string[],
+): { subcommand?: string; options: string[] } {
+  const takesValue = [...rules.folderFlags, ...rules.valueFlags, '--location'];
+  const options: string[] = [];
+  let subcommand: string | undefined;
+  for (let index = 0; index < args.length && args[index] !== '--'; index++) {
+    const arg = args[index] ?? '';
+    if (arg.startsWith('-')) {
+      options.push(takesValue.includes(arg) ? `${arg}=${args[++index] ?? ''}` : arg);
+      continue;
+    }
+    const isFirst = subcommand === undefined;
+    subcommand ??= arg;
+    const ownsAll = rules.builtIn?.includes(subcommand) ?? true;
+    if (!ownsAll && !(isFirst && subcommand === 'run')) break;
+  }
+  return { subcommand, options };
+}

@@ -1,0 +1,99 @@
+import satisfies from 'semver/functions/satisfies.js';
+import config from '../../config.json' with { type: 'json' };
+import { PackbridgeError } from '../base/error.js';
+
+/** One entry of `config.json`. Node is one too: it differs in data, not in how it is installed. */
+export interface Manager {
+  readonly name: string;
+  /** Each command, with the arguments that make the main command stand in for it. */
+  readonly commands: Readonly<Record<string, readonly string[]>>;
+  readonly enabledByDefault: boolean;
+  readonly lockfiles: readonly string[];
+  readonly lines: readonly Line[];
+  /** Releases to use without asking the registry, the preferred one first. */
+  readonly knownGood: readonly { readonly reference: string; readonly node?: string }[];
+  readonly arguments?: ArgumentRules;
+  /** Tags that users write, where they are not those of the first line's package. */
+  readonly tags?: Readonly<Record<string, { package: string; tag: string; orNewest?: boolean }>>;
+  /** The line that is the default outside projects, where that is not the latest. */
+  readonly defaultLine?: { readonly tag: string; readonly range: string };
+  /** Commands that need a newer line than the default. */
+  readonly modern?: { readonly commands: readonly string[]; readonly range: string };
+  /** Variables that stop the manager from enforcing a pin that packbridge was told to pass over. */
+  readonly relax?: Readonly<Record<string, string>>;
+  /** Long-term-support names, for sources that do not give them. */
+  readonly lts?: Readonly<Record<string, string>>;
+}
+
+/** A run of versions that are published and laid out alike. */
+export interface Line {
+  readonly range: string;
+  readonly package?: string;
+  /** Where a release lies that no registry has. */
+  readonly url?: string;
+  /** A download site in Node's layout. */
+  readonly site?: string;
+  /** The one file that is kept, and that a pin's hash covers. */
+  readonly singleFile?: string;
+  /** The large CommonJS file that is worth a code cache. */
+  readonly bundle?: string;
+  readonly executable?: Executable;
+  /** What Corepack expects as `bin` in the marker, where that is not the package's own. */
+  readonly corepackBin?: Readonly<Record<string, string>>;
+  /** Why the line cannot run, and what to do. */
+  readonly unsupported?: string;
+}
+
+/** A native program, published once for each platform. */
+export interface Executable {
+  /** A pattern for the package's name, or else a table of names by platform. */
+  readonly package?: string;
+  readonly packages?: Readonly<Record<string, string>>;
+  readonly withoutAvx2?: string;
+  /** The publisher's words for Node's names of systems and processors. */
+  readonly names?: Readonly<Record<string, string>>;
+  readonly from: string;
+  readonly to: string;
+}
+
+export interface ArgumentRules {
+  /** Subcommands that leave the project alone. */
+  readonly anywhere: readonly string[];
+  /** Options that name the folder to work in. */
+  readonly folderFlags: readonly string[];
+  /** Other options whose value is the next argument. */
+  readonly valueFlags: readonly string[];
+  /** Subcommands whose options are all the manager's own. Without this list, that holds for every one. */
+  readonly builtIn?: readonly string[];
+}
+
+export const RUNTIME = 'node';
+
+export const MANAGERS: readonly Manager[] = Object.entries<Omit<Manager, 'name'>>(config.managers).map(
+  ([name, manager]) => ({ name, ...manager }),
+);
+
+export const MANAGER_NAMES: readonly string[] = MANAGERS.map(({ name }) => name);
+
+export function findManager(name: string): Manager | undefined {
+  return MANAGERS.find((manager) => manager.name === name);
+}
+
+export function getManager(name: string): Manager {
+  const manager = findManager(name);
+  if (manager) return manager;
+  throw new PackbridgeError(
+    'UNKNOWN_MANAGER',
+    `packbridge knows no package manager named ${JSON.stringify(name)}.`,
+    `Choose from ${MANAGER_NAMES.join(', ')}, or give a URL as the version.`,
+  );
+}
+
+export function managerOfCommand(command: string): Manager | undefined {
+  return MANAGERS.find(({ commands }) => Object.hasOwn(commands, command));
+}
+
+/** The line of a version. A URL, or a release of a custom manager, has none. */
+export function lineOf(name: string, version: string): Line | undefined {
+  return findManager(name)?.lines.find(({ range }) => satisfies(version, range, { includePrerelease: true }));
+}

@@ -1,0 +1,97 @@
+import satisfies from 'semver/functions/satisfies.js';
+import intersects from 'semver/ranges/intersects.js';
+import { hasCode, PackbridgeError } from '../base/error.js';
+import { dig, digString } from '../base/json.js';
+import { type Context, warn } from '../settings/context.js';
+import type { Manifest } from './manifest.js';
+import { formatSpec, parseSpec, type Spec } from './spec.js';
+
+export type FieldPath = readonly (string | number)[];
+
+/** One alternative in `devEngines.packageManager` or `devEngines.runtime`. */
+export interface DevEngine {
+  readonly spec: Spec;
+  readonly onFail: string;
+  /** Where the entry lies in the manifest. */
+  readonly path: FieldPath;
+}
+
+/** The entries of a `devEngines` field. One that is malformed is dealt with as its own `onFail` says. */
+export function readDevEngines(
+  context: Context,
+  manifest: Manifest,
+  field: 'packageManager' | 'runtime',
+): DevEngine[] {
+  const value = dig(manifest.data, 'devEngines', field);
+  if (!value) return [];
+  const where = `in "devEngines.${field}" of ${manifest.path}`;
+  if (typeof value !== 'object') {
+    warn(context, `The value ${where} is ignored: it should be an object such as {"name": …, "version": …}.`);
+    return [];
+  }
+  return (Array.isArray(value) ? value : [value]).flatMap((entry: unknown, index) => {
+    const onFail = digString(entry, 'onFail') ?? 'error';
+    const path = Array.isArray(value) ? ['devEngines', field, index] : ['devEngines', field];
+    try {
+      return [{ spec: parseEntry(entry, where), onFail, path }];
+    } catch (error) {
+      if (!hasCode(error, 'SPEC_INVALID')) throw error;
+      applyOnFail(context, onFail, error);
+      return [];
+    }
+  });
+}
+
+/** Whether an entry allows a version, or some version in a range. */
+export function allows({ spec: allowed }: DevEngine, spec: Spec): boolean {
+  if (allowed.name !== spec.name) return false;
+  if (allowed.kind === 'any') return true;
+  if (
+    allowed.hash &&
+    allowed.hash.algorithm === spec.hash?.algorithm &&
+    allowed.hash.digest !== spec.hash.digest
+  ) {
+    return false;
+  }
+  if (allowed.kind === 'url' || spec.kind === 'url') return allowed.value === spec.value;
+  const test = spec.kind === 'version' ? satisfies : intersects;
+  return test(spec.value, allowed.value, { includePrerelease: true });
+}
+
+/** As in npm: any entry may allow the spec, and if none does, the last one's `onFail` applies. */
+export function checkDevEngines(
+  context: Context,
+  manifest: Manifest,
+  entries: readonly DevEngine[],
+  spec: Spec,
+): void {
+  const last = entries.at(-1);
+  if (!last || entries.some((entry) => allows(entry, spec))) return;
+  const wanted = entries.map((entry) => formatSpec(entry.spec)).join(' or ');
+  const error = new PackbridgeError(
+    'DEV_ENGINES_MISMATCH',
+    `${formatSpec(spec)} does not match "devEngines" in ${manifest.path}, which asks for ${wanted}.`,
+    'Change one of them so that they agree, or set "onFail" to "warn" in that entry.',
+  );
+  applyOnFail(context, last.onFail, error);
+}
+
+/** `download` and unknown values warn, as in Corepack. */
+export function applyOnFail(context: Context, onFail: string, error: PackbridgeError): void {
+  if (onFail === 'error') throw error;
+  if (onFail !== 'ignore') warn(context, error.message);
+}
+
+function parseEntry(entry: unknown, where: string): Spec {
+  const name = digString(entry, 'name');
+  const version = dig(entry, 'version') ?? '';
+  if (name && !name.includes('@') && typeof version === 'string') {
+    const spec = parseSpec(`${name}@${version}`, where);
+    if (spec.kind !== 'tag' || name === 'node') return spec;
+  }
+  throw new PackbridgeError(
+    'SPEC_INVALID',
+    `${JSON.stringify(entry).slice(0, 200)} ${where} needs a name and, if any version, a semver range.`,
+    'Write it as {"name": "pnpm", "version": "^10.0.0"}.',
+  );
+}

@@ -1,0 +1,52 @@
+import { extname, join } from 'node:path';
+import { PackbridgeError } from '../base/error.js';
+import type { Inputs } from '../base/inputs.js';
+import { isObject, type JsonObject } from '../base/json.js';
+import { type DecodedText, decodeText } from '../base/text.js';
+
+export interface Manifest {
+  readonly path: string;
+  readonly folder: string;
+  readonly content: DecodedText;
+  readonly data: JsonObject;
+}
+
+const FILE_NAMES = ['package.json', 'package.json5', 'package.yaml'];
+
+/** Reads the manifest in a folder, if it has one. A broken one is an error, never taken for absent. */
+export async function readManifest(inputs: Inputs, folder: string): Promise<Manifest | undefined> {
+  for (const name of FILE_NAMES) {
+    const path = join(folder, name);
+    const bytes = inputs.read(path);
+    if (!bytes) continue;
+    const content = decodeText(bytes);
+    return { path, folder, content, data: await parseManifest(path, content.text) };
+  }
+  return undefined;
+}
+
+export async function parseManifest(path: string, text: string): Promise<JsonObject> {
+  const data = await parseByExtension(path, text);
+  if (isObject(data)) return data;
+  throw new PackbridgeError(
+    'MANIFEST_INVALID',
+    `${path} does not hold an object.`,
+    'The smallest manifest is {}.',
+  );
+}
+
+/** Whether a folder belongs to an installed package, whose pins are its author's business and not ours. */
+export function isInstalledPackage(folder: string): boolean {
+  return /[\\/]node_modules(?:[\\/](?!\.)|$)/.test(folder);
+}
+
+async function parseByExtension(path: string, text: string): Promise<unknown> {
+  if (extname(path) === '.yaml') {
+    return (await import('../settings/yaml.js')).parseYaml(path, text, 'MANIFEST_INVALID');
+  }
+  try {
+    return JSON.parse(text);
+  } catch {
+    return (await import('./json-syntax.js')).parseOrExplain(path, text);
+  }
+}

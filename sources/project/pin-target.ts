@@ -1,0 +1,14 @@
+import type { Context } from '../settings/context.js';
+import { blankManifest } from './edit.js';
+import { type Manifest, readManifest } from './manifest.js';
+import { hasPin, type Project } from './project.js';
+import { workspaceRoot } from './workspace.js';
+
+/** The manifest that a new pin belongs in: the nearest, or its workspace's root, or a new one here. */
+export async function choosePinTarget({ inputs, cwd }: Context, project: Project): Promise<Manifest> {
+  if (project.failure) throw project.failure;
+  const [nearest] = project.manifests;
+  if (nearest && hasPin(nearest)) return nearest;
+  const root = await workspaceRoot(inputs, nearest?.folder ?? cwd);
+  return (await readManifest(inputs, root)) ?? blankManifest(root);
+}

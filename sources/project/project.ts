@@ -1,0 +1,52 @@
+import { join } from 'node:path';
+import { hasCode, type PackbridgeError } from '../base/error.js';
+import { ancestors } from '../base/folders.js';
+import type { Inputs } from '../base/inputs.js';
+import { dig } from '../base/json.js';
+import { isInstalledPackage, type Manifest, readManifest } from './manifest.js';
+
+/** What lies between a folder and the nearest pin. */
+export interface Project {
+  /** The folders looked in, nearest first. */
+  readonly searched: string[];
+  /** The nearest manifest, and each further one up to the pin or the workspace root. */
+  readonly manifests: readonly Manifest[];
+  readonly pinned: Manifest | undefined;
+  /** Why the search stopped early. Kept, not thrown, since `enable` and `cache clean` need no project. */
+  readonly failure: PackbridgeError | undefined;
+}
+
+export async function locateProject(inputs: Inputs, cwd: string): Promise<Project> {
+  const searched: string[] = [];
+  const manifests: Manifest[] = [];
+  for (const folder of ancestors(cwd)) {
+    if (isInstalledPackage(folder)) continue;
+    searched.push(folder);
+    try {
+      const manifest = await readManifest(inputs, folder);
+      if (manifest) manifests.push(manifest);
+      if (manifest && hasPin(manifest)) return { searched, manifests, pinned: manifest, failure: undefined };
+    } catch (failure) {
+      if (!hasCode(failure, 'MANIFEST_INVALID', 'FILE_UNREADABLE', 'LIMIT_EXCEEDED')) throw failure;
+      return { searched, manifests, pinned: undefined, failure };
+    }
+  }
+  const root = manifests.findIndex((manifest) => isWorkspaceRoot(inputs, manifest));
+  return {
+    searched,
+    manifests: manifests.slice(0, Math.max(root, 0) + 1),
+    pinned: undefined,
+    failure: undefined,
+  };
+}
+
+export function hasPin({ data }: Manifest): boolean {
+  const devEngines = dig(data, 'devEngines', 'packageManager');
+  return (
+    Boolean(data.packageManager) || (Array.isArray(devEngines) ? devEngines.length > 0 : Boolean(devEngines))
+  );
+}
+
+function isWorkspaceRoot(inputs: Inputs, { data, folder }: Manifest): boolean {
+  return Boolean(data.workspaces) || inputs.size(join(folder, 'pnpm-workspace.yaml')) !== undefined;
+}

@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { ancestors } from '../base/folders.js';
+import { digString } from '../base/json.js';
+import { type DecodedText, decodeText } from '../base/text.js';
+import { RUNTIME } from '../managers/manager.js';
+import type { Context } from '../settings/context.js';
+import { type FieldPath, readDevEngines } from './dev-engines.js';
+import { isInstalledPackage, type Manifest, readManifest } from './manifest.js';
+import { parseSpec, type Spec } from './spec.js';
+
+export type RuntimePin = { readonly specs: readonly [Spec, ...Spec[]]; readonly path: string } & (
+  | { readonly manifest: Manifest; readonly field: FieldPath }
+  | { readonly content: DecodedText; readonly start: number; readonly end: number }
+);
+
+/** The first line that is neither blank, a comment nor one of nvm's `key=value` settings. */
+const VERSION_LINE = /^[^\S\r\n]*(?!\w+\s*=)([^\s#](?:[^\r\n#]*[^\s#])?)/dm;
+
+/** The nearest place that names a Node version. Within one folder, the order is that of the calls below. */
+export async function findRuntimePin(context: Context): Promise<RuntimePin | undefined> {
+  for (const folder of ancestors(context.cwd)) {
+    if (isInstalledPackage(folder)) continue;
+    const manifest = await readManifest(context.inputs, folder);
+    const pin =
+      (manifest && fromDevEngines(context, manifest)) ??
+      fromVersionFile(context, join(folder, '.node-version')) ??
+      fromVersionFile(context, join(folder, '.nvmrc')) ??
+      (manifest && fromVolta(manifest));
+    if (pin) return pin;
+  }
+  return undefined;
+}
+
+export function describeRuntimePin(pin: RuntimePin): string {
+  return 'field' in pin ? `"${pin.field.slice(0, 2).join('.')}" in ${pin.path}` : pin.path;
+}
+
+function fromDevEngines(context: Context, manifest: Manifest): RuntimePin | undefined {
+  const entries = readDevEngines(context, manifest, 'runtime');
+  const [first, ...others] = entries.filter(({ spec }) => spec.name === RUNTIME && spec.kind !== 'any');
+  if (!first) return undefined;
+  const specs = [first.spec, ...others.map(({ spec }) => spec)] as const;
+  return { specs, path: manifest.path, manifest, field: [...first.path, 'version'] };
+}
+
+function fromVersionFile(context: Context, path: string): RuntimePin | undefined {
+  const bytes = context.inputs.read(path);
+  const content = bytes && decodeText(bytes);
+  const [start, end] = (content && VERSION_LINE.exec(content.text)?.indices?.[1]) ?? [];
+  if (!content || start === undefined || end === undefined) return undefined;
+  const spec = parseSpec(`${RUNTIME}@${content.text.slice(start, end)}`, `in ${path}`);
+  return { specs: [spec], path, content, start, end };
+}
+
+function fromVolta(manifest: Manifest): RuntimePin | undefined {
+  const version = digString(manifest.data, 'volta', 'node');
+  if (!version) return undefined;
+  const spec = parseSpec(`${RUNTIME}@${version}`, `in "volta.node" of ${manifest.path}`);
+  return { specs: [spec], path: manifest.path, manifest, field: ['volta', 'node'] };
+}

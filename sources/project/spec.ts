@@ -1,0 +1,73 @@
+import validVersion from 'semver/functions/valid.js';
+import validRange from 'semver/ranges/valid.js';
+import { PackbridgeError } from '../base/error.js';
+import { ALGORITHMS, formatHash, type Hash, parseHash } from '../base/hash.js';
+
+/** What someone asked for, such as `pnpm@^10`. It may match many releases. */
+export interface Spec {
+  readonly name: string;
+  readonly kind: 'any' | 'version' | 'range' | 'tag' | 'url';
+  /** The version, range, tag or URL, without any hash. Empty for a bare name. */
+  readonly value: string;
+  readonly hash?: Hash;
+}
+
+const NAME = /^[a-z0-9][\w.-]{0,99}$/i;
+const TAG = /^(?:[a-z][\w.-]{0,99}|lts\/(?:\*|-?\w{1,30}))$/i;
+const HASH_LIKE = /^(?:sha-?\d[\w-]*|md\d|blake2\w+|ripemd\d*)(?:\.|$)/i;
+/** `corepack use` joins a URL to its hash with a plus, so that is read too. */
+const URL_AND_HASH = /^(.*?)(?:(?:#|\+(?=sha\d+\.\w+$))(.*))?$/s;
+const VERSION_AND_SUFFIX = /^(.*?)(?:\+(.*))?$/s;
+const MAX_LENGTH = 2048;
+
+/** Parses `name[@version|range|tag|url]`. `where` completes the error's sentence. */
+export function parseSpec(text: string, where = ''): Spec {
+  const invalid = (problem: string): PackbridgeError =>
+    new PackbridgeError(
+      'SPEC_INVALID',
+      `${JSON.stringify(text.slice(0, 200))}${where && ` ${where}`} ${problem}.`,
+      'Write a name and a version, as in pnpm@10.1.0, pnpm@^10 or pnpm@10.1.0+sha512.<hex>.',
+    );
+  if (text.length > MAX_LENGTH) throw invalid(`is longer than ${MAX_LENGTH} characters`);
+  const [, name = '', rest = ''] = /^([^@]*)(?:@(.*))?$/s.exec(text.trim()) ?? [];
+  if (!NAME.test(name)) throw invalid('does not start with the name of a package manager');
+
+  const [, value = '', suffix] = (isUrl(rest) ? URL_AND_HASH : VERSION_AND_SUFFIX).exec(rest) ?? [];
+  const hash = suffix === undefined ? undefined : parseHash(suffix);
+  // Passing over a hash that we cannot check would leave its author believing that it is checked.
+  if (suffix && !hash && (isUrl(rest) || HASH_LIKE.test(suffix))) {
+    throw invalid(`has a hash that is not one of ${ALGORITHMS.join(', ')} followed by a dot and hex digits`);
+  }
+
+  if (isUrl(rest)) {
+    if (!URL.canParse(value) || /\s/.test(value)) throw invalid('has a URL that is not valid');
+    return { name, kind: 'url', value, ...(hash && { hash }) };
+  }
+  const version = validVersion(value.replace(/^=/, ''));
+  if (version && (suffix === undefined || /^[\w.-]+$/.test(suffix))) {
+    return { name, kind: 'version', value: version, ...(hash && { hash }) };
+  }
+  if (suffix !== undefined) throw invalid('has a "+" that does not join an exact version to a hash');
+  if (value === '') return { name, kind: 'any', value };
+  if (validRange(value) !== null) return { name, kind: 'range', value: value.trim() };
+  if (TAG.test(value)) return { name, kind: 'tag', value };
+  throw invalid('has neither a version, a range, a tag nor a URL after the "@"');
+}
+
+export function formatSpec({ name, kind, value, hash }: Spec): string {
+  return kind === 'any' ? name : `${name}@${formatReference(value, hash)}`;
+}
+
+/** A version or a URL, with its hash. */
+export function formatReference(value: string, hash: Hash | undefined): string {
+  return hash ? `${value}${isUrl(value) ? '#' : '+'}${formatHash(hash)}` : value;
+}
+
+export function isUrl(value: string): boolean {
+  return /^https?:\/\//i.test(value);
+}
+
+/** A name becomes a folder in the cache, so it has no way to leave it. */
+export function isManagerName(name: string): boolean {
+  return NAME.test(name);
+}
