@@ -1,0 +1,55 @@
+import { gunzipSync } from 'node:zlib';
+import { PackbridgeError, systemCode } from '../base/error.js';
+import { LIMITS, tooLarge } from '../base/limits.js';
+import { decodeText } from '../base/text.js';
+import { addressHint, markPassing } from './failures.js';
+import type { Network } from './network.js';
+import { type Request, type Response, request } from './request.js';
+
+type DocumentRequest = Omit<Request, 'maxBytes'>;
+
+export function requestText(network: Network, wanted: DocumentRequest): Promise<string> {
+  return request(network, limited(wanted), (response) => readText(wanted.url, response));
+}
+
+export function requestJson(network: Network, wanted: DocumentRequest): Promise<unknown> {
+  const headers = { accept: 'application/json', ...wanted.headers };
+  return request(network, limited({ ...wanted, headers }), async (response) => {
+    const text = await readText(wanted.url, response);
+    try {
+      return JSON.parse(text);
+    } catch {
+      const isPage = /^\s*</.test(text);
+      const error = new PackbridgeError(
+        'RESPONSE_INVALID',
+        `${wanted.url} answered with ${isPage ? 'a web page' : 'something'} that is not JSON.`,
+        `A proxy or a login portal may be answering in its place. ${addressHint({ registry: wanted.registry })}`,
+      );
+      throw isPage ? error : markPassing(error);
+    }
+  });
+}
+
+function limited(wanted: DocumentRequest): Request {
+  return {
+    ...wanted,
+    headers: { 'accept-encoding': 'gzip', ...wanted.headers },
+    maxBytes: LIMITS.metadataBytes,
+  };
+}
+
+async function readText(url: URL, { body, encoding }: Response): Promise<string> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of body) chunks.push(chunk);
+  const bytes = Buffer.concat(chunks);
+  try {
+    return decodeText(
+      encoding === 'gzip' ? gunzipSync(bytes, { maxOutputLength: LIMITS.metadataBytes }) : bytes,
+    ).text;
+  } catch (error) {
+    if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(url.href, LIMITS.metadataBytes);
+    throw markPassing(
+      new PackbridgeError('RESPONSE_INVALID', `${url} sent damaged gzip data.`, 'Try again.', error),
+    );
+  }
+}

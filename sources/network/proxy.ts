@@ -1,0 +1,43 @@
+import { PackbridgeError } from '../base/error.js';
+import { lookUp } from '../settings/network-settings.js';
+import type { Sourced } from '../settings/origin.js';
+import type { Network } from './network.js';
+
+const SCHEMES = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data)):$/;
+
+/** The proxy for a URL: from npm's or Yarn's settings, else from the usual variables in either case. */
+export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> | undefined {
+  const variable = (name: string): Sourced<string> | undefined => {
+    const source = [name, name.toUpperCase()].find((spelled) => context.env[spelled]);
+    return source ? { value: context.env[source] ?? '', origin: { source, project: false } } : undefined;
+  };
+  const inOrder = <Item>(secure: Item, plain: Item): Item[] =>
+    url.protocol === 'https:' ? [secure, plain] : [plain, secure];
+  const proxy = [
+    ...inOrder('https-proxy', 'proxy').map((key) => lookUp(layers, key)),
+    ...[...inOrder('https_proxy', 'http_proxy'), 'all_proxy'].map(variable),
+  ].find((candidate) => candidate && candidate.value !== 'false');
+
+  const exceptions = [lookUp(layers, 'noproxy'), variable('no_proxy')].flatMap(
+    (list) => list?.value.split(/[\s,]+/) ?? [],
+  );
+  if (!proxy || exceptions.some((exception) => covers(exception, url))) return undefined;
+
+  const address = /^[\w+]+:\/\/|^pac\+/.test(proxy.value) ? proxy.value : `http://${proxy.value}`;
+  if (URL.canParse(address) && SCHEMES.test(new URL(address).protocol))
+    return { ...proxy, value: new URL(address) };
+  throw new PackbridgeError(
+    'SETTING_INVALID',
+    `The proxy that is set in ${proxy.origin.source} is not a URL that packbridge can use.`,
+    'Start it with http://, https://, socks5:// or pac+https://, and percent-encode any password in it.',
+  );
+}
+
+/** An exception is `*`, or a host with or without a port. It covers the host's subdomains. */
+function covers(exception: string, url: URL): boolean {
+  if (exception === '*') return true;
+  const [, name = exception, port] = /^(\[.*\]|[^:]*):(\d+)$/.exec(exception) ?? [];
+  const bare = (host: string): string => host.replace(/^\*?\.|^\[|\]$/g, '').toLowerCase();
+  if (!name || (port && port !== (url.port || (url.protocol === 'https:' ? '443' : '80')))) return false;
+  return `.${bare(url.hostname)}`.endsWith(`.${bare(name)}`);
+}

@@ -1,0 +1,209 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { PackbridgeError, redact } from '../base/error.js';
+import { VERSION } from '../base/installation.js';
+import { LIMITS, tooLarge } from '../base/limits.js';
+import { debug } from '../settings/context.js';
+import { credentialsFor } from './credentials.js';
+import {
+  brokenBody,
+  connectionFailure,
+  type Hop,
+  stalled,
+  statusFailure,
+  waitBeforeRetry,
+} from './failures.js';
+import type { Network, Registry } from './network.js';
+import { proxyFor } from './proxy.js';
+import { tlsOptions } from './tls.js';
+import type { RawResponse, Transport } from './transport.js';
+
+export interface Request {
+  readonly url: URL;
+  /** The registry on whose behalf it is made, if any. */
+  readonly registry?: Registry | undefined;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly maxBytes: number;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface Response {
+  readonly size: number | undefined;
+  readonly encoding: string | undefined;
+  readonly body: AsyncIterable<Buffer>;
+}
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 8000;
+const LONGEST_RETRY_AFTER_MS = 60_000;
+
+/**
+ * The one way to the network. `consume` is part of each try, so a body that breaks off is retried like a
+ * connection that fails. It must start from nothing each time it is called.
+ */
+export async function request<Result>(
+  network: Network,
+  wanted: Request,
+  consume: (response: Response) => Promise<Result>,
+): Promise<Result> {
+  const { context } = network;
+  const signal = wanted.signal ?? context.signal;
+  assertOnline(network, wanted.url);
+  context.inputs.repeatable = false;
+
+  for (let retry = 0; ; retry++) {
+    try {
+      return await attempt(network, { ...wanted, signal }, consume);
+    } catch (error) {
+      signal?.throwIfAborted();
+      const asked = waitBeforeRetry(error);
+      if (asked === undefined || asked > LONGEST_RETRY_AFTER_MS || retry >= context.settings.retries)
+        throw error;
+      const backOff = Math.min(FIRST_PAUSE_MS * 2 ** retry, LONGEST_PAUSE_MS) * (0.75 + Math.random() / 4);
+      debug(context, `${error} Trying again.`);
+      await sleep(Math.max(asked, backOff), undefined, { signal });
+    }
+  }
+}
+
+export function assertOnline({ context }: Network, url: URL): void {
+  if (context.settings.network) return;
+  throw new PackbridgeError(
+    'NETWORK_DISABLED',
+    `Network access is disabled by COREPACK_ENABLE_NETWORK=0, and the cache cannot stand in for ${url}.`,
+    'Run `packbridge pack` where there is a network, then `packbridge install -g --cache-only <archive>` here.',
+  );
+}
+
+async function attempt<Result>(
+  network: Network,
+  wanted: Request,
+  consume: (response: Response) => Promise<Result>,
+): Promise<Result> {
+  const { timeout } = network.context.settings;
+  const controller = new AbortController();
+  const passOn = (): void => controller.abort(wanted.signal?.reason);
+  wanted.signal?.throwIfAborted();
+  wanted.signal?.addEventListener('abort', passOn);
+  let hop: Hop;
+  const watchdog = setTimeout(() => controller.abort(stalled(hop, timeout)), timeout);
+  const { signal } = controller;
+
+  try {
+    for (let url = wanted.url, redirects = 0; ; redirects++) {
+      const { registry } = wanted;
+      hop = {
+        url,
+        registry,
+        proxy: proxyFor(network, url),
+        credentials: credentialsFor(network, url, registry),
+      };
+      const transport = await transportFor(network, hop);
+      watchdog.refresh();
+      const response = await send(transport, hop, wanted, signal);
+      debug(network.context, redact(`GET ${url} ${response.status}`));
+      // Aborting at the end of this try makes an unread body raise an error that nobody is waiting for.
+      response.body.on('error', () => {});
+
+      const location = REDIRECTS.includes(response.status) ? header(response, 'location') : undefined;
+      if (location) {
+        response.body.destroy();
+        url = redirectTarget(url, location, redirects);
+        continue;
+      }
+      if (response.status !== 200) throw statusFailure(hop, response.status, header(response, 'retry-after'));
+      const size = Number(header(response, 'content-length')) || undefined;
+      if (size && size > wanted.maxBytes) throw tooLarge(url.href, wanted.maxBytes);
+      const body = watchedBody(response, hop, wanted.maxBytes, watchdog, signal);
+      return await consume({ size, encoding: header(response, 'content-encoding'), body });
+    }
+  } finally {
+    clearTimeout(watchdog);
+    wanted.signal?.removeEventListener('abort', passOn);
+    controller.abort();
+  }
+}
+
+async function send(
+  transport: Transport,
+  hop: Hop,
+  wanted: Request,
+  signal: AbortSignal,
+): Promise<RawResponse> {
+  const { authorization } = hop.credentials;
+  const headers = {
+    'user-agent': `packbridge/${VERSION} node/${process.version} ${process.platform} ${process.arch}`,
+    ...wanted.headers,
+    ...(authorization && { authorization: authorization.value }),
+  };
+  try {
+    signal.throwIfAborted();
+    // A transport that is still connecting does not heed the signal.
+    const aborted = new Promise<never>((_, reject) =>
+      signal.addEventListener('abort', reject, { once: true }),
+    );
+    return await Promise.race([transport.get(hop.url, headers, signal), aborted]);
+  } catch (error) {
+    throw signal.aborted ? signal.reason : connectionFailure(hop, error);
+  }
+}
+
+async function* watchedBody(
+  { body }: RawResponse,
+  hop: Hop,
+  maxBytes: number,
+  watchdog: NodeJS.Timeout,
+  signal: AbortSignal,
+): AsyncGenerator<Buffer> {
+  let received = 0;
+  try {
+    for await (const chunk of body as AsyncIterable<Buffer>) {
+      received += chunk.length;
+      if (received > maxBytes) break;
+      watchdog.refresh();
+      yield chunk;
+    }
+  } catch (error) {
+    throw signal.aborted ? signal.reason : brokenBody(hop, error);
+  }
+  if (received > maxBytes) throw tooLarge(hop.url.href, maxBytes);
+}
+
+function transportFor(network: Network, { url, proxy, credentials }: Hop): Promise<Transport> {
+  const needsTls = url.protocol === 'https:' || /https/.test(proxy?.value.protocol ?? '');
+  const key = JSON.stringify([needsTls, proxy?.value, credentials.certificate]);
+  const create = async (): Promise<Transport> => {
+    const tls = needsTls ? tlsOptions(network, credentials.certificate) : {};
+    const isHttp = !proxy || proxy.value.protocol.startsWith('http');
+    const { createTransport } = await (isHttp
+      ? import('./undici-transport.js')
+      : import('./socks-transport.js'));
+    return createTransport(proxy?.value, tls, network.context.settings.timeout);
+  };
+  const transport = network.transports.get(key) ?? create();
+  network.transports.set(key, transport);
+  return transport;
+}
+
+function redirectTarget(from: URL, location: string, redirects: number): URL {
+  const hint = 'The registry or its proxy is set up wrongly, or is sending us to a login page.';
+  if (redirects >= LIMITS.redirects) {
+    throw new PackbridgeError(
+      'LIMIT_EXCEEDED',
+      `${from} is past the limit of ${LIMITS.redirects} redirects.`,
+      hint,
+    );
+  }
+  const target = URL.canParse(location, from.href) ? new URL(location, from) : undefined;
+  if (target?.protocol === 'https:' || (target?.protocol === 'http:' && from.protocol === 'http:'))
+    return target;
+  throw new PackbridgeError(
+    'RESPONSE_INVALID',
+    `${from} redirects to ${location}, which is not an https URL.`,
+    hint,
+  );
+}
+
+function header({ headers }: RawResponse, name: string): string | undefined {
+  return [headers[name]].flat()[0];
+}
