@@ -1,0 +1,126 @@
+import satisfies from 'semver/functions/satisfies.js';
+import intersects from 'semver/ranges/intersects.js';
+import validRange from 'semver/ranges/valid.js';
+import { hasCode } from '../base/error.js';
+import { digString } from '../base/json.js';
+import type { Manager } from '../managers/manager.js';
+import { parseSpec } from '../project/spec.js';
+import type { Release } from '../registry/release.js';
+import { findDefault } from '../store/defaults.js';
+import { requiredNodeOf } from '../store/entry.js';
+import { findCached } from '../store/lookup.js';
+import { chooseCached, grants, onlineOrCached, runsOn, type Wish } from './choose.js';
+import type { Resolution } from './resolution.js';
+import type { Session } from './session.js';
+
+/**
+ * The release to run where nothing is pinned. `needs` is a range that the command calls for, and `node`
+ * the version that it will run on.
+ */
+export async function resolveDefault(
+  session: Session,
+  manager: Manager,
+  node: string,
+  needs?: string,
+): Promise<Resolution> {
+  const engines = enginesRange(session, manager.name);
+  const wishFor = (...candidates: (string | undefined)[]): Wish => {
+    const ranges = candidates.filter((range) => range !== undefined);
+    return {
+      manager,
+      label: `${manager.name}@${ranges.join(' ') || 'latest'} on Node ${node}`,
+      ranges,
+      node,
+    };
+  };
+  if (!engines || (needs && !intersects(needs, engines))) return defaultFor(session, wishFor(needs));
+  try {
+    const resolution = await defaultFor(session, wishFor(engines, needs));
+    const text = `${resolution.reason.text}, within "engines.${manager.name}" (${engines})`;
+    return { ...resolution, reason: { ...resolution.reason, text } };
+  } catch (error) {
+    // Projects write impossible ranges there to turn a manager away, and it is for the manager to say so.
+    if (!hasCode(error, 'VERSION_NOT_FOUND', 'VERSION_UNSUPPORTED')) throw error;
+    return defaultFor(session, wishFor(needs));
+  }
+}
+
+async function defaultFor(session: Session, wish: Wish): Promise<Resolution> {
+  const { manager } = wish;
+  const { name, defaultLine } = manager;
+  const line =
+    defaultLine && wish.ranges.every((range) => intersects(range, defaultLine.range))
+      ? defaultLine
+      : undefined;
+  const preferred = line ? { ...wish, ranges: [...wish.ranges, line.range] } : wish;
+  const cached = async (...wishes: Wish[]): Promise<Resolution | undefined> => {
+    for (const candidate of wishes) {
+      const version = await chooseCached(session, candidate);
+      if (version)
+        return {
+          release: { name, version },
+          reason: { kind: 'cached', text: 'it is the best cached release' },
+        };
+    }
+    return undefined;
+  };
+  const orCached = (online: () => Promise<Resolution>): Promise<Resolution> =>
+    onlineOrCached(session, online, () => cached(preferred, wish));
+
+  const stored = await findDefault(session, name);
+  const substitute = async (): Promise<Resolution> => {
+    // Where the default will not do, a cached release saves a request on every run.
+    const isFirst = !stored && wish.ranges.length === 0;
+    const builtIn = session.settings.defaultToLatest ? undefined : knownGood(session, preferred);
+    const ready =
+      (builtIn && (await findCached(session, builtIn.release)) && builtIn) ||
+      (!isFirst && (await cached(preferred)));
+    return (
+      ready || orCached(async () => builtIn ?? latest(session, preferred, line?.tag ?? 'latest', isFirst))
+    );
+  };
+  if (
+    !stored ||
+    !wish.ranges.every((range) => satisfies(stored.release.version, range, { includePrerelease: true }))
+  ) {
+    return substitute();
+  }
+
+  const { release, path } = stored;
+  const ifItRuns = async (required: string | undefined): Promise<Resolution> =>
+    runsOn(session, wish.node, required)
+      ? { release, reason: { kind: 'default', text: `it is the default in ${path}`, path } }
+      : substitute();
+  const found = await findCached(session, release);
+  if (found) return ifItRuns(requiredNodeOf(session.inputs, found.entry));
+  return orCached(async () =>
+    ifItRuns(await (await import('./published.js')).requiredNode(session, name, release.version)),
+  );
+}
+
+async function latest(session: Session, wish: Wish, tag: string, isFirst: boolean): Promise<Resolution> {
+  const { bestUpToTag, ownerOfAnswers } = await import('./published.js');
+  return {
+    release: { name: wish.manager.name, version: await bestUpToTag(session, wish, tag) },
+    reason: { kind: 'latest', text: `it is the registry's latest release that runs on Node ${wish.node}` },
+    ...(isFirst && { adopt: await ownerOfAnswers(session, wish.manager) }),
+  };
+}
+
+function knownGood(session: Session, wish: Wish): Resolution | undefined {
+  const { name } = wish.manager;
+  for (const { reference, node } of wish.manager.knownGood) {
+    const { value: version, hash } = parseSpec(`${name}@${reference}`);
+    const release: Release = { name, version, hash };
+    if (grants(session, wish, { version, node }))
+      return { release, reason: { kind: 'built-in', text: 'it is the release built into packbridge' } };
+  }
+  return undefined;
+}
+
+function enginesRange({ project, settings }: Session, name: string): string | undefined {
+  const ranges = settings.projectSpec
+    ? project.manifests.map(({ data }) => digString(data, 'engines', name))
+    : [];
+  return ranges.find((range) => range && validRange(range));
+}

@@ -1,0 +1,67 @@
+import { createWriteStream } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import { Pack } from 'tar/pack';
+import { makeFolder, remove, rename, temporaryName, writeFailure } from '../base/files.js';
+import type { Entry } from './entry.js';
+
+/** Two empty blocks end a tar stream. */
+const END_OF_ARCHIVE = 1024;
+
+/** Writes entries as `<name>/<version>/`, the layout that Corepack packs and imports. */
+export async function writeArchive(
+  path: string,
+  entries: readonly Entry[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const temporary = temporaryName(path);
+  try {
+    makeFolder(dirname(path));
+    await pipeline(tarStream(entries), createGzip(), createWriteStream(temporary), { signal });
+    rename(temporary, path);
+  } catch (error) {
+    throw writeFailure(path, error);
+  } finally {
+    remove(temporary);
+  }
+}
+
+/** The entries may lie on different shelves, so each is packed by itself and the streams are joined. */
+async function* tarStream(entries: readonly Entry[]): AsyncGenerator<Buffer> {
+  // Corepack makes the last one the default, and should find the plain folder there.
+  const named = [...namesInArchive(entries)].sort(
+    ([a], [b]) => Number(b.includes('+')) - Number(a.includes('+')),
+  );
+  for (const [name, { folder }] of named) {
+    const pack = new Pack({
+      cwd: folder,
+      portable: true,
+      strict: true,
+      onWriteEntry(item) {
+        item.path = `${name}/${item.path.replace(/^\.(\/|$)/, '')}`;
+        if (item.type === 'Link') item.linkpath = `${name}/${item.linkpath?.replace(/^\.\//, '')}`;
+      },
+    });
+    let held = Buffer.alloc(0);
+    for await (const chunk of pack.end('.')) {
+      held = Buffer.concat([held, chunk]);
+      if (held.length > END_OF_ARCHIVE) yield held.subarray(0, -END_OF_ARCHIVE);
+      held = held.subarray(-END_OF_ARCHIVE);
+    }
+  }
+  yield Buffer.alloc(END_OF_ARCHIVE);
+}
+
+/** The first platform of a release gets the plain name, wherever it lay in the cache. */
+function namesInArchive(entries: readonly Entry[]): Map<string, Entry> {
+  const named = new Map<string, Entry>();
+  for (const entry of new Map(entries.map((candidate) => [candidate.folder, candidate])).values()) {
+    const plain = `${entry.name}/${basename(entry.folder).replace(/\+.*/, '')}`;
+    named.set(
+      named.has(plain) ? `${plain}+${entry.marker.packbridge?.platform ?? process.platform}` : plain,
+      entry,
+    );
+  }
+  return named;
+}

@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PackbridgeError, redact } from '../base/error.js';
+import { remove, rename } from '../base/files.js';
+import { ALGORITHMS } from '../base/hash.js';
+import { Inputs } from '../base/inputs.js';
+import { dig, digString, type JsonObject } from '../base/json.js';
+import { findManager, lineOf } from '../managers/manager.js';
+import { formatPlatform, type Platform } from '../managers/platform.js';
+import { noBuild } from '../registry/parts.js';
+import { type Release, referenceOf, releaseId } from '../registry/release.js';
+import { safePath } from './archive-paths.js';
+import type { Downloaded } from './download.js';
+import { binOf, readEntry, readPackage } from './entry.js';
+import { hashMismatch } from './lookup.js';
+import { type Details, FILE_LIST, MARKER_FILE, type Marker } from './marker.js';
+import type { Files } from './unpack.js';
+
+/** Files this large are a manager's bundles, which its small `bin` files only load. */
+const VITAL_SIZE = 512 * 1024;
+
+/** Joins the downloaded parts into one entry, in the first part's folder, and gives it its marker. */
+export function assemble(
+  release: Release,
+  platform: Platform,
+  [main, ...rest]: readonly [Downloaded, ...Downloaded[]],
+  lts: Details['lts'],
+): string {
+  const { name, version, hash } = release;
+  const { folder, files, digests } = main;
+  const mismatch =
+    hash && hashMismatch(releaseId(release), hash, digests, 'Check the pinned hash. Nothing was cached.');
+  if (mismatch) throw mismatch;
+  const manifest = main.manifest ?? readPackage(new Inputs({}), folder);
+  // A script would otherwise take its module type from whatever lies above the cache.
+  if (main.part.role === 'script') addFile(folder, files, 'package.json', '{"type":"commonjs"}\n');
+
+  const executable = [main, ...rest].find(({ part }) => part.role === 'executable');
+  if (executable && executable !== main) moveExecutable(release, platform, manifest, executable, main);
+  if (executable?.part.keep) chmodSync(join(folder, executable.part.keep.to), 0o755);
+
+  const bin = binFor(release, main, manifest);
+  const commands = Array.isArray(bin)
+    ? []
+    : Object.values(bin).map((path) => safePath(releaseId(release), path));
+  const vital = new Set([...commands, main.part.keep?.to, executable?.part.keep?.to]);
+  const sizes = [...files].filter(([path, { size }]) => size > 0 && (vital.has(path) || size >= VITAL_SIZE));
+  const algorithm = hash?.algorithm ?? ALGORITHMS.findLast((known) => digests[known]) ?? 'sha512';
+  const marker: Marker = {
+    locator: { name, reference: redact(referenceOf(release)) },
+    bin,
+    hash: `${algorithm}.${digests[algorithm]}`,
+    packbridge: {
+      format: 1,
+      digests,
+      sizes: Object.fromEntries(sizes.map(([path, { size }]) => [path, size])),
+      node: digString(manifest, 'engines', 'node'),
+      lts,
+      platform: executable && formatPlatform(platform),
+      executable: executable && { id: executable.part.source.label, digests: executable.digests },
+    },
+  };
+  for (const own of [FILE_LIST, MARKER_FILE]) files.delete(own);
+  replaceFile(
+    folder,
+    FILE_LIST,
+    JSON.stringify(Object.fromEntries([...files].map(([path, { sha256 }]) => [path, sha256]))),
+  );
+  replaceFile(folder, MARKER_FILE, JSON.stringify(marker));
+
+  if (readEntry(new Inputs({}), folder, release)) return folder;
+  const message = `${main.part.source.url} has no "bin" file for ${name}, so there is nothing to run.`;
+  throw new PackbridgeError('ARCHIVE_INVALID', message, `Choose another release than ${version}.`);
+}
+
+function binFor({ name, version }: Release, { part }: Downloaded, manifest: JsonObject): Marker['bin'] {
+  if (part.role === 'script')
+    return Object.keys(lineOf(name, version) ? (findManager(name)?.commands ?? {}) : { [name]: [] });
+  if (part.role === 'executable') return { [name]: `./${part.keep?.to}` };
+  const declared = binOf(manifest, name);
+  for (const path of Object.values(declared)) safePath(`The "bin" of ${name}@${version}`, path);
+  const line = lineOf(name, version);
+  return (
+    line?.corepackBin ??
+    (line?.executable ? { [name]: `./${line.executable.to.replace('{exe}', '')}` } : declared)
+  );
+}
+
+/** The executable's package was named by rule, so the wrapper has to confirm that it is one of its own. */
+function moveExecutable(
+  release: Release,
+  platform: Platform,
+  wrapper: JsonObject,
+  from: Downloaded,
+  to: Downloaded,
+): void {
+  const packageName = from.part.source.label.slice(0, -`@${release.version}`.length);
+  if (dig(wrapper, 'optionalDependencies', packageName) === undefined) throw noBuild(release, platform);
+  for (const [path, facts] of from.files) {
+    remove(join(to.folder, path));
+    mkdirSync(dirname(join(to.folder, path)), { recursive: true });
+    rename(join(from.folder, path), join(to.folder, path));
+    to.files.set(path, facts);
+  }
+}
+
+function addFile(folder: string, files: Files, path: string, text: string): void {
+  replaceFile(folder, path, text);
+  files.set(path, { size: Buffer.byteLength(text), sha256: createHash('sha256').update(text).digest('hex') });
+}
+
+/** The archive may have put a link or a folder there. */
+function replaceFile(folder: string, path: string, text: string): void {
+  remove(join(folder, path));
+  writeFileSync(join(folder, path), text);
+}

@@ -1,0 +1,72 @@
+import { chmodSync, lstatSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PackbridgeError } from '../base/error.js';
+import { makeFolder, rename } from '../base/files.js';
+import { Inputs } from '../base/inputs.js';
+import { statOf } from '../base/stat.js';
+import { formatPlatform, hostPlatform } from '../managers/platform.js';
+import { type Release, releaseId } from '../registry/release.js';
+import { discard } from './claims.js';
+import { type Entry, readEntry } from './entry.js';
+import { entryFolder } from './entry-folder.js';
+import { entriesFolder, type Shelf } from './shelf.js';
+import { PUBLIC_FOLDER_MODE } from './writable-shelf.js';
+
+const ATTEMPTS = 5;
+
+/**
+ * Moves a staged entry onto a shelf with one rename, so that it appears whole or not at all. What is there
+ * already stays if `isAsGood` says so, since someone may be running it.
+ */
+export async function commit(
+  shelf: Shelf,
+  release: Release,
+  staged: string,
+  isAsGood: (existing: Entry) => boolean,
+): Promise<Entry> {
+  const read = (folder: string): Entry | undefined => readEntry(new Inputs({}), folder, release);
+  const target = await placeFor(shelf, release, read(staged)?.marker.packbridge?.platform, read);
+  makeFolder(dirname(target), shelf.kind === 'system' ? PUBLIC_FOLDER_MODE : undefined);
+  if (shelf.kind === 'system') openToAll(staged);
+
+  for (let attempt = 1; statOf(staged); attempt++) {
+    try {
+      rename(staged, target);
+    } catch (error) {
+      // Looked at in this order, so that an entry which a rival has just put there is never taken for damaged.
+      const isTaken = lstatSync(target, { throwIfNoEntry: false }) !== undefined;
+      const existing = read(target);
+      if (existing && isAsGood(existing)) return existing;
+      if (attempt === ATTEMPTS) throw error;
+      if (isTaken) discard(target, entriesFolder(shelf));
+    }
+  }
+  const entry = read(target);
+  if (entry) return entry;
+  const message = `${releaseId(release)} was removed from ${shelf.root} while it was being added.`;
+  throw new PackbridgeError(
+    'CACHE_UNWRITABLE',
+    message,
+    'Try again once the cache is no longer being cleaned.',
+  );
+}
+
+/** The plain folder is for this machine's build, unless another machine that shares the cache has it. */
+async function placeFor(
+  shelf: Shelf,
+  release: Release,
+  platform: string | undefined,
+  read: (folder: string) => Entry | undefined,
+): Promise<string> {
+  const plain = await entryFolder(shelf, release);
+  if (!platform) return plain;
+  const occupant = read(plain)?.marker.packbridge?.platform ?? formatPlatform(await hostPlatform());
+  return occupant === platform ? plain : entryFolder(shelf, release, platform);
+}
+
+function openToAll(path: string): void {
+  const stats = lstatSync(path);
+  if (stats.isSymbolicLink()) return;
+  chmodSync(path, stats.isDirectory() || stats.mode & 0o100 ? 0o755 : 0o644);
+  if (stats.isDirectory()) for (const name of readdirSync(path)) openToAll(join(path, name));
+}

@@ -1,0 +1,45 @@
+import { join } from 'node:path';
+import { hasCode } from '../base/error.js';
+import type { Inputs } from '../base/inputs.js';
+import { digString, type JsonObject, parseObject } from '../base/json.js';
+import { plainText } from '../base/text.js';
+import { parseSpec } from '../project/spec.js';
+import type { Release } from '../registry/release.js';
+import { type Context, warn } from '../settings/context.js';
+import { type Shelf, shelvesFor } from './shelf.js';
+
+/** The first default for a manager: the user's, then the system's. */
+export async function findDefault(
+  context: Context,
+  name: string,
+): Promise<{ release: Release; path: string } | undefined> {
+  for await (const shelf of shelvesFor(context, name)) {
+    const path = defaultsPath(shelf);
+    const defaults = readDefaults(context.inputs, shelf);
+    if (!defaults)
+      warn(context, `${path} is damaged, and is ignored. \`packbridge install -g ${name}\` writes it anew.`);
+    const release = defaults && defaultIn(defaults, name);
+    if (release) return { release, path };
+  }
+  return undefined;
+}
+
+export function defaultsPath({ root }: Shelf): string {
+  return join(root, 'lastKnownGood.json');
+}
+
+/** A shelf's defaults, which are none when it has no such file. A damaged file gives nothing. */
+export function readDefaults(inputs: Inputs, shelf: Shelf): JsonObject | undefined {
+  const bytes = inputs.read(defaultsPath(shelf));
+  return bytes ? parseObject(plainText(bytes)) : {};
+}
+
+export function defaultIn(defaults: JsonObject, name: string): Release | undefined {
+  try {
+    const { kind, value, hash } = parseSpec(`${name}@${digString(defaults, name) ?? ''}`);
+    return kind === 'version' || kind === 'url' ? { name, version: value, hash } : undefined;
+  } catch (error) {
+    if (hasCode(error, 'SPEC_INVALID')) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,137 @@
+import { mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { hasCode, PackbridgeError } from '../base/error.js';
+import { remove } from '../base/files.js';
+import { ALGORITHMS, type Digests } from '../base/hash.js';
+import { createHasher } from '../base/hasher.js';
+import { type JsonObject, parseObject } from '../base/json.js';
+import { LIMITS } from '../base/limits.js';
+import { markPassing } from '../network/failures.js';
+import type { Network } from '../network/network.js';
+import { type Response, request } from '../network/request.js';
+import type { Part } from '../registry/parts.js';
+import { hashMismatch } from './lookup.js';
+import { type Files, saveFile, unpack } from './unpack.js';
+
+export interface Downloaded {
+  readonly part: Part;
+  readonly folder: string;
+  readonly files: Files;
+  /** Of the script for a script, and otherwise of the download. */
+  readonly digests: Digests;
+  /** The `package.json` that came with a script. */
+  readonly manifest: JsonObject | undefined;
+}
+
+export interface Transfer {
+  readonly signal: AbortSignal;
+  onProgress(received: number, total: number | undefined): void;
+}
+
+/** Downloads one part into a folder of its own, hashing and unpacking as the bytes arrive. */
+export async function downloadPart(
+  network: Network,
+  part: Part,
+  folder: string,
+  transfer: Transfer,
+): Promise<Downloaded> {
+  const { url, registry, fallback } = part.source;
+  const from = (address: URL): Promise<Downloaded> =>
+    request(
+      network,
+      { url: address, registry, maxBytes: LIMITS.downloadBytes, signal: transfer.signal },
+      (response) => receive(part, address, folder, response, transfer),
+    );
+  try {
+    return await from(url);
+  } catch (error) {
+    const listed =
+      hasCode(error, 'NOT_FOUND', 'HTTP_ERROR', 'AUTH_FAILED', 'HASH_MISMATCH') &&
+      (await listedAddress(fallback, error));
+    if (!listed || listed.href === url.href) throw error;
+    return from(listed);
+  }
+}
+
+/** Where the metadata says the tarball is. Its verdict replaces the guess's only when that was "not found". */
+async function listedAddress(
+  fallback: Part['source']['fallback'],
+  miss: PackbridgeError,
+): Promise<URL | undefined> {
+  try {
+    // A registry that lacks the route may answer with a page, which shows as a mismatch that is no archive.
+    return miss.code === 'HASH_MISMATCH' && !miss.cause ? undefined : await fallback?.();
+  } catch (error) {
+    throw miss.code === 'NOT_FOUND' || hasCode(error, 'RESPONSE_INVALID') ? error : miss;
+  }
+}
+
+async function receive(
+  part: Part,
+  url: URL,
+  folder: string,
+  response: Response,
+  transfer: Transfer,
+): Promise<Downloaded> {
+  const { role, source, keep } = part;
+  remove(folder);
+  mkdirSync(folder);
+  const hasher = createHasher(role === 'package' ? ALGORITHMS : [source.expected?.algorithm ?? 'sha512']);
+  const chunks = (async function* (): AsyncGenerator<Buffer> {
+    let received = 0;
+    for await (const chunk of response.body) {
+      hasher.update(chunk);
+      received += chunk.length;
+      transfer.onProgress(received, response.size);
+      yield chunk;
+    }
+  })();
+
+  // The unpacker only borrows the stream: after a broken archive the rest is still hashed, for the error.
+  const lent = { [Symbol.asyncIterator]: () => ({ next: () => chunks.next() }) };
+  const saving =
+    keep && !keep.from
+      ? saveFile(lent, folder, keep.to)
+      : unpack(lent, { label: url.href, folder, place: placeFor(part) });
+  const files = await saving.catch((error) =>
+    hasCode(error, 'ARCHIVE_INVALID') ? error : Promise.reject(error),
+  );
+  while (!(await chunks.next()).done);
+
+  const digests = hasher.finish();
+  const hint =
+    source.proof === 'pin'
+      ? 'Check the pinned hash. If it is right, the file was damaged or altered. Nothing was cached.'
+      : 'The file fails the integrity check against its published checksum: it was damaged or altered. Nothing was cached.';
+  const mismatch = source.expected && hashMismatch(url.href, source.expected, digests, hint);
+  if (files instanceof PackbridgeError) {
+    throw markPassing(
+      mismatch ? new PackbridgeError(mismatch.code, mismatch.message, mismatch.hint, files) : files,
+    );
+  }
+  if (mismatch) throw mismatch;
+  if (keep && !files.has(keep.to)) {
+    throw new PackbridgeError(
+      'ARCHIVE_INVALID',
+      `${url} has no file ${keep.from}.`,
+      'Choose another version.',
+    );
+  }
+  if (role !== 'script' || !keep) return { part, folder, files, digests, manifest: undefined };
+
+  const scriptHasher = createHasher(ALGORITHMS);
+  scriptHasher.update(readFileSync(join(folder, keep.to)));
+  const manifest = files.has('package.json')
+    ? parseObject(readFileSync(join(folder, 'package.json'), 'utf8'))
+    : undefined;
+  return { part, folder, files, digests: scriptHasher.finish(), manifest };
+}
+
+/** A tarball's files lie in one top folder, whose name varies. */
+function placeFor({ role, keep }: Part): (path: string) => string | undefined {
+  return (path) => {
+    const inner = path.replace(/^[^/]*\/?/, '');
+    if (!keep || (role === 'script' && inner === 'package.json')) return inner;
+    return inner === keep.from ? keep.to : undefined;
+  };
+}

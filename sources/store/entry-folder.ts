@@ -1,0 +1,40 @@
+import { join } from 'node:path';
+import validVersion from 'semver/functions/valid.js';
+import { isUrl } from '../project/spec.js';
+import type { Release } from '../registry/release.js';
+import { entriesFolder, type Shelf } from './shelf.js';
+
+const LONGEST_NAME = 240;
+
+/**
+ * Where a release lies on a shelf. A native one has its plain folder for one platform, and for each
+ * further platform a folder named `<version>+<platform>`.
+ */
+export async function entryFolder(shelf: Shelf, release: Release, platform?: string): Promise<string> {
+  return join(
+    entriesFolder(shelf),
+    release.name,
+    (await folderName(release.version)) + (platform ? `+${platform}` : ''),
+  );
+}
+
+/** The version or URL that a folder holds. `reference`, from its marker, stands in for a name that was cut. */
+export function versionOfFolder(name: string, reference = ''): string | undefined {
+  const [version = ''] = name.split('+');
+  if (validVersion(version) === version) return version;
+  try {
+    const url = name.startsWith('url-') ? reference.replace(/#.*/, '') : decodeURIComponent(name);
+    return isUrl(url) && URL.canParse(url) ? url : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A URL is named as Corepack names it, unless that is too long for a file system or would show a secret. */
+async function folderName(version: string): Promise<string> {
+  if (!isUrl(version)) return version;
+  const { href, username, search } = new URL(version);
+  const encoded = encodeURIComponent(href);
+  if (encoded.length <= LONGEST_NAME && !username && !search) return encoded;
+  return `url-${(await import('../base/hasher.js')).fingerprint(href)}`;
+}

@@ -1,0 +1,95 @@
+import { basename, join, posix, resolve } from 'node:path';
+import { isInside } from '../base/folders.js';
+import { type Digests, parseHash } from '../base/hash.js';
+import type { Inputs } from '../base/inputs.js';
+import { digString, isObject, type JsonObject, parseObject } from '../base/json.js';
+import { plainText } from '../base/text.js';
+import { findManager, lineOf } from '../managers/manager.js';
+import { isUrl } from '../project/spec.js';
+import type { Release } from '../registry/release.js';
+import { MARKER_FILE, type Marker, parseMarker } from './marker.js';
+
+/** A release in a cache, found whole. */
+export interface Entry {
+  readonly name: string;
+  readonly version: string;
+  readonly folder: string;
+  readonly marker: Marker;
+  /** `script` is one CommonJS file, with no package around it. */
+  readonly kind: 'package' | 'script' | 'executable';
+  /** Absolute paths by command. */
+  readonly bin: Readonly<Record<string, string>>;
+}
+
+/** Reads an entry, ours or Corepack's. One that is missing or damaged gives nothing. */
+export function readEntry(inputs: Inputs, folder: string, { name, version }: Release): Entry | undefined {
+  const marker = parseMarker(inputs.read(join(folder, MARKER_FILE)));
+  if (!marker) return undefined;
+  const sizeOf = (path: string): number | undefined =>
+    isInside(folder, resolve(folder, path)) ? inputs.size(resolve(folder, path)) : undefined;
+  if (Object.entries(marker.packbridge?.sizes ?? {}).some(([path, size]) => sizeOf(path) !== size))
+    return undefined;
+
+  const entryWith = (kind: Entry['kind'], paths: Readonly<Record<string, string>>): Entry | undefined => {
+    const present = Object.entries(paths).filter(([, path]) => sizeOf(path));
+    const bin = Object.fromEntries(present.map(([command, path]) => [command, resolve(folder, path)]));
+    const isUsable = findManager(name) ? Object.hasOwn(bin, name) : present.length > 0;
+    return isUsable ? { name, version, folder, marker, kind, bin } : undefined;
+  };
+  const line = lineOf(name, version);
+  if (line?.executable) {
+    const isForWindows = (marker.packbridge?.platform ?? process.platform).startsWith('win32');
+    return entryWith('executable', {
+      [name]: line.executable.to.replace('{exe}', isForWindows ? '.exe' : ''),
+    });
+  }
+  if (isCommandList(marker.bin)) {
+    const script = posix.basename(
+      line?.singleFile ?? (isUrl(version) ? new URL(version).pathname : `${name}.js`),
+    );
+    return entryWith('script', Object.fromEntries(marker.bin.map((command) => [command, script])));
+  }
+  // Corepack writes `bin` from a table of its own, which a release may have outgrown.
+  return entryWith('package', marker.bin) ?? entryWith('package', binOf(readPackage(inputs, folder), name));
+}
+
+/** The file that a command runs, and the arguments to put first. */
+export function commandIn(
+  { name, bin }: Entry,
+  command: string,
+): { file: string; args: string[] } | undefined {
+  const own = Object.hasOwn(bin, command) ? bin[command] : undefined;
+  if (own) return { file: own, args: [] };
+  const main = bin[name];
+  return main ? { file: main, args: [...(findManager(name)?.commands[command] ?? [])] } : undefined;
+}
+
+export function digestsOf({ marker }: Entry): Digests {
+  const recorded = parseHash(marker.hash);
+  return { ...(recorded && { [recorded.algorithm]: recorded.digest }), ...marker.packbridge?.digests };
+}
+
+/** The release's `engines.node`. */
+export function requiredNodeOf(inputs: Inputs, { marker, folder }: Entry): string | undefined {
+  return marker.packbridge
+    ? marker.packbridge.node
+    : digString(readPackage(inputs, folder), 'engines', 'node');
+}
+
+export function readPackage(inputs: Inputs, folder: string): JsonObject {
+  const bytes = inputs.read(join(folder, 'package.json'));
+  return (bytes && parseObject(plainText(bytes))) ?? {};
+}
+
+/** A package's `bin`, in either of its forms. */
+export function binOf({ bin, name: packageName }: JsonObject, name: string): Record<string, string> {
+  if (typeof bin === 'string') return { [basename(String(packageName ?? name))]: bin, [name]: bin };
+  const entries = Object.entries(isObject(bin) ? bin : {});
+  return Object.fromEntries(
+    entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'),
+  );
+}
+
+function isCommandList(bin: Marker['bin']): bin is readonly string[] {
+  return Array.isArray(bin);
+}

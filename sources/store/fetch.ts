@@ -1,0 +1,152 @@
+import { join } from 'node:path';
+import { PackbridgeError, redact } from '../base/error.js';
+import { writeFailure } from '../base/files.js';
+import { lineOf, RUNTIME } from '../managers/manager.js';
+import { hostPlatform } from '../managers/platform.js';
+import { type Network, networkFor } from '../network/network.js';
+import { unsupported } from '../registry/catalog.js';
+import { siteListings, siteOf } from '../registry/node-site.js';
+import { findParts, type Part } from '../registry/parts.js';
+import { applyDownloadPolicy } from '../registry/policy.js';
+import { type Release, releaseId } from '../registry/release.js';
+import { type Context, warn } from '../settings/context.js';
+import { assemble } from './assemble.js';
+import { withLock, withStaging } from './claims.js';
+import { commit } from './commit.js';
+import { advanceDefault } from './default-writes.js';
+import { type Downloaded, downloadPart } from './download.js';
+import { digestsOf } from './entry.js';
+import type { InstallOptions } from './install.js';
+import type { Cached } from './lookup.js';
+import type { Details } from './marker.js';
+import { projectShelf } from './project-shelf.js';
+import { entriesFolder, type Shelf } from './shelf.js';
+import { writableShelf } from './writable-shelf.js';
+
+/** Downloads a release into the cache. Of many processes that want it at once, one does the work. */
+export async function fetchRelease(
+  context: Context,
+  release: Release,
+  options: InstallOptions,
+  find: () => Promise<Cached | undefined>,
+): Promise<Cached> {
+  const id = releaseId(release);
+  const refusal = lineOf(release.name, release.version)?.unsupported;
+  if (refusal) throw unsupported(id, refusal);
+  if (!context.settings.network) {
+    throw new PackbridgeError(
+      'NETWORK_DISABLED',
+      `Network access is disabled by COREPACK_ENABLE_NETWORK=0, and ${id} is not in the cache ${context.settings.home}.`,
+      'Run `packbridge pack` where there is a network, then `packbridge install -g --cache-only <archive>` here.',
+    );
+  }
+  context.inputs.repeatable = false;
+  const base = writableShelf(context, options.destination);
+  try {
+    return await withLock(entriesFolder(base), id, context.signal, async () => {
+      const meanwhile = await find();
+      return meanwhile?.checked
+        ? meanwhile
+        : download(await networkFor(context, release.name), release, options, base);
+    });
+  } catch (error) {
+    throw writeFailure(base.root, error);
+  }
+}
+
+async function download(
+  network: Network,
+  release: Release,
+  options: InstallOptions,
+  base: Shelf,
+): Promise<Cached> {
+  const { context } = network;
+  const platform = options.platform ?? (await hostPlatform());
+  const parts = await findParts(network, release, platform);
+  const sources = parts.map(({ source }) => source);
+  applyDownloadPolicy(context, releaseId(release), sources, !release.hash && release.name !== RUNTIME);
+  const shelf = sources.every(({ shareable }) => shareable) ? base : await shelfApart(context, release, base);
+  const url = redact(sources[0]?.url.href ?? '');
+  if (!(await context.confirm(url))) {
+    const hint = 'Run the command again and answer yes, or unset COREPACK_ENABLE_DOWNLOAD_PROMPT.';
+    throw new PackbridgeError('DOWNLOAD_DECLINED', `The download of ${url} was declined.`, hint);
+  }
+  if (base.kind === 'user' && base.root !== context.settings.home) {
+    warn(
+      context,
+      `${context.settings.home} cannot be written, so ${base.root} is used. Set COREPACK_HOME to choose a folder.`,
+    );
+  }
+
+  const entry = await withStaging(entriesFolder(base), async (staging) => {
+    const [downloaded, lts] = await Promise.all([
+      downloadAll(network, release, url, parts, staging),
+      ltsOf(network, release),
+    ]);
+    const staged = assemble(release, platform, downloaded, lts);
+    const { sha512 } = downloaded[0].digests;
+    return commit(
+      shelf,
+      release,
+      staged,
+      (rival) => Boolean(rival.marker.packbridge) && digestsOf(rival).sha512 === sha512,
+    );
+  });
+  if (shelf.kind === 'user' && !options.platform) await advanceDefault(context, shelf, release);
+  return { entry, shelf, checked: true };
+}
+
+/** Side by side. When one part fails the others are stopped, and awaited so that none outlives its folder. */
+async function downloadAll(
+  network: Network,
+  { name, version: address }: Release,
+  url: string,
+  parts: readonly Part[],
+  staging: string,
+): Promise<[Downloaded, ...Downloaded[]]> {
+  const { context } = network;
+  const version = redact(address);
+  const controller = new AbortController();
+  const signal = AbortSignal.any([controller.signal, ...(context.signal ? [context.signal] : [])]);
+  const sizes = parts.map(() => ({ received: 0, total: Number.NaN }));
+  const sum = (key: 'received' | 'total'): number => sizes.reduce((total, size) => total + size[key], 0);
+
+  context.report({ type: 'download-start', name, version, url });
+  const downloads = parts.map((part, index) => {
+    const onProgress = (received: number, total = Number.NaN): void => {
+      sizes[index] = { received, total };
+      context.report({
+        type: 'download-progress',
+        name,
+        version,
+        received: sum('received'),
+        total: sum('total') || undefined,
+      });
+    };
+    return downloadPart(network, part, join(staging, String(index)), { signal, onProgress });
+  });
+  try {
+    return (await Promise.all(downloads)) as [Downloaded, ...Downloaded[]];
+  } finally {
+    controller.abort();
+    await Promise.allSettled(downloads);
+    context.report({ type: 'download-end', name, version });
+  }
+}
+
+function shelfApart(context: Context, release: Release, base: Shelf): Promise<Shelf> {
+  if (base.kind !== 'system') return projectShelf(context, release.name, base.root);
+  throw new PackbridgeError(
+    'DOWNLOAD_UNVERIFIED',
+    `${releaseId(release)} would come through this project's own settings, which may not fill the system cache.`,
+    'Run the command outside the project, with the registry in COREPACK_NPM_REGISTRY or your own .npmrc.',
+  );
+}
+
+/** Kept in the marker so that `lts/*` needs no request later. The built-in table stands in when it is missing. */
+async function ltsOf(network: Network, { name, version }: Release): Promise<Details['lts']> {
+  const line = lineOf(name, version);
+  const site = line && siteOf(network, line);
+  const listings = site ? await siteListings(network, site).catch(() => []) : [];
+  return listings.find((listing) => listing.version === version)?.lts;
+}

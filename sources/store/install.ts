@@ -1,0 +1,49 @@
+import { hasCode, type PackbridgeError } from '../base/error.js';
+import type { Platform } from '../managers/platform.js';
+import { type Release, releaseId } from '../registry/release.js';
+import { type Context, warn } from '../settings/context.js';
+import { type Cached, findCached } from './lookup.js';
+import type { Destination } from './writable-shelf.js';
+
+export interface InstallOptions {
+  readonly destination: Destination;
+  /** For another machine than this one. */
+  readonly platform?: Platform | undefined;
+}
+
+/** The one install path: the cached release, or else a download that is verified and then cached. */
+export async function ensureInstalled(
+  context: Context,
+  release: Release,
+  options: InstallOptions,
+): Promise<Cached> {
+  const only = options.destination === 'system' ? 'system' : undefined;
+  const find = (): Promise<Cached | undefined> =>
+    findCached(context, release, { platform: options.platform, only });
+  const cached = await find();
+  if (cached?.checked) return cached;
+  try {
+    return await (await import('./fetch.js')).fetchRelease(context, release, options, find);
+  } catch (error) {
+    if (!cached || !(isOffline(error) || hasCode(error, 'CACHE_UNWRITABLE'))) throw error;
+    const recorded = cached.entry.marker.hash.replace(/\..*/, '');
+    const problem = `its cache entry has only a ${recorded} digest, and it cannot be fetched again`;
+    warn(
+      context,
+      `The ${release.hash?.algorithm} hash of ${releaseId(release)} was not checked: ${problem}.`,
+    );
+    return cached;
+  }
+}
+
+/** Whether the registry could not be reached, as opposed to having said no. */
+export function isOffline(error: unknown): error is PackbridgeError {
+  return hasCode(
+    error,
+    'NETWORK_DISABLED',
+    'NETWORK_FAILED',
+    'NETWORK_TIMEOUT',
+    'DNS_FAILED',
+    'PROXY_FAILED',
+  );
+}

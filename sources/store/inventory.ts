@@ -1,0 +1,65 @@
+import { lstatSync } from 'node:fs';
+import { join } from 'node:path';
+import { Inputs } from '../base/inputs.js';
+import { namesIn, statOf, visibleNamesIn } from '../base/stat.js';
+import type { Context } from '../settings/context.js';
+import { type Entry, readEntry } from './entry.js';
+import { versionOfFolder } from './entry-folder.js';
+import { MARKER_FILE, parseMarker } from './marker.js';
+import { entriesFolder, existingSpareHome, PROJECTS_FOLDER, type Shelf } from './shelf.js';
+
+/** A folder that holds a release, or should. */
+export interface Stored {
+  readonly name: string;
+  readonly version: string;
+  readonly folder: string;
+  /** Missing when the folder is damaged. */
+  readonly entry: Entry | undefined;
+}
+
+/** Every shelf, other projects' included. */
+export function allShelves(context: Context): Shelf[] {
+  const { home, systemHome } = context.settings;
+  const homes = [home, existingSpareHome(context) ?? []].flat();
+  const projectsIn = (root: string): string[] =>
+    visibleNamesIn(join(root, PROJECTS_FOLDER)).map((name) => join(root, PROJECTS_FOLDER, name));
+  return [
+    ...homes.map((root) => ({ kind: 'user', root }) as const),
+    ...(systemHome && systemHome !== home ? [{ kind: 'system', root: systemHome } as const] : []),
+    ...homes.flatMap(projectsIn).map((root) => ({ kind: 'project', root }) as const),
+  ];
+}
+
+/** What lies in a folder of `<name>/<version>/` folders: a shelf's entries, or an unpacked archive. */
+export function storedIn(root: string): Stored[] {
+  const inputs = new Inputs({});
+  return visibleNamesIn(root).flatMap((name) =>
+    visibleNamesIn(join(root, name)).flatMap((folderName) => {
+      const folder = join(root, name, folderName);
+      const version = versionOfFolder(
+        folderName,
+        parseMarker(inputs.read(join(folder, MARKER_FILE)))?.locator?.reference,
+      );
+      return version ? [{ name, version, folder, entry: readEntry(inputs, folder, { name, version }) }] : [];
+    }),
+  );
+}
+
+export function storedOn(shelf: Shelf): Stored[] {
+  return storedIn(entriesFolder(shelf));
+}
+
+export function sizeOnDisk(path: string): number {
+  const stats = lstatSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats?.size ?? 0;
+  return namesIn(path).reduce((total, name) => total + sizeOnDisk(join(path, name)), 0);
+}
+
+/**
+ * A warm launch writes nothing, so use shows in the access time of the entry file, which most systems
+ * move once a day, and in the folder's own time, which a launch that takes the long way moves.
+ */
+export function lastUsed({ folder, entry }: Stored): Date {
+  const times = Object.values(entry?.bin ?? {}).map((file) => statOf(file)?.atimeMs ?? 0);
+  return new Date(Math.max(statOf(folder)?.mtimeMs ?? 0, ...times));
+}

@@ -1,0 +1,110 @@
+import { join } from 'node:path';
+import rcompare from 'semver/functions/rcompare.js';
+import validVersion from 'semver/functions/valid.js';
+import { PackbridgeError } from '../base/error.js';
+import { type Digests, formatHash, type Hash } from '../base/hash.js';
+import { lineOf } from '../managers/manager.js';
+import { formatPlatform, hostPlatform, type Platform } from '../managers/platform.js';
+import { type Release, releaseId } from '../registry/release.js';
+import type { Context } from '../settings/context.js';
+import { digestsOf, type Entry, readEntry } from './entry.js';
+import { entryFolder, versionOfFolder } from './entry-folder.js';
+import { entriesFolder, type Shelf, shelvesFor } from './shelf.js';
+
+export interface Cached {
+  readonly entry: Entry;
+  readonly shelf: Shelf;
+  /** False when the pin's algorithm is not among those recorded, as with Corepack's entries. */
+  readonly checked: boolean;
+}
+
+/** Looking at these ties a launch record to this kind of machine, for caches that containers share. */
+const LINUX_LOADERS = [
+  '/lib64/ld-linux-x86-64.so.2',
+  '/lib/ld-linux-aarch64.so.1',
+  '/lib/ld-musl-x86_64.so.1',
+  '/lib/ld-musl-aarch64.so.1',
+];
+
+/** Finds a release in the caches, and refuses it if its recorded digest contradicts the pin. */
+export async function findCached(
+  context: Context,
+  release: Release,
+  options: { platform?: Platform | undefined; only?: Shelf['kind'] | undefined } = {},
+): Promise<Cached | undefined> {
+  let unchecked: Cached | undefined;
+  let mismatch: PackbridgeError | undefined;
+  for await (const shelf of shelvesFor(context, release.name)) {
+    if (options.only && shelf.kind !== options.only) continue;
+    const entry = await entryOn(context, shelf, release, options.platform);
+    if (!entry) continue;
+    const contradiction = contradictionIn(entry, release);
+    mismatch ??= contradiction;
+    if (contradiction) continue;
+    if (!release.hash || digestsOf(entry)[release.hash.algorithm]) return { entry, shelf, checked: true };
+    unchecked ??= { entry, shelf, checked: false };
+  }
+  if (mismatch) throw mismatch;
+  return unchecked;
+}
+
+/** The newest whole entry that passes both tests. */
+export async function bestCached(
+  context: Context,
+  name: string,
+  fits: (version: string) => boolean,
+  accepts: (entry: Entry) => boolean,
+): Promise<Entry | undefined> {
+  const versions = new Set<string>();
+  for await (const shelf of shelvesFor(context, name)) {
+    for (const folder of context.inputs.list(join(entriesFolder(shelf), name)))
+      versions.add(versionOfFolder(folder) ?? '');
+  }
+  for (const version of [...versions]
+    .filter((candidate) => validVersion(candidate) && fits(candidate))
+    .sort(rcompare)) {
+    const cached = await findCached(context, { name, version });
+    if (cached && accepts(cached.entry)) return cached.entry;
+  }
+  return undefined;
+}
+
+export function hashMismatch(
+  what: string,
+  expected: Hash,
+  actual: Digests,
+  hint: string,
+): PackbridgeError | undefined {
+  const digest = actual[expected.algorithm];
+  if (digest === undefined || digest === expected.digest) return undefined;
+  const message = `Hash mismatch for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
+  return new PackbridgeError('HASH_MISMATCH', message, hint);
+}
+
+async function entryOn(
+  context: Context,
+  shelf: Shelf,
+  release: Release,
+  wanted?: Platform,
+): Promise<Entry | undefined> {
+  const plain = readEntry(context.inputs, await entryFolder(shelf, release), release);
+  if (!lineOf(release.name, release.version)?.executable) return plain;
+
+  for (const loader of LINUX_LOADERS) context.inputs.size(loader);
+  const host = formatPlatform(await hostPlatform());
+  const platform = wanted ? formatPlatform(wanted) : host;
+  // Corepack's entries do not say, and hold the program for the machine that ran them.
+  if (plain && (plain.marker.packbridge?.platform ?? host) === platform) return plain;
+  return readEntry(context.inputs, await entryFolder(shelf, release, platform), release);
+}
+
+function contradictionIn(entry: Entry, release: Release): PackbridgeError | undefined {
+  const id = releaseId(release);
+  const hint = `Correct the pinned hash. If it is right, drop the cached copy with \`packbridge cache remove ${id}\`.`;
+  const executable = entry.marker.packbridge?.executable;
+  const locked = executable && release.lockedHashes?.[executable.id];
+  return (
+    (release.hash && hashMismatch(`the cached ${id}`, release.hash, digestsOf(entry), hint)) ??
+    (locked && hashMismatch(`the cached ${executable.id}`, locked, executable.digests, hint))
+  );
+}

@@ -1,0 +1,14 @@
+import { join } from 'node:path';
+import { fingerprint } from '../base/hasher.js';
+import type { Context } from '../settings/context.js';
+import { projectNetworkFacts } from '../settings/network-settings.js';
+import { PROJECTS_FOLDER, type Shelf } from './shelf.js';
+
+/**
+ * The shelf for this project under its present settings. Its name covers both, so that what a stranger's
+ * branch fetched is not run once the same checkout is back on a trusted one.
+ */
+export async function projectShelf(context: Context, manager: string, home: string): Promise<Shelf> {
+  const identity = [context.projectFolders.at(-1), ...(await projectNetworkFacts(context, manager))];
+  return { kind: 'project', root: join(home, PROJECTS_FOLDER, fingerprint(JSON.stringify(identity))) };
+}

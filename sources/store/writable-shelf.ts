@@ -1,0 +1,38 @@
+import { PackbridgeError } from '../base/error.js';
+import { canWriteIn } from '../base/files.js';
+import type { Context } from '../settings/context.js';
+import { entriesFolder, existingSpareHome, type Shelf, spareHome } from './shelf.js';
+
+/** `anywhere` is for a run, which needs the release now and does not care where it is kept. */
+export type Destination = 'user' | 'system' | 'anywhere';
+
+/** What the system shelf's folders get, whatever the umask of whoever fills it. */
+export const PUBLIC_FOLDER_MODE = 0o755;
+
+export function writableShelf(context: Context, destination: Destination): Shelf {
+  const { home, systemHome } = context.settings;
+  if (destination === 'system') {
+    if (systemHome && canWriteIn(entriesFolder({ root: systemHome }), PUBLIC_FOLDER_MODE))
+      return { kind: 'system', root: systemHome };
+    throw new PackbridgeError(
+      'CACHE_UNWRITABLE',
+      systemHome
+        ? `The system cache ${systemHome} cannot be written.`
+        : 'Windows has no system cache by default.',
+      'Run this as an administrator, or set COREPACK_SYSTEM_HOME to a folder that all users can read.',
+    );
+  }
+  if (canWriteIn(entriesFolder({ root: home }))) return { kind: 'user', root: home };
+
+  const spare = destination === 'anywhere' && spareHome(context);
+  if (
+    spare &&
+    canWriteIn(spare, 0o700) &&
+    existingSpareHome(context) &&
+    canWriteIn(entriesFolder({ root: spare }))
+  ) {
+    return { kind: 'user', root: spare };
+  }
+  const hint = 'Set COREPACK_HOME to a folder that you can write, or fill the cache beforehand as its owner.';
+  throw new PackbridgeError('CACHE_UNWRITABLE', `The cache ${home} cannot be written.`, hint);
+}
