@@ -1,0 +1,31 @@
+import { editManifest } from '../project/edit.js';
+import { choosePinTarget } from '../project/pin-target.js';
+import { referenceOf } from '../registry/release.js';
+import { withRecordedHash } from '../resolve/provide.js';
+import type { Resolution } from '../resolve/resolution.js';
+import { pinOf, type Session } from '../resolve/session.js';
+import { warn } from '../settings/context.js';
+import type { Cached } from '../store/lookup.js';
+
+/** `COREPACK_ENABLE_AUTO_PIN=1`: gives `packageManager` to a project that names no exact release. */
+export async function autoPin(
+  session: Session,
+  { release, reason }: Resolution,
+  cached: Cached,
+): Promise<void> {
+  const { project, settings } = session;
+  if (!settings.projectSpec || reason.kind === 'requested' || project.manifests.length === 0) return;
+  const pin = pinOf(session);
+  const isOpen = pin?.specs.some(
+    ({ name, kind }) => name === release.name && (kind === 'range' || kind === 'any'),
+  );
+  if (pin && (pin.field === 'packageManager' || !isOpen)) return;
+
+  const manifest = pin?.manifest ?? (await choosePinTarget(session, project));
+  const value = `${release.name}@${referenceOf(withRecordedHash(release, cached))}`;
+  await editManifest(manifest, [[['packageManager'], value]]);
+  warn(
+    session,
+    `${manifest.path} had no "packageManager" field, so COREPACK_ENABLE_AUTO_PIN=1 added ${value}.`,
+  );
+}

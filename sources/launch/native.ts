@@ -1,0 +1,65 @@
+import { accessSync, constants, readFileSync } from 'node:fs';
+import { constants as osConstants } from 'node:os';
+import { isatty } from 'node:tty';
+import { IS_WINDOWS } from '../base/environment.js';
+import { PackbridgeError, systemCode } from '../base/error.js';
+import { fileSize } from '../base/stat.js';
+
+const FORWARDED: NodeJS.Signals[] = IS_WINDOWS
+  ? ['SIGINT', 'SIGBREAK']
+  : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
+
+/** Runs a program in this process's place where Node can, and otherwise as a child that we mirror. */
+export async function becomeProgram([file = '', ...args]: readonly string[]): Promise<void> {
+  try {
+    accessSync(file, constants.X_OK);
+  } catch (error) {
+    throw cannotStart(file, error);
+  }
+  const { execve } = process as { execve?: (file: string, argv: string[], env: NodeJS.ProcessEnv) => never };
+  if (execve && !IS_WINDOWS) {
+    // Node ignores these two, which the program would inherit. A handler, by contrast, is reset.
+    for (const signal of ['SIGPIPE', 'SIGXFSZ']) process.on(signal, () => {});
+    execve(file, [file, ...args], process.env);
+  }
+  await mirrorChild(file, args);
+}
+
+export function cannotStart(file: string, error: unknown): PackbridgeError {
+  const hint =
+    'The cache must lie where programs may run: set COREPACK_HOME. `packbridge cache verify` finds damage.';
+  return new PackbridgeError(
+    'LAUNCH_FAILED',
+    `${file} cannot be started (${systemCode(error)}).`,
+    hint,
+    error,
+  );
+}
+
+async function mirrorChild(file: string, args: string[]): Promise<void> {
+  const { spawn } = await import('node:child_process');
+  const forward = (signal: NodeJS.Signals): void => {
+    if (!cameFromKeyboard(signal)) child.kill(signal);
+  };
+  for (const signal of FORWARDED) process.on(signal, forward);
+  const child = spawn(file, args, { stdio: 'inherit' });
+  const [code, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) => {
+    child
+      .on('error', (error) => reject(cannotStart(file, error)))
+      .on('exit', (...outcome) => resolve(outcome));
+  });
+  process.exitCode = signal ? 128 + osConstants.signals[signal] : (code ?? 1);
+  // Our parent should see the same death. Node itself takes SIGUSR1 as a call for the debugger.
+  if (signal && signal !== 'SIGUSR1') process.removeAllListeners(signal).kill(process.pid, signal);
+}
+
+/** A terminal signals its whole foreground group, so the child has had that one already. */
+function cameFromKeyboard(signal: NodeJS.Signals): boolean {
+  if (IS_WINDOWS) return true;
+  if (signal !== 'SIGINT' && signal !== 'SIGQUIT') return false;
+  if (fileSize('/proc/self/stat') === undefined) return [0, 1, 2].some(isatty);
+  const [, , group, , , foreground] = readFileSync('/proc/self/stat', 'utf8')
+    .replace(/^.*\) /s, '')
+    .split(' ');
+  return group === foreground;
+}

@@ -1,0 +1,20 @@
+import type { Environment } from '../base/environment.js';
+import { changedVariables, commandLine, type Plan } from './plan.js';
+import { runScript } from './script.js';
+
+/** Hands this process over to the planned program. */
+export async function run(plan: Plan, env: Environment, userArgs: readonly string[]): Promise<void> {
+  const { target } = plan;
+  const args = [...plan.args, ...userArgs];
+  Object.assign(process.env, changedVariables(plan, env));
+  if (target.kind === 'script' && (target.node ?? process.execPath) === process.execPath) {
+    runScript(target, args, env);
+    return;
+  }
+  const { becomeProgram } = await import('./native.js');
+  const program =
+    target.kind === 'system-node'
+      ? [(await import('../shims/inspect.js')).systemNode(env)]
+      : commandLine(target);
+  await becomeProgram([...program, ...args]);
+}

@@ -1,0 +1,30 @@
+import { PackbridgeError } from '../base/error.js';
+import { findManager, MANAGER_NAMES, MANAGERS, managerOfCommand } from '../managers/manager.js';
+
+/** The shim that is this CLI, for scripts that call it by Corepack's name. */
+export const CLI_ALIAS = 'corepack';
+
+export const SHIM_NAMES: readonly string[] = [...MANAGER_NAMES, CLI_ALIAS];
+
+export const MANAGER_COMMANDS: readonly string[] = MANAGERS.flatMap(({ commands }) => Object.keys(commands));
+
+export const ALL_COMMANDS: readonly string[] = [...MANAGER_COMMANDS, CLI_ALIAS];
+
+export const DEFAULT_COMMANDS: readonly string[] = MANAGERS.filter(
+  ({ enabledByDefault }) => enabledByDefault,
+).flatMap(({ commands }) => Object.keys(commands));
+
+/** The commands that some names stand for. A manager's name stands for all of its own. */
+export function commandsFor(names: readonly string[]): string[] {
+  const commands = names.flatMap((name) => {
+    const manager = findManager(name);
+    if (manager) return Object.keys(manager.commands);
+    if (name === CLI_ALIAS || managerOfCommand(name)) return name;
+    throw new PackbridgeError(
+      'UNKNOWN_MANAGER',
+      `There is no shim named ${JSON.stringify(name)}.`,
+      `Choose from ${SHIM_NAMES.join(', ')}.`,
+    );
+  });
+  return [...new Set(commands)];
+}

@@ -1,0 +1,113 @@
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, linkSync, lstatSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { IS_WINDOWS } from '../base/environment.js';
+import { PackbridgeError } from '../base/error.js';
+import { rename, viaTemporaryFile, writeAtomically, writeFailure } from '../base/files.js';
+import { distFile, PACKAGE_ROOT } from '../base/installation.js';
+import { realPath } from '../base/stat.js';
+import { RUNTIME } from '../managers/manager.js';
+import { renderCmdFile } from './cmd-file.js';
+import { isShim, keptPath } from './inspect.js';
+import { NODE_SWITCH_FILE } from './node-switch.js';
+import { renderShim } from './render.js';
+
+/** Writes one command's shims into a folder. Whatever was there is kept, and the name is never missing. */
+export async function writeShim(folder: string, command: string, shell: string): Promise<void> {
+  const path = join(folder, command);
+  try {
+    put(path, shimText(folder, command, shell));
+    if (IS_WINDOWS) {
+      // `node.cmd` must not find itself.
+      const node = command === RUNTIME ? process.execPath : undefined;
+      put(`${path}.cmd`, await renderCmdFile(distFile(`${command}.js`), folder, node));
+      if (exists(`${path}.ps1`)) rename(`${path}.ps1`, keptPath(`${path}.ps1`));
+    }
+    if (command === RUNTIME) switchNodeOn(folder);
+  } catch (error) {
+    throw writeFailure(path, error);
+  }
+}
+
+/** The shell shim for this installation. On Windows it serves Git Bash. */
+export function shimText(folder: string, command: string, shell: string): string {
+  const forShell = (path: string): string => (IS_WINDOWS ? path.replaceAll('\\', '/') : path);
+  return renderShim({
+    command,
+    shell,
+    root: forShell(PACKAGE_ROOT),
+    route: forShell(relative(realPath(folder), PACKAGE_ROOT)),
+    node: forShell(dirname(process.execPath)),
+    entry: distFile(`${command}.js`),
+  });
+}
+
+/** Removes one command's shims, if they are ours, and puts back what they replaced. Says whether any were. */
+export function removeShim(folder: string, command: string): boolean {
+  const path = join(folder, command);
+  const ours = [path, `${path}.cmd`].filter(isShim);
+  try {
+    if (command === RUNTIME) rmSync(join(folder, NODE_SWITCH_FILE), { force: true });
+    for (const file of [path, `${path}.cmd`, `${path}.ps1`]) {
+      const isFree = ours.includes(file) || !exists(file);
+      if (isFree && exists(keptPath(file))) rename(keptPath(file), file);
+      else if (ours.includes(file)) rmSync(file);
+    }
+  } catch (error) {
+    throw writeFailure(path, error);
+  }
+  return ours.length > 0;
+}
+
+/** Yarn Switch does this same job for Yarn, and whoever installed it chose it. */
+export function belongsToYarnSwitch(folder: string, command: string): boolean {
+  const paths = [join(folder, command), join(folder, `${command}.exe`)];
+  return command.startsWith('yarn') && paths.some((path) => /[\\/]switch[\\/]bin[\\/]/.test(realPath(path)));
+}
+
+function put(path: string, content: string): void {
+  if (exists(path) && !isShim(path)) keep(path);
+  writeAtomically(path, content, 0o755);
+}
+
+function keep(path: string): void {
+  const stats = lstatSync(path);
+  if (stats.isDirectory()) {
+    throw new PackbridgeError(
+      'FILE_UNWRITABLE',
+      `${path} is a folder, so no shim can go there.`,
+      'Move it, or use --install-directory.',
+    );
+  }
+  viaTemporaryFile(keptPath(path), (copy) => {
+    if (stats.isSymbolicLink()) return symlinkSync(readlinkSync(path), copy);
+    try {
+      return linkSync(path, copy);
+    } catch {
+      return copyFileSync(path, copy);
+    }
+  });
+}
+
+/** A machine is never left with a `node` that does not start, as on a mount that forbids scripts. */
+function switchNodeOn(folder: string): void {
+  writeAtomically(join(folder, NODE_SWITCH_FILE), '', 0o644);
+  if (IS_WINDOWS) return;
+  const shim = join(folder, RUNTIME);
+  const trial = spawnSync(shim, [distFile('packbridge.js'), '--version'], {
+    env: { PATH: folder },
+    timeout: 30_000,
+  });
+  if (trial.status === 0) return;
+  removeShim(folder, RUNTIME);
+  const message = `The shim ${shim} does not start (${trial.error?.message ?? String(trial.stderr).trim()}), so it was taken back.`;
+  throw new PackbridgeError(
+    'LAUNCH_FAILED',
+    message,
+    'Choose a folder where programs may run, with --install-directory.',
+  );
+}
+
+function exists(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
