@@ -1,0 +1,122 @@
+// Makes `dist/`: the bundled code, the files that start it, the types and the licence notices.
+
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { build, type Metafile, transform } from 'esbuild';
+import manifest from '../package.json' with { type: 'json' };
+import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
+import { MANAGERS, RUNTIME } from '../sources/managers/manager.js';
+import { renderCmdFile } from '../sources/shims/cmd-file.js';
+import { renderShim } from '../sources/shims/render.js';
+import { ALL_COMMANDS } from '../sources/shims/selection.js';
+import { licenceNotices } from './notices.js';
+
+const PUBLIC_TYPES = ['index.d.ts', 'api/types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
+
+const buildId = createHash('sha256');
+
+rmSync(distFile(), { recursive: true, force: true });
+const metafile = await bundle();
+writeEntries();
+await writeScriptLaunchers();
+writeLibrary(metafile);
+emit('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
+// Launch records compare this file, so any change to the build puts them all out of date.
+emit('build-id', `${manifest.version} ${buildId.copy().digest('hex').slice(0, 16)}\n`);
+
+/**
+ * Each `import()` in the sources becomes a file that loads on demand. esbuild splits only ES modules, but
+ * CommonJS starts sooner, so the pieces are converted afterwards.
+ */
+async function bundle(): Promise<Metafile> {
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: PACKAGE_ROOT,
+    entryPoints: ['sources/launcher.ts', 'sources/script-host.ts', 'sources/index.ts'],
+    outdir: distFile('lib'),
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20.18',
+    mainFields: ['module', 'main'],
+    define: { PACKBRIDGE: JSON.stringify({ version: manifest.version }), 'import.meta.dirname': '__dirname' },
+    metafile: true,
+    write: false,
+  });
+  for (const { path, text } of outputFiles) {
+    const { code } = await transform(text, {
+      format: 'cjs',
+      target: 'node20.18',
+      supported: { 'dynamic-import': false },
+      minifyWhitespace: true,
+      minifySyntax: true,
+      legalComments: 'none',
+      banner: "'use strict';",
+    });
+    emit(join('lib', basename(path)), code);
+  }
+  return metafile;
+}
+
+function writeEntries(): void {
+  const template = readFileSync(join(PACKAGE_ROOT, 'shims', 'entry.cjs'), 'utf8');
+  for (const name of ['packbridge', 'node-plan', ...ALL_COMMANDS])
+    emit(`${name}.js`, template.replace('@command@', name), 0o755);
+  emit('package.json', '{ "type": "commonjs" }\n');
+}
+
+/** The launchers that go on PATH for a manager's scripts, in a folder for each manager. */
+async function writeScriptLaunchers(): Promise<void> {
+  for (const { name, commands } of MANAGERS.filter((manager) => manager.name !== RUNTIME)) {
+    for (const command of Object.keys(commands)) {
+      const path = join('bin', name, command);
+      emit(
+        path,
+        renderShim({
+          command,
+          shell: '/bin/sh',
+          root: '',
+          route: '../../..',
+          node: '',
+          entry: `../../${command}.js`,
+        }),
+        0o755,
+      );
+      emit(`${path}.cmd`, await renderCmdFile(distFile(`${command}.js`), distFile('bin', name)));
+    }
+  }
+}
+
+/** One copy of the code serves `require` and `import`, so both see the same error class. */
+function writeLibrary({ outputs }: Metafile): void {
+  const names = outputs['dist/lib/index.js']?.exports.join(', ');
+  emit('index.js', "module.exports = require('./lib/index.js');\n");
+  emit('index.mjs', `import library from './lib/index.js';\n\nexport const { ${names} } = library;\n`);
+  emit('index.d.mts', "export * from './index.js';\n");
+
+  const scratch = mkdtempSync(join(tmpdir(), 'packbridge-types-'));
+  const compiler = join(PACKAGE_ROOT, 'node_modules/typescript/bin/tsc');
+  const flags = [
+    '--noEmit',
+    'false',
+    '--noCheck',
+    '--declaration',
+    '--emitDeclarationOnly',
+    '--rootDir',
+    '.',
+    '--outDir',
+    scratch,
+  ];
+  execFileSync(process.execPath, [compiler, ...flags], { cwd: PACKAGE_ROOT, stdio: 'inherit' });
+  for (const file of PUBLIC_TYPES) emit(file, readFileSync(join(scratch, 'sources', file), 'utf8'));
+  rmSync(scratch, { recursive: true });
+}
+
+function emit(path: string, content: string, mode = 0o644): void {
+  mkdirSync(dirname(distFile(path)), { recursive: true });
+  writeFileSync(distFile(path), content, { mode });
+  buildId.update(path).update(content);
+}

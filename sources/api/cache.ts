@@ -1,0 +1,146 @@
+import { dirname, join } from 'node:path';
+import compare from 'semver/functions/compare.js';
+import satisfies from 'semver/functions/satisfies.js';
+import validVersion from 'semver/functions/valid.js';
+import { PackbridgeError, redact } from '../base/error.js';
+import { remove, writeFailure } from '../base/files.js';
+import { namesIn } from '../base/stat.js';
+import { pruneStartupCaches } from '../launch/housekeeping.js';
+import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
+import type { Session } from '../resolve/session.js';
+import { startupFolder } from '../settings/home.js';
+import { discard, sweep } from '../store/claims.js';
+import { defaultIn, readDefaults } from '../store/defaults.js';
+import { allShelves, lastUsed, type Stored, sizeOnDisk, storedOn } from '../store/inventory.js';
+import { entriesFolder, PROJECTS_FOLDER, type Shelf } from '../store/shelf.js';
+import { type Verdict, verifyEntry } from '../store/verify.js';
+import type { CachedRelease, CacheListing } from './types.js';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+export function listCache(session: Session): CacheListing {
+  const defaults: Record<string, string> = {};
+  for (const shelf of allShelves(session).filter(({ kind }) => kind !== 'project')) {
+    for (const [name, version] of defaultsOn(session, shelf)) defaults[name] ??= version;
+  }
+  return { releases: inventory(session).map(({ release }) => release), defaults };
+}
+
+export async function verifyCache(session: Session): Promise<(CachedRelease & Verdict)[]> {
+  const results: (CachedRelease & Verdict)[] = [];
+  for (const { release, stored } of inventory(session)) {
+    const verdict = await verifyEntry(stored.entry, session.signal);
+    results.push({ ...release, ...verdict, damaged: verdict.status === 'damaged' });
+  }
+  return results;
+}
+
+/** Drops the releases that match. If any spec matches none, nothing is dropped. */
+export function removeFromCache(
+  session: Session,
+  texts: readonly string[],
+  system: boolean,
+): CachedRelease[] {
+  const candidates = listCache(session).releases.filter(({ cache }) => (cache === 'system') === system);
+  const matches = texts.flatMap((text) => {
+    const spec = parseSpec(text);
+    const found = candidates.filter((release) => isMatch(spec, release));
+    if (found.length > 0) return found;
+    const hint = '`packbridge list` shows what is. For the system cache, add --system.';
+    throw new PackbridgeError('NOT_CACHED', `No release that matches ${formatSpec(spec)} is cached.`, hint);
+  });
+  return [...new Set(matches)].map(drop);
+}
+
+/** Drops the user's releases that are no default and have not been used for some days, and other leftovers. */
+export function pruneCache(session: Session, days: number, dryRun: boolean): CachedRelease[] {
+  const before = Date.now() - days * DAY_MS;
+  const unused = listCache(session).releases.filter(
+    (release) => release.cache !== 'system' && !release.isDefault && Date.parse(release.lastUsed) <= before,
+  );
+  if (dryRun) return unused;
+  changing(session.settings.home, () => {
+    for (const shelf of allShelves(session)) if (shelf.kind !== 'system') sweep(entriesFolder(shelf));
+    pruneStartupCaches(session.env, session.cwd, before);
+  });
+  return unused.map(drop);
+}
+
+/** Empties the user's cache. Like Corepack, it keeps the defaults. */
+export function cleanCache(session: Session): void {
+  for (const shelf of allShelves(session).filter(({ kind }) => kind !== 'system')) {
+    const entries = entriesFolder(shelf);
+    changing(shelf.root, () => {
+      // Out of sight first, so that an interrupted clean leaves no half of an entry to be run.
+      for (const name of namesIn(entries)) discard(join(entries, name), entries);
+      remove(entries);
+    });
+  }
+  const { home } = session.settings;
+  changing(home, () =>
+    [join(home, PROJECTS_FOLDER), startupFolder(session.env, session.cwd)].forEach(remove),
+  );
+}
+
+function inventory(session: Session): { release: CachedRelease; stored: Stored }[] {
+  const shelves = allShelves(session);
+  const shared = shelves
+    .filter(({ kind }) => kind !== 'project')
+    .flatMap((shelf) => defaultsOn(session, shelf));
+  const all = shelves.flatMap((shelf) => {
+    const defaults = [...shared, ...defaultsOn(session, shelf)];
+    return storedOn(shelf).map((stored) => {
+      const { name, version, folder, entry } = stored;
+      const platform = entry?.marker.packbridge?.platform;
+      const release: CachedRelease = {
+        name,
+        version: redact(version),
+        folder,
+        cache: shelf.kind,
+        ...(platform && { platform }),
+        size: sizeOnDisk(folder),
+        lastUsed: lastUsed(stored).toISOString(),
+        isDefault: defaults.some(
+          ([otherName, otherVersion]) => otherName === name && otherVersion === version,
+        ),
+        damaged: !entry,
+      };
+      return { release, stored };
+    });
+  });
+  const byVersion = (a: string, b: string): number =>
+    validVersion(a) && validVersion(b) ? compare(a, b) : a.localeCompare(b);
+  return all.sort(
+    ({ release: a }, { release: b }) => a.name.localeCompare(b.name) || byVersion(a.version, b.version),
+  );
+}
+
+function defaultsOn({ inputs }: Session, shelf: Shelf): [name: string, version: string][] {
+  const defaults = readDefaults(inputs, shelf) ?? {};
+  return Object.keys(defaults).flatMap((name) => {
+    const release = defaultIn(defaults, name);
+    return release ? [[name, redact(release.version)] as [string, string]] : [];
+  });
+}
+
+function isMatch({ name, kind, value }: Spec, release: CachedRelease): boolean {
+  if (name !== release.name) return false;
+  return (
+    kind === 'any' ||
+    redact(value) === release.version ||
+    (kind === 'range' && satisfies(release.version, value, { includePrerelease: true }))
+  );
+}
+
+function drop(release: CachedRelease): CachedRelease {
+  changing(release.folder, () => discard(release.folder, dirname(dirname(release.folder))));
+  return release;
+}
+
+function changing(path: string, change: () => void): void {
+  try {
+    change();
+  } catch (error) {
+    throw writeFailure(path, error);
+  }
+}

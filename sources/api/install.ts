@@ -1,0 +1,107 @@
+import { resolve } from 'node:path';
+import { redact } from '../base/error.js';
+import { fileSize } from '../base/stat.js';
+import { parseSpec } from '../project/spec.js';
+import { type Release, referenceOf, releaseId } from '../registry/release.js';
+import { provide } from '../resolve/provide.js';
+import type { Session } from '../resolve/session.js';
+import { resolveSpec } from '../resolve/spec.js';
+import { warn } from '../settings/context.js';
+import { setDefault } from '../store/default-writes.js';
+import type { Entry } from '../store/entry.js';
+import { ensureInstalled } from '../store/install.js';
+import { type Cached, findCached } from '../store/lookup.js';
+import { writableShelf } from '../store/writable-shelf.js';
+import { resolveProject, runningNode } from './resolve.js';
+import type { Installed } from './types.js';
+
+export interface GlobalOptions {
+  /** Make each release its manager's default. */
+  readonly activate: boolean;
+  readonly system?: boolean;
+}
+
+export async function installProject(session: Session): Promise<Installed[]> {
+  const installed: Installed[] = [];
+  for (const resolution of await resolveProject(session)) {
+    announce(session, resolution.release);
+    installed.push(publicEntry((await provide(session, resolution, 'user')).entry));
+  }
+  return installed;
+}
+
+/** Fetches specs and imports archives. All specs are read before anything is changed. */
+export async function installGlobally(
+  session: Session,
+  items: readonly string[],
+  options: GlobalOptions,
+): Promise<Installed[]> {
+  const specs = items.map((item) => (isArchive(session, item) ? item : parseSpec(item)));
+  const installed: Installed[] = [];
+  for (const spec of specs) {
+    if (typeof spec === 'string') {
+      installed.push(...(await installArchive(session, spec, options)));
+      continue;
+    }
+    const node = spec.kind === 'any' ? await runningNode(session) : undefined;
+    const release = await resolveSpec(session, spec, { fresh: true, node });
+    announce(session, release);
+    const cached = await ensureInstalled(session, release, {
+      destination: options.system ? 'system' : 'user',
+    });
+    if (options.activate) await activate(session, release, cached, options.system);
+    installed.push(publicEntry(cached.entry));
+  }
+  return installed;
+}
+
+export async function installArchive(
+  session: Session,
+  path: string,
+  options: GlobalOptions,
+): Promise<Installed[]> {
+  const { importArchive } = await import('../store/archive-import.js');
+  const shelf = writableShelf(session, options.system ? 'system' : 'user');
+  const installed: Installed[] = [];
+  for (const release of await importArchive(session, resolve(session.cwd, path), shelf)) {
+    announce(session, release);
+    if (options.activate) await setDefault(session, shelf, release);
+    const cached = await findCached(session, release);
+    if (cached) installed.push(publicEntry(cached.entry));
+    else
+      warn(
+        session,
+        `${path} holds ${releaseId(release)} for other platforms only. Pack it with --platform for this one.`,
+      );
+  }
+  return installed;
+}
+
+/** Makes a release the default, unless only one project may use it. */
+export async function activate(
+  session: Session,
+  release: Release,
+  { shelf }: Cached,
+  system = false,
+): Promise<void> {
+  if (shelf.kind !== 'project')
+    return setDefault(session, writableShelf(session, system ? 'system' : 'user'), release);
+  warn(
+    session,
+    `${releaseId(release)} came through this project's own settings, so it is no default outside the project.`,
+  );
+  return setDefault(session, shelf, release);
+}
+
+export function announce(session: Session, release: Release): void {
+  session.report({ type: 'prepare', name: release.name, reference: redact(referenceOf(release)) });
+}
+
+export function publicEntry({ name, version, folder, bin, kind }: Entry): Installed {
+  return { name, version, folder, bin: { ...bin }, native: kind === 'executable' };
+}
+
+function isArchive({ cwd }: Session, item: string): boolean {
+  if (/^[\w.-]+@https?:/.test(item)) return false;
+  return /\.(tgz|tar\.gz)$/.test(item) || (/[./\\]/.test(item) && fileSize(resolve(cwd, item)) !== undefined);
+}

@@ -1,0 +1,78 @@
+import { dirname } from 'node:path';
+import { isInside } from '../base/folders.js';
+import { dig, digString } from '../base/json.js';
+import { realPath } from '../base/stat.js';
+import { RUNTIME } from '../managers/manager.js';
+import { editManifest, type FieldChange, saveText } from '../project/edit.js';
+import type { Manifest } from '../project/manifest.js';
+import { choosePinTarget } from '../project/pin-target.js';
+import { findRuntimePin, type RuntimePin } from '../project/runtime-pin.js';
+import { formatSpec, type Spec } from '../project/spec.js';
+import type { Session } from '../resolve/session.js';
+import { resolveSpec } from '../resolve/spec.js';
+import { warn } from '../settings/context.js';
+import { userFolder } from '../settings/home.js';
+import { isNodePinningOn } from '../shims/node-switch.js';
+import { ensureInstalled } from '../store/install.js';
+import { announce } from './install.js';
+import type { Pinned } from './types.js';
+
+/** Writes an exact Node version where the project already keeps one, or else in `devEngines.runtime`. */
+export async function pinRuntime(session: Session, spec: Spec): Promise<Pinned> {
+  const existing = await projectsOwnPin(session);
+  const release = await resolveSpec(session, spec, { fresh: true });
+  const { version } = release;
+  announce(session, release);
+  await ensureInstalled(session, release, { destination: 'anywhere' });
+
+  const path = existing
+    ? await update(existing, version)
+    : await add(await choosePinTarget(session, session.project), version);
+  if (!isNodePinningOn(session.env))
+    warn(session, 'The Node pin takes effect once you run `packbridge enable node`.');
+  return {
+    name: RUNTIME,
+    version,
+    reference: version,
+    path,
+    ...(existing && { previous: formatSpec(existing.specs[0]) }),
+  };
+}
+
+/** A file in the home folder is the user's fallback for all projects, and not this one's to change. */
+async function projectsOwnPin(session: Session): Promise<RuntimePin | undefined> {
+  const pin = await findRuntimePin(session);
+  const folder = pin && dirname(pin.path);
+  return folder && folder !== session.cwd && isInside(folder, realPath(userFolder(session.env)))
+    ? undefined
+    : pin;
+}
+
+async function update(pin: RuntimePin, version: string): Promise<string> {
+  if ('manifest' in pin) {
+    await editManifest(pin.manifest, [[pin.field, version]]);
+  } else {
+    const { text } = pin.content;
+    const prefix = /^v\d/.test(text.slice(pin.start)) ? 'v' : '';
+    saveText(pin.path, {
+      ...pin.content,
+      text: text.slice(0, pin.start) + prefix + version + text.slice(pin.end),
+    });
+  }
+  return pin.path;
+}
+
+async function add(manifest: Manifest, version: string): Promise<string> {
+  await editManifest(manifest, [runtimeChange(dig(manifest.data, 'devEngines', 'runtime'), version)]);
+  return manifest.path;
+}
+
+/** Entries for other runtimes stay, with Node as one more alternative. */
+function runtimeChange(runtime: unknown, version: string): FieldChange {
+  const field = ['devEngines', 'runtime'];
+  if (!runtime) return [field, { name: RUNTIME, version }];
+  const entries: unknown[] = [runtime].flat();
+  const index = entries.findIndex((entry) => digString(entry, 'name') === RUNTIME);
+  if (index === -1) return [[...field, entries.length], { name: RUNTIME, version }];
+  return [[...field, ...(Array.isArray(runtime) ? [index] : []), 'version'], version];
+}

@@ -1,0 +1,69 @@
+import { type BaseContext, Command, Option } from 'clipanion';
+import { type CallOptions, inSession } from '../api/session.js';
+import type { Environment } from '../base/environment.js';
+import type { Plan } from '../launch/plan.js';
+import type { Session } from '../resolve/session.js';
+import { table } from '../terminal/layout.js';
+import type { Manual, Page } from '../terminal/manual.js';
+import { createReporter } from '../terminal/reporter.js';
+import type { Style } from '../terminal/style.js';
+
+export interface CliContext extends BaseContext {
+  readonly env: Environment;
+  readonly style: Style;
+  readonly pages: readonly Page[];
+  /** Unset when stdout is no terminal, or in CI. */
+  readonly columns: number | undefined;
+  /** Has a program take this process over once the command returns. */
+  launch(plan: Plan): void;
+}
+
+export type { Manual };
+
+export function jsonOption(): boolean {
+  return Option.Boolean('--json', false, { description: 'Print JSON and nothing else on stdout' });
+}
+
+export abstract class BaseCommand extends Command<CliContext> {
+  /** Clipanion describes a command's options only if it has this. The words are in each command's manual. */
+  static override usage = {};
+
+  /** `announce` words the line that is printed as each release is taken up. */
+  protected callOptions(announce?: (id: string) => string): CallOptions {
+    const reporter = createReporter(this.context.env, false);
+    return {
+      env: this.context.env,
+      confirm: reporter.confirm,
+      onProgress: (progress) => {
+        if (progress.type === 'prepare' && announce)
+          this.print(announce(`${progress.name}@${progress.reference}`));
+        reporter.onProgress(progress);
+      },
+    };
+  }
+
+  protected inSession<Result>(
+    work: (session: Session) => Promise<Result>,
+    announce?: (id: string) => string,
+  ): Promise<Result> {
+    return inSession(this.callOptions(announce), work);
+  }
+
+  /** Prints lines for people, which `--json` silences. */
+  protected print(...lines: string[]): void {
+    if (!this.wantsJson()) this.context.stdout.write(lines.map((line) => `${line}\n`).join(''));
+  }
+
+  protected printTable(rows: readonly (readonly string[])[], indent = 0): void {
+    this.print(...table(rows, this.context.columns ?? Number.POSITIVE_INFINITY, indent));
+  }
+
+  /** Prints the result for programs, if `--json` asked for it. */
+  protected printJson(value: unknown): void {
+    if (this.wantsJson()) this.context.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+  }
+
+  private wantsJson(): boolean {
+    return 'json' in this && this.json === true;
+  }
+}

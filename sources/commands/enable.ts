@@ -1,0 +1,35 @@
+import { basename, dirname } from 'node:path';
+import { Option } from 'clipanion';
+import { enableShims } from '../api/shims.js';
+import { SHIM_NAMES } from '../shims/selection.js';
+import { BaseCommand, jsonOption, type Manual } from './command.js';
+
+export class EnableCommand extends BaseCommand {
+  static override paths = [['enable']];
+  static manual: Manual = {
+    group: 'Shims',
+    operands: '[name…]',
+    summary: 'Put shims for yarn and pnpm on PATH',
+    details:
+      'Shims go next to `packbridge`, or into a folder of your own if that one cannot be written. Whatever they replace is kept for `disable`. Those for `npm`, `bun`, `node` and `corepack` are written only when named.',
+    examples: [
+      ['Enable yarn and pnpm', 'enable'],
+      ['Add npm and Node', 'enable npm node'],
+      ['Choose the folder', 'enable --install-directory ~/bin'],
+    ],
+    completes: SHIM_NAMES,
+  };
+
+  installDirectory = Option.String('--install-directory', { description: 'The folder for the shims' });
+  json = jsonOption();
+  names = Option.Rest();
+
+  async execute(): Promise<void> {
+    const result = await this.inSession((session) => enableShims(session, this));
+    const [first] = result.shims;
+    // Corepack prints nothing, so only people get this line.
+    if (first && this.context.columns)
+      this.print(`Enabled ${result.shims.map((shim) => basename(shim)).join(', ')} in ${dirname(first)}`);
+    this.printJson(result);
+  }
+}

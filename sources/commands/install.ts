@@ -1,0 +1,47 @@
+import { Option } from 'clipanion';
+import { installGlobally, installProject } from '../api/install.js';
+import { PackbridgeError } from '../base/error.js';
+import { MANAGER_NAMES } from '../managers/manager.js';
+import { BaseCommand, jsonOption, type Manual } from './command.js';
+
+export class InstallCommand extends BaseCommand {
+  static override paths = [['install']];
+  static manual: Manual = {
+    group: 'Projects',
+    operands: '[-g <name[@version]|archive>…]',
+    summary: "Download the project's manager, or with -g set a default",
+    details:
+      'Alone, it caches what the project pins, and runs nothing. With `-g`, it caches the given releases, or those in an archive from `pack`, and makes each the default outside pinned projects.',
+    examples: [
+      ["Cache the project's manager", 'install'],
+      ['Make pnpm 10 your default', 'install -g pnpm@10'],
+      ['Import an archive, with no network', 'install -g --cache-only corepack.tgz'],
+      ['Serve every user of an image', 'install -g --system pnpm@10'],
+    ],
+    completes: MANAGER_NAMES,
+  };
+
+  global = Option.Boolean('-g,--global', false, {
+    description: "Take the given releases, not the project's",
+  });
+  cacheOnly = Option.Boolean('--cache-only', false, { description: 'With -g: do not make them defaults' });
+  system = Option.Boolean('--system', false, { description: 'With -g: fill the cache that all users read' });
+  json = jsonOption();
+  items = Option.Rest();
+
+  async execute(): Promise<void> {
+    const { global, cacheOnly, system, items } = this;
+    if (global ? items.length === 0 : items.length > 0 || cacheOnly || system) {
+      const message = global
+        ? '`install -g` needs a release or an archive.'
+        : '`install` takes releases, --cache-only and --system only with -g.';
+      throw new PackbridgeError('USAGE', message, 'For example: packbridge install -g pnpm@10');
+    }
+    const releases = await this.inSession(
+      (session) =>
+        global ? installGlobally(session, items, { activate: !cacheOnly, system }) : installProject(session),
+      (id) => (global && !cacheOnly ? `Installing ${id}...` : `Adding ${id} to the cache...`),
+    );
+    this.printJson({ releases });
+  }
+}

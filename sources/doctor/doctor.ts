@@ -1,0 +1,33 @@
+import { PackbridgeError } from '../base/error.js';
+import type { Session } from '../resolve/session.js';
+import { checkCache } from './cache.js';
+import { type Finding, problem } from './finding.js';
+import { checkEngines, checkLockfiles, checkPin } from './project.js';
+import { checkRegistry } from './registry.js';
+import { checkShims } from './shims.js';
+
+const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
+  shims: checkShims,
+  pin: checkPin,
+  lockfile: checkLockfiles,
+  cache: checkCache,
+  registry: checkRegistry,
+  engines: checkEngines,
+};
+
+/** Runs every check. One that fails is a finding itself, said once however many checks trip over it. */
+export async function diagnose(session: Session): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  // One try is enough to tell, and someone is waiting.
+  const hurried = { ...session, settings: { ...session.settings, retries: 0 } };
+  for (const [name, check] of Object.entries(CHECKS)) {
+    try {
+      findings.push(...(await check(hurried)));
+    } catch (error) {
+      if (!(error instanceof PackbridgeError)) throw error;
+      if (findings.every(({ message }) => message !== error.message))
+        findings.push(problem(`${name}-failed`, error.message, error.hint));
+    }
+  }
+  return findings;
+}

@@ -1,0 +1,114 @@
+import { dirname } from 'node:path';
+import satisfies from 'semver/functions/satisfies.js';
+import intersects from 'semver/ranges/intersects.js';
+import { findLockfiles, yarnGeneration } from '../api/project.js';
+import { resolveName, runningNode } from '../api/resolve.js';
+import { digString } from '../base/json.js';
+import { describePin } from '../project/pins.js';
+import { readLockedPnpm } from '../project/pnpm-lock.js';
+import { formatSpec } from '../project/spec.js';
+import { requiredNode } from '../registry/catalog.js';
+import { releaseId } from '../registry/release.js';
+import { runsOn } from '../resolve/choose.js';
+import { pinOf, type Session } from '../resolve/session.js';
+import { requiredNodeOf } from '../store/entry.js';
+import { isOffline } from '../store/install.js';
+import { findCached } from '../store/lookup.js';
+import { type Finding, note, ok, problem } from './finding.js';
+
+export async function checkPin(session: Session): Promise<Finding[]> {
+  const pin = pinOf(session);
+  const [nearest] = session.project.manifests;
+  if (pin)
+    return [
+      ok(
+        'pin',
+        `${describePin(pin)} pins ${pin.specs.map(({ hash: _, ...spec }) => formatSpec(spec)).join(' or ')}.`,
+      ),
+    ];
+  return nearest
+    ? [note('pin-missing', `${nearest.path} pins no package manager.`, 'Run `packbridge use <name>`.')]
+    : [];
+}
+
+export async function checkLockfiles(session: Session): Promise<Finding[]> {
+  const pin = pinOf(session);
+  if (!pin) return [];
+  const findings: Finding[] = [];
+  for (const lockfile of findLockfiles(session)) {
+    const { manager, path } = lockfile;
+    const specs = pin.specs.filter(({ name }) => name === manager);
+    const ranges = specs.filter(({ kind }) => kind !== 'url').map(({ value }) => value);
+    const remedy = `Run \`${manager} install\` to bring it up to date, or pin the version that wrote it.`;
+    const generation = yarnGeneration(session, lockfile);
+    const locked = manager === 'pnpm' ? await readLockedPnpm(session, dirname(path)) : undefined;
+
+    if (specs.length === 0) {
+      const message = `${path} is ${manager}'s lockfile, but ${describePin(pin)} pins ${pin.specs[0].name}.`;
+      findings.push(problem('lockfile-foreign', message, `Delete it, or run \`packbridge use ${manager}\`.`));
+    } else if (
+      generation &&
+      ranges.length > 0 &&
+      !ranges.some((range) => intersects(range, generation === 'classic' ? '<2' : '>=2'))
+    ) {
+      findings.push(
+        problem(
+          'lockfile-mismatch',
+          `${path} is from ${generation} Yarn, but the pin is ${ranges.join(' or ')}.`,
+          remedy,
+        ),
+      );
+    } else if (
+      locked &&
+      ranges.length > 0 &&
+      !ranges.some((range) => satisfies(locked.version, range, { includePrerelease: true }))
+    ) {
+      findings.push(
+        problem(
+          'lockfile-mismatch',
+          `${path} locks pnpm ${locked.version}, but the pin is ${ranges.join(' or ')}.`,
+          remedy,
+        ),
+      );
+    }
+  }
+  return findings;
+}
+
+export async function checkEngines(session: Session): Promise<Finding[]> {
+  try {
+    const node = await runningNode(session);
+    const remedy =
+      'Switch to a Node in that range: `packbridge enable node`, then `packbridge use node@<version>`.';
+    const demands = session.project.manifests.map(({ path, data }) => ({
+      who: path,
+      range: digString(data, 'engines', 'node'),
+    }));
+    const findings = demands
+      .filter(({ range }) => !runsOn(session, node, range))
+      .map(({ who, range }) =>
+        problem('engines-project', `${who} asks for Node ${range}, but Node is ${node} here.`, remedy),
+      );
+    if (!pinOf(session)) return findings;
+
+    const { release } = await resolveName(session);
+    const cached = await findCached(session, release);
+    const range = cached
+      ? requiredNodeOf(session.inputs, cached.entry)
+      : await requiredNode(session, release.name, release.version);
+    const id = releaseId(release);
+    const own = runsOn(session, node, range)
+      ? ok('engines', `${id} runs on Node ${node}.`)
+      : problem('engines-manager', `${id} needs Node ${range}, but Node is ${node} here.`, remedy);
+    return [own, ...findings];
+  } catch (error) {
+    if (!isOffline(error)) throw error;
+    return [
+      problem(
+        'not-cached',
+        'What this project pins is not cached, and cannot be downloaded now.',
+        'Run `packbridge install` once there is a network.',
+      ),
+    ];
+  }
+}

@@ -1,0 +1,78 @@
+import { readSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { type Environment, isCI } from '../base/environment.js';
+import { redact, systemCode } from '../base/error.js';
+import type { Progress } from '../base/progress.js';
+import { isDebugging } from './failure.js';
+import { renderProgress } from './progress-bar.js';
+import { stderrStyle, writeStderr } from './stderr.js';
+import { printable } from './style.js';
+
+export interface Reporter {
+  onProgress(progress: Progress): void;
+  confirm(url: string): Promise<boolean>;
+}
+
+const REDRAW_MS = 80;
+const CLEAR_LINE = '\r\x1b[K';
+
+/** Says on stderr what is going on. Under a shim a download is always named, since nobody asked for it. */
+export function createReporter(env: Environment, underShim: boolean): Reporter {
+  const style = stderrStyle(env);
+  const prompt = env.COREPACK_ENABLE_DOWNLOAD_PROMPT || undefined;
+  const isInteractive = isatty(2) && !isCI(env);
+  const showsBar = isInteractive && env.TERM !== 'dumb' && prompt !== '0';
+  const asks = prompt === '1' && isInteractive && isatty(0);
+  const said = new Set<string>();
+  let started = 0;
+  let drawn = 0;
+
+  const say = (label: string, text: string): void => {
+    writeStderr(`${drawn ? CLEAR_LINE : ''}${label} ${printable(redact(text))}\n`);
+    drawn = 0;
+  };
+  const onProgress = (progress: Progress): void => {
+    if (progress.type === 'debug' && isDebugging(env)) say(style.dim('packbridge:'), progress.message);
+    if (progress.type === 'warning' && !said.has(progress.message)) {
+      said.add(progress.message);
+      say(style.yellow('packbridge: warning:'), progress.message);
+    }
+    if (progress.type === 'download-start') {
+      started = Date.now();
+      const isNamed = prompt === '1' ? !asks : underShim && prompt !== '0' && !showsBar;
+      if (isNamed)
+        say('packbridge:', `Downloading ${progress.name}@${progress.version} from ${progress.url}`);
+    }
+    if (progress.type === 'download-progress' && showsBar) {
+      const { name, version, received, total } = progress;
+      if (Date.now() - drawn < REDRAW_MS && received !== total) return;
+      drawn = Date.now();
+      const label = `Downloading ${version.includes('/') ? name : `${name}@${version}`}`;
+      const transfer = { label, received, total, seconds: (drawn - started) / 1000 };
+      writeStderr(CLEAR_LINE + renderProgress(transfer, process.stderr.columns || 80, style));
+    }
+    if (progress.type === 'download-end' && drawn) {
+      writeStderr('\n');
+      drawn = 0;
+    }
+  };
+  return {
+    onProgress,
+    confirm: async (url) => !asks || ask(`packbridge is about to download ${url}\nContinue? [Y/n] `),
+  };
+}
+
+/** Reads one line without making a stream of stdin, which is the manager's afterwards. */
+async function ask(question: string): Promise<boolean> {
+  writeStderr(question);
+  const line = Buffer.alloc(256);
+  for (;;) {
+    try {
+      const length = readSync(0, line);
+      return length > 0 && /^\s*(y(es)?)?\s*$/i.test(line.toString('utf8', 0, length));
+    } catch (error) {
+      if (systemCode(error) !== 'EAGAIN') throw error;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+  }
+}

@@ -1,0 +1,21 @@
+import { writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { type Environment, IS_WINDOWS } from '../base/environment.js';
+import { systemCode } from '../base/error.js';
+import { type Style, styleFor } from './style.js';
+
+export function stderrStyle(env: Environment): Style {
+  return styleFor(isatty(2), env);
+}
+
+/** Bypasses `process.stderr`, which makes a pipe non-blocking for whichever program inherits it. */
+export function writeStderr(text: string): void {
+  // Only the stream knows how to talk to a Windows console.
+  if (IS_WINDOWS && isatty(2)) return void process.stderr.write(text);
+  try {
+    writeSync(2, text);
+  } catch (error) {
+    // Nobody reading our words is no reason to fail the manager's run.
+    if (systemCode(error) === '') throw error;
+  }
+}
