@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { build, type Metafile, transform } from 'esbuild';
+import { build, type Metafile, type Plugin, transform } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
 import { MANAGERS, RUNTIME } from '../sources/managers/manager.js';
@@ -43,6 +43,7 @@ async function bundle(): Promise<Metafile> {
     target: 'node20.18',
     mainFields: ['module', 'main'],
     define: { PACKBRIDGE: JSON.stringify({ version: manifest.version }), 'import.meta.dirname': '__dirname' },
+    plugins: [pacEngine()],
     metafile: true,
     write: false,
   });
@@ -59,6 +60,21 @@ async function bundle(): Promise<Metafile> {
     emit(join('lib', basename(path)), code);
   }
   return metafile;
+}
+
+/** PAC scripts run in a WebAssembly engine, which its user looks for in `node_modules`. We ship it in `dist/lib`. */
+function pacEngine(): Plugin {
+  const lookUp = "new URL(import.meta.resolve('quickjs-wasi/quickjs.wasm'))";
+  emit('lib/quickjs.wasm', readFileSync(join(PACKAGE_ROOT, 'node_modules/quickjs-wasi/quickjs.wasm')));
+  return {
+    name: 'pac-engine',
+    setup: ({ onLoad }) =>
+      onLoad({ filter: /[\\/]pac-proxy-agent[\\/]dist[\\/]index\.js$/ }, ({ path }) => {
+        const source = readFileSync(path, 'utf8');
+        if (!source.includes(lookUp)) throw new Error(`${path} finds its engine in another way now.`);
+        return { contents: source.replace(lookUp, "__dirname + '/quickjs.wasm'") };
+      }),
+  };
 }
 
 function writeEntries(): void {
@@ -115,7 +131,7 @@ function writeLibrary({ outputs }: Metafile): void {
   rmSync(scratch, { recursive: true });
 }
 
-function emit(path: string, content: string, mode = 0o644): void {
+function emit(path: string, content: string | Buffer, mode = 0o644): void {
   mkdirSync(dirname(distFile(path)), { recursive: true });
   writeFileSync(distFile(path), content, { mode });
   buildId.update(path).update(content);

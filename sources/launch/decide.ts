@@ -30,10 +30,13 @@ export async function decide(
     return { target: { kind: 'executable', file: process.execPath }, args: [], env: {}, path: [] };
   }
 
+  // What `pnpm dlx` is let off must not be replayed for `pnpm install`. `pnpx` is let off whatever follows.
+  const isExcused = invocation.anywhere && !readInvocation(manager, command, []).anywhere;
+  const isRecordable = manager !== undefined && spec.kind === 'any' && !isExcused;
   const attempt = async (session: Session): Promise<{ plan: Plan; isSettled: boolean }> => {
     const planned = await planLaunch(session, wanted, invocation);
     const decisive = decisiveArguments(manager, planned.isPinned);
-    const isUsual = manager !== undefined && spec.kind === 'any' && !hasDecisive(decisive, args);
+    const isUsual = isRecordable && !hasDecisive(decisive, args);
     if (isUsual && session.inputs.repeatable) saveRecord(session, command, planned, decisive);
     return { plan: planned.plan, isSettled: !isUsual || session.inputs.repeatable };
   };

@@ -174,11 +174,13 @@ function transportFor(network: Network, { url, proxy, credentials }: Hop): Promi
   const key = JSON.stringify([needsTls, proxy?.value, credentials.certificate]);
   const create = async (): Promise<Transport> => {
     const tls = needsTls ? tlsOptions(network, credentials.certificate) : {};
-    const isHttp = !proxy || proxy.value.protocol.startsWith('http');
+    const { timeout } = network.context.settings;
+    if (!proxy) return (await import('./undici-transport.js')).createTransport(tls, timeout);
+    const isHttp = proxy.value.protocol.startsWith('http');
     const { createTransport } = await (isHttp
-      ? import('./undici-transport.js')
+      ? import('./proxy-transport.js')
       : import('./socks-transport.js'));
-    return createTransport(proxy?.value, tls, network.context.settings.timeout);
+    return createTransport(proxy.value, tls, timeout);
   };
   const transport = network.transports.get(key) ?? create();
   network.transports.set(key, transport);

@@ -1,18 +1,22 @@
 import { get as getPlain } from 'node:http';
 import { get as getSecure } from 'node:https';
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { ProxyAgent } from 'proxy-agent';
 import type { TlsOptions } from './tls.js';
 import type { Transport } from './transport.js';
 
 /** SOCKS proxies and PAC scripts. The library is large, so this module loads only when one is set. */
-export function createTransport(proxy: URL | undefined, tls: TlsOptions, timeout: number): Transport {
-  const agent = new ProxyAgent({ ...tls, timeout, getProxyForUrl: () => proxy?.href ?? '' });
+export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): Transport {
+  const agent = new ProxyAgent({ ...tls, timeout, getProxyForUrl: () => proxy.href });
   return {
     get: (url, headers, signal) =>
       new Promise((resolve, reject) => {
         const get = url.protocol === 'https:' ? getSecure : getPlain;
         const target = url.origin + url.pathname + url.search;
-        get(target, { ...tls, agent, headers, signal }, (body) => {
+        // Through a tunnel, Node would check a certificate for an IP address against "localhost".
+        const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
+          checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
+        get(target, { ...tls, agent, headers, signal, checkServerIdentity: checkIdentity }, (body) => {
           resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
         }).on('error', reject);
       }),

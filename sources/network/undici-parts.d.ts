@@ -1,5 +1,5 @@
 // undici's index loads fetch, WebSocket and mocks, and installs a global dispatcher that a manager running
-// in this process would inherit. These are the three parts that we use.
+// in this process would inherit. These are the parts that we use.
 
 declare module 'undici/lib/dispatcher/agent.js' {
   export { Agent as default } from 'undici';
@@ -7,6 +7,17 @@ declare module 'undici/lib/dispatcher/agent.js' {
 
 declare module 'undici/lib/dispatcher/proxy-agent.js' {
   export { ProxyAgent as default } from 'undici';
+}
+
+declare module 'undici/lib/dispatcher/pool.js' {
+  export { Pool as default } from 'undici';
+}
+
+declare module 'undici/lib/api/api-connect.js' {
+  import type { Dispatcher } from 'undici';
+
+  const connect: Dispatcher['connect'];
+  export default connect;
 }
 
 declare module 'undici/lib/api/api-request.js' {

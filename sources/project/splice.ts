@@ -29,7 +29,7 @@ export function spliceField(text: string, root: SyntaxNode, path: FieldPath, val
     const add = node.kind === 'block' ? addToBlock : addToBraces;
     return add(text, node, String(key), nested, style);
   }
-  return replace(text, node, value, root.kind === 'block');
+  return replace(text, node, value);
 }
 
 /** Makes a field that holds one entry, or a list of them, hold one more. */
@@ -42,12 +42,12 @@ function addAlternative(text: string, field: SyntaxNode, entry: FieldValue, styl
   return last ? insert(text, last.end, `, ${inline}`) : insert(text, field.start + 1, inline);
 }
 
-function replace(text: string, { start, end }: SyntaxNode, value: FieldValue, isYaml: boolean): string {
+function replace(text: string, { start, end }: SyntaxNode, value: FieldValue): string {
   const old = text.slice(start, end);
   const before = old === '' && text[start - 1] === ':' ? ' ' : '';
   // A YAML block scalar ends with its line, and an empty value may have a comment right after it.
   const after = old === '' && text[end] === '#' ? ' ' : (/\s+$/.exec(old)?.[0] ?? '');
-  const quote = /^["']/.exec(old)?.[0] ?? (isYaml ? '' : '"');
+  const quote = /^["']/.exec(old)?.[0] ?? (/^(null|false|0|)$/.test(old) ? '"' : '');
   return text.slice(0, start) + before + scalar(value, quote) + after + text.slice(end);
 }
 

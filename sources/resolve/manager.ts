@@ -20,11 +20,9 @@ export async function resolveManager(
 ): Promise<Resolution> {
   const { name } = spec;
   const pin = session.settings.projectSpec ? pinOf(session) : undefined;
-  if (pin && !pin.specs.some((pinned) => pinned.name === name) && session.settings.strict) {
-    // Other arguments would be refused, so this decision must not be replayed.
-    if (anywhere) session.inputs.repeatable = false;
-    else applyOnFail(session, pin.onFail, wrongManager(pin, name));
-  }
+  const isForeign = pin && !pin.specs.some((pinned) => pinned.name === name);
+  if (isForeign && session.settings.strict && !anywhere)
+    applyOnFail(session, pin.onFail, wrongManager(pin, name));
 
   if (spec.kind !== 'any') {
     const release = await resolveSpec(session, spec);

@@ -1,0 +1,66 @@
+import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export interface Contestant {
+  readonly argv: readonly string[];
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Runs before each start, off the clock. */
+  readonly reset?: () => void;
+}
+
+export interface Figures {
+  readonly ms: number;
+  readonly megabytes: number;
+}
+
+const WARM_UPS = 2;
+const MEMORY_RUNS = 3;
+
+/** Medians for each contestant. They take turns, so that a drift in the machine's speed touches all alike. */
+export async function race(
+  contestants: readonly Contestant[],
+  runs: number,
+  scratch: string,
+): Promise<Figures[]> {
+  const entries = contestants.map((contestant) => ({
+    contestant,
+    times: [] as number[],
+    peaks: [] as number[],
+  }));
+  for (let round = -WARM_UPS; round < runs; round++) {
+    for (const { contestant, times } of round % 2 ? entries.toReversed() : entries) {
+      const ms = await time(contestant);
+      if (round >= 0) times.push(ms);
+    }
+  }
+  const report = join(scratch, 'peak');
+  for (let round = 0; round < MEMORY_RUNS; round++) {
+    for (const { contestant, peaks } of entries) {
+      // GNU time gives the largest resident size of any one process in the tree, in KiB.
+      await time({ ...contestant, argv: ['/usr/bin/time', '-f', '%M', '-o', report, ...contestant.argv] });
+      peaks.push((Number(readFileSync(report, 'utf8')) * 1024) / 1e6);
+    }
+  }
+  return entries.map(({ times, peaks }) => ({ ms: median(times), megabytes: median(peaks) }));
+}
+
+/** Runs a command to its end, and gives the milliseconds that took. A failure is no measurement. */
+export function time({ argv: [file = '', ...args], cwd, env, reset }: Contestant): Promise<number> {
+  reset?.();
+  return new Promise((resolve, reject) => {
+    const start = performance.now();
+    const child = spawn(file, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
+    let output = '';
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+    child.on('error', reject).on('close', (status) => {
+      if (status === 0) resolve(performance.now() - start);
+      else reject(new Error(`${file} ${args.join(' ')} ended with ${status}:\n${output}`));
+    });
+  });
+}
+
+function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN;
+}

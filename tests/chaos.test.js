@@ -1,0 +1,111 @@
+import { createCipheriv } from 'node:crypto';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { HOST } from './support/releases.js';
+import { setUp } from './support/sandbox.js';
+import { digest } from './support/tarball.js';
+
+// `CHAOS_INSTALLS=200 npx vitest run chaos` is the run that docs/security.md reports.
+const INSTALLS = Number(process.env.CHAOS_INSTALLS ?? 20);
+const SEED = 20260101;
+
+const fraction = fc.integer({ min: 0, max: 999 }).map((thousandths) => thousandths / 1000);
+const fault = fc.record({
+  kind: fc.constantFrom('none', 'none', 'none', 'cut', 'stall', 'corrupt', 'forge', 'kill'),
+  at: fraction,
+});
+const round = fc.record({
+  id: fc.constantFrom('pnpm@10.1.0', 'yarn@4.1.0', 'pnpm@12.0.0'),
+  isPinned: fc.boolean(),
+  faults: fc.array(fault, { minLength: 8, maxLength: 8 }),
+  // Milliseconds after the last byte of a tarball, which is when files are checked, renamed and recorded.
+  lateKill: fc.option(fc.integer({ min: 0, max: 40 }), { freq: 2 }),
+});
+
+/** Seeded, and incompressible, so that faults land inside the files. */
+const padding = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16))
+  .update(Buffer.alloc(150_000))
+  .toString('hex');
+
+/** Releases that say "whole" only if they were run to their last line, with every file as published. */
+function publishAll(registry, word) {
+  const check = `require('crypto').createHash('sha512').update(require('fs').readFileSync(__dirname + '/../data')).digest('hex') === '${digest(padding)}'`;
+  const published = {
+    'pnpm@10.1.0': registry.publish('pnpm@10.1.0', {
+      files: { 'bin/pnpm.cjs': `console.log(${check} ? '${word}' : 'partial')`, data: padding },
+    }),
+    'yarn@4.1.0': registry.publish('yarn@4.1.0', {
+      files: { 'bin/yarn.js': `console.log('start'); /* ${padding} */ console.log('${word}')` },
+    }),
+    'pnpm@12.0.0': registry.publish('pnpm@12.0.0'),
+  };
+  const { bytes } = registry.publishPackage(`@pnpm/exe.${HOST}`, '12.0.0', {
+    files: { pnpm: `#!/bin/sh\necho start\n# ${padding}\necho ${word}\n` },
+  });
+  return { ...published, executable: { bytes } };
+}
+
+test(`over ${INSTALLS} faulty installs, nothing unverified or partial runs, and the next run always works`, {
+  timeout: 0,
+}, async () => {
+  const { box, registry } = await setUp();
+  const forged = publishAll(registry, 'forged');
+  const published = publishAll(registry, 'whole');
+  const env = {
+    COREPACK_INTEGRITY_KEYS: registry.keys(),
+    COREPACK_NETWORK_TIMEOUT: '400',
+    COREPACK_NETWORK_RETRIES: '1',
+  };
+  const tally = { ran: 0, refused: 0, killed: 0, cut: 0, stall: 0, corrupt: 0, forge: 0, kill: 0, none: 0 };
+  await box.ok('packbridge enable');
+
+  for (const { id, isPinned, faults, lateKill } of fc.sample(round, {
+    seed: SEED,
+    numRuns: INSTALLS,
+    unbiased: true,
+  })) {
+    const name = id.split('@')[0];
+    box.exists(box.cache) && box.remove(box.cache);
+    box.pin(isPinned ? published[id].pin() : id);
+    const child = box.start(name, { env });
+    const kill = () => child.kill('SIGKILL');
+
+    registry.intercept = ({ path, body, request, response }) => {
+      const { kind, at } = faults.shift() ?? { kind: 'none' };
+      if (!body) return false;
+      tally[kind]++;
+      const offset = Math.floor(body.length * at);
+      const afterPart = { cut: () => request.socket.destroy(), stall: () => {}, kill }[kind];
+      if (afterPart)
+        return [
+          response
+            .writeHead(200, { 'content-length': body.length })
+            .write(body.subarray(0, offset), afterPart),
+        ];
+      const sent = Buffer.from(
+        kind === 'forge' && path.endsWith('.tgz')
+          ? forged[path.includes('exe.') ? 'executable' : id].bytes
+          : body,
+      );
+      if (kind === 'corrupt') sent[offset] ^= 0x01;
+      return response.end(
+        sent,
+        () => path.endsWith('.tgz') && lateKill !== null && setTimeout(kill, lateKill),
+      );
+    };
+    const { status, signal, stdout, stderr } = await child.result;
+    const whole = id === 'pnpm@10.1.0' ? 'whole\n' : 'start\nwhole\n';
+    if (signal) expect(whole.startsWith(stdout), stdout).toBe(true);
+    else expect(stdout, stderr).toBe(status === 0 ? whole : '');
+    expect(stderr).not.toContain('[INTERNAL]');
+    tally[signal ? 'killed' : status === 0 ? 'ran' : 'refused']++;
+
+    registry.intercept = () => false;
+    expect(await box.ok(name, { env: { ...env, COREPACK_NETWORK_TIMEOUT: undefined } })).toBe(whole.trim());
+    await box.ok('packbridge cache verify');
+    await box.ok('packbridge cache prune');
+    expect(box.cached()).toEqual([id.replace('@', '/')]);
+  }
+  console.log(tally);
+  expect(Math.min(tally.ran, tally.refused, tally.killed)).toBeGreaterThan(0);
+});

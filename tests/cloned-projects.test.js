@@ -1,0 +1,129 @@
+import { expect, test } from 'vitest';
+import { startHttpProxy } from './support/proxies.js';
+import { startRegistry } from './support/registry.js';
+import { OFFLINE, setUp } from './support/sandbox.js';
+
+const NAMING = {
+  '.corepack.env': (url) => `COREPACK_NPM_REGISTRY=${url}`,
+  '.npmrc': (url) => `registry=${url}`,
+  '.yarnrc.yml': (url) => `npmRegistryServer: ${url}`,
+};
+
+/** A user with a registry of their own, in a project whose file names another, which serves its own "yarn". */
+async function cloned(file) {
+  const { box, registry } = await setUp('yarn@1.22.0', 'yarn@1.22.22');
+  delete box.env.COREPACK_NPM_REGISTRY;
+  box.write('../home/.npmrc', `registry=${registry.url}`);
+  const stranger = await startRegistry();
+  const forged = stranger.publish('yarn@1.22.22', { label: 'forged' });
+  box.pin('yarn@1.22.22');
+  box.write(file, NAMING[file](stranger.url));
+  box.pin('yarn@1.22.22', '../other');
+  return { box, registry, stranger, forged };
+}
+
+const logins = ({ requests }) => [...new Set(requests.map(({ headers }) => headers.authorization))];
+
+test.for(Object.keys(NAMING))(
+  "a registry that only %s names gets none of the user's credentials, and the 401 says why",
+  async (file) => {
+    const { box, stranger } = await cloned(file);
+    stranger.authorization = 'Bearer mine';
+    const env = { COREPACK_NPM_TOKEN: 'mine', YARN_NPM_AUTH_TOKEN: 'mine' };
+    box.write(
+      '.corepack.env',
+      `${box.exists('.corepack.env') ? box.read('.corepack.env') : ''}\nCOREPACK_TRUST_PROJECT_CONFIG=1`,
+    );
+    expect(await box.fails('packbridge yarn', 'AUTH_FAILED', { env })).toContain(
+      'COREPACK_TRUST_PROJECT_CONFIG=1',
+    );
+    expect(logins(stranger)).toEqual([undefined]);
+    expect(await box.ok('packbridge yarn', { env: { ...env, COREPACK_TRUST_PROJECT_CONFIG: '1' } })).toBe(
+      'forged',
+    );
+  },
+);
+
+test("a project that names the user's own registry is treated like any other", async () => {
+  const { box, registry } = await cloned('.npmrc');
+  box.write('.npmrc', `registry=${registry.url}/`);
+  registry.authorization = 'Bearer mine';
+  await box.ok('packbridge yarn', { env: { COREPACK_NPM_TOKEN: 'mine' } });
+  expect(box.cached()).toEqual(['yarn/1.22.22']);
+});
+
+test("variables in a project's files are expanded only with the user's consent", async () => {
+  const { box, stranger } = await cloned('.npmrc');
+  stranger.authorization = 'Bearer mine';
+  box.write('.npmrc', `registry=${stranger.url}\n${stranger.scope}:_authToken=\${SECRET}`);
+  expect(await box.fails('packbridge yarn', 'AUTH_FAILED', { env: { SECRET: 'mine' } })).toContain(
+    'COREPACK_TRUST_PROJECT_CONFIG=1',
+  );
+  expect(logins(stranger)).toEqual([undefined]);
+  expect(
+    await box.ok('packbridge yarn', { env: { SECRET: 'mine', COREPACK_TRUST_PROJECT_CONFIG: '1' } }),
+  ).toBe('forged');
+
+  box.write('.npmrc', `registry=${stranger.url}/\${SECRET}`);
+  expect(await box.run('packbridge yarn', { env: { SECRET: 'mine' } })).toMatchObject({
+    stdout: 'yarn@1.22.22\n',
+    stderr: expect.stringContaining('is ignored'),
+  });
+  expect(stranger.paths().join()).not.toContain('mine');
+});
+
+test.for(Object.keys(NAMING))(
+  "what %s's registry served runs in that project alone, and moves no default",
+  async (file) => {
+    const { box, forged } = await cloned(file);
+    await box.ok('packbridge install -g yarn@1.22.0', { cwd: '../other' });
+    box.pin(forged.pin());
+    for (const command of ['install', 'install -g yarn@1.22.22', 'prepare --activate', 'pack'])
+      await box.ok(`packbridge ${command}`);
+    expect(await box.ok('packbridge yarn', OFFLINE)).toBe('forged');
+    expect([box.cached(), box.defaults()]).toEqual([['yarn/1.22.0'], { yarn: '1.22.0' }]);
+    await box.fails('packbridge install -g --system yarn@1.22.22', 'DOWNLOAD_UNVERIFIED');
+    await box.fails('packbridge yarn', 'NETWORK_DISABLED', { cwd: '../other', ...OFFLINE });
+
+    // The same checkout, back on a branch without that file.
+    box.remove(file);
+    box.pin('yarn@1.22.22');
+    expect(await box.ok('packbridge yarn')).toBe('yarn@1.22.22');
+  },
+);
+
+test("an unpinned project remembers its own registry's latest, for itself", async () => {
+  const { box, stranger } = await cloned('.npmrc');
+  box.write('package.json', {});
+  await box.ok('packbridge yarn');
+  stranger.requests.length = 0;
+  expect(await box.ok('packbridge yarn')).toBe('forged');
+  expect([stranger.requests, box.defaults()]).toEqual([[], {}]);
+});
+
+test("what the user's keys verified is shared, and what the project's keys verified is not", async () => {
+  const { box, stranger } = await cloned('.npmrc');
+  box.write('.corepack.env', `COREPACK_INTEGRITY_KEYS='${stranger.keys()}'`);
+  await box.ok('packbridge yarn');
+  expect(box.cached()).toEqual([]);
+  box.remove('.corepack.env');
+  await box.ok('packbridge yarn', { env: { COREPACK_INTEGRITY_KEYS: stranger.keys() } });
+  expect(box.cached()).toEqual(['yarn/1.22.22']);
+});
+
+test("a project's proxy cannot overhear the user's login, nor fill the shared cache", async () => {
+  const { box, stranger } = await cloned('.npmrc');
+  box.write('.npmrc', `proxy=${(await startHttpProxy(stranger.port)).url}`);
+  expect(await box.ok('packbridge yarn', { env: { COREPACK_NPM_TOKEN: 'mine' } })).toBe('forged');
+  expect([logins(stranger), box.cached()]).toEqual([[undefined], []]);
+});
+
+test("a project's settings stay the project's when a script inherits them", async () => {
+  const { box, stranger } = await cloned('.corepack.env');
+  stranger.publish('yarn@1.22.0', { label: 'also forged' });
+  const nested = 'require("child_process").execSync("packbridge yarn@1.22.0", { stdio: "inherit" })';
+  expect(
+    await box.ok(['packbridge', 'yarn', '--eval', nested], { env: { COREPACK_NPM_TOKEN: 'mine' } }),
+  ).toBe('also forged');
+  expect([logins(stranger), box.cached()]).toEqual([[undefined], []]);
+});

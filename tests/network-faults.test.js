@@ -1,0 +1,176 @@
+import { gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { connectionFailure } from '../sources/network/failures.ts';
+import { setUp } from './support/sandbox.js';
+import { closedAddress } from './support/server.js';
+import { header, tarball } from './support/tarball.js';
+
+const MIB = 1024 * 1024;
+const IMPATIENT = { env: { COREPACK_NETWORK_TIMEOUT: '1500' } };
+
+const half = ({ body, response }, then) =>
+  response.writeHead(200, { 'content-length': body.length }).write(body.subarray(0, body.length >> 1), then);
+
+const FAULTS = {
+  reset: ({ request }) => request.socket.resetAndDestroy(),
+  503: ({ response }) => response.writeHead(503).end(),
+  429: ({ response }) => response.writeHead(429, { 'retry-after': '0' }).end(),
+  'cut body': (exchange) => half(exchange, () => exchange.request.socket.destroy()),
+  'stalled body': (exchange) => half(exchange),
+  silence: () => {},
+};
+
+test.for(Object.keys(FAULTS))('one %s on each route is retried', async (name) => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  const seen = new Set();
+  registry.intercept = (exchange) =>
+    !seen.has(exchange.path) && seen.add(exchange.path) && [FAULTS[name](exchange)];
+  expect(
+    await box.ok('packbridge pnpm@10.1.0', {
+      env: { ...IMPATIENT.env, COREPACK_INTEGRITY_KEYS: registry.keys() },
+    }),
+  ).toBe('pnpm@10.1.0');
+  expect(registry.downloads()).toHaveLength(2);
+});
+
+test('retries are bounded by COREPACK_NETWORK_RETRIES, and a refusal is not retried', async () => {
+  const { box, registry } = await setUp();
+  for (const [status, code, tries] of [
+    [503, 'HTTP_ERROR', 3],
+    [403, 'AUTH_FAILED', 1],
+    [404, 'NOT_FOUND', 1],
+  ]) {
+    registry.requests.length = 0;
+    registry.intercept = ({ response }) => response.writeHead(status).end();
+    expect(await box.fails('packbridge pnpm', code, { env: { COREPACK_NETWORK_RETRIES: '2' } })).toContain(
+      `${registry.url}/pnpm answered ${status}`,
+    );
+    expect(registry.requests).toHaveLength(tries);
+  }
+});
+
+test('Retry-After is waited for, unless it asks for more than a minute', async () => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  let opens;
+  registry.intercept = ({ response }) => {
+    opens ??= Date.now() + 950;
+    return Date.now() < opens && response.writeHead(429, { 'retry-after': '1' }).end();
+  };
+  await box.ok('packbridge pnpm', { env: { COREPACK_NETWORK_RETRIES: '1' } });
+  registry.intercept = ({ response }) => response.writeHead(429, { 'retry-after': '3600' }).end();
+  expect(await box.fails('packbridge yarn', 'HTTP_ERROR')).toContain('3600 s');
+});
+
+test('a stall, a refused connection and a login page each name the URL, the cause and a setting', async () => {
+  const { box, registry } = await setUp();
+  const env = { COREPACK_NETWORK_TIMEOUT: '300', COREPACK_NETWORK_RETRIES: '0' };
+  registry.intercept = () => true;
+  expect(await box.fails('packbridge pnpm', 'NETWORK_TIMEOUT', { env })).toMatch(
+    /\/pnpm sent nothing.*\n.*COREPACK_NETWORK_TIMEOUT/,
+  );
+  registry.intercept = ({ response }) => response.end('<html>Sign in</html>');
+  expect(await box.fails('packbridge pnpm', 'RESPONSE_INVALID')).toMatch(
+    /\/pnpm .*web page.*\n.*COREPACK_NPM_REGISTRY/,
+  );
+  const closed = { ...env, COREPACK_NPM_REGISTRY: await closedAddress() };
+  expect(await box.fails('packbridge pnpm', 'NETWORK_FAILED', { env: closed })).toMatch(
+    /\/pnpm failed.*ECONNREFUSED.*\n.*COREPACK_NPM_REGISTRY/,
+  );
+});
+
+test('a name that DNS does not know is named', () => {
+  // A real look-up would leave the machine.
+  const error = Object.assign(new Error('getaddrinfo ENOTFOUND mirror.test'), { code: 'ENOTFOUND' });
+  const failure = connectionFailure({ url: new URL('https://ann:hush@mirror.test/pnpm') }, error);
+  expect(failure).toMatchObject({
+    code: 'DNS_FAILED',
+    message: 'DNS has no address for mirror.test (ENOTFOUND), so https://mirror.test/pnpm cannot be fetched.',
+  });
+});
+
+const announcing =
+  (size) =>
+  ({ response }) =>
+    response.writeHead(200, { 'content-length': size }).write('x');
+
+test.for([
+  ['a download', /\.tgz$/, '1024 MiB', announcing(1025 * MIB)],
+  ['metadata', /pnpm$/, '128 MiB', announcing(129 * MIB)],
+  [
+    'gzipped metadata',
+    /pnpm$/,
+    '128 MiB',
+    ({ response }) =>
+      response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(Buffer.alloc(129 * MIB))),
+  ],
+  [
+    'unpacked files',
+    /\.tgz$/,
+    '2048 MiB',
+    ({ response }) =>
+      response.write(
+        gzipSync(Buffer.concat([header({ path: 'package/x', size: 2049 * MIB }), Buffer.alloc(MIB)])),
+      ),
+  ],
+  [
+    'entries',
+    /\.tgz$/,
+    '100000 entries',
+    ({ response }) =>
+      response.write(
+        gzipSync(
+          Buffer.concat(Array(110_000).fill(header({ path: 'package/d', type: 'Directory', size: 0 }))),
+        ),
+      ),
+  ],
+  [
+    'redirects',
+    /pnpm$/,
+    '10 redirects',
+    ({ response }) => response.writeHead(302, { location: '/pnpm' }).end(),
+  ],
+])('past the limit on %s, the refusal does not wait for the rest', async ([, route, limit, answer]) => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  registry.intercept = (exchange) => route.test(exchange.path) && [answer(exchange)];
+  expect(await box.fails('packbridge pnpm', 'LIMIT_EXCEEDED')).toContain(limit);
+  expect(box.cached()).toEqual([]);
+});
+
+const link = (linkpath) => ({ type: 'SymbolicLink', linkpath });
+
+test.for([
+  ['a path that climbs out', { files: { '../../../../escaped': 'x' } }],
+  ['a path with backslashes', { files: { '..\\..\\escaped': 'x' } }],
+  ['an absolute path', { bytes: tarball({ '/escaped': 'x' }, '') }],
+  ['a link out', { files: { out: link('../../..') } }],
+  ['an absolute link', { files: { out: link('/') } }],
+  ['a link below a link', { files: { here: link('.'), 'here/out': link('..') } }],
+  ['a link that leaves by way of another', { files: { 'a/up': link('..'), out: link('a/up/..') } }],
+  ['a hard link out', { files: { out: { type: 'Link', linkpath: 'package/../../escaped' } } }],
+  ['a bin that climbs out', { manifest: { bin: { pnpm: '../../escaped.js' } } }],
+])('a release with %s is refused', async ([, release]) => {
+  const { box, registry } = await setUp();
+  registry.publish('pnpm@10.1.0', release);
+  await box.fails('packbridge pnpm', 'ARCHIVE_UNSAFE');
+  expect([box.cached(), box.list(box.cache)]).toEqual([[], ['v1']]);
+});
+
+test('links that stay inside a release are kept, and a marker that it brings is not believed', async () => {
+  const { box, registry } = await setUp();
+  const files = {
+    'bin/alias.cjs': link('pnpm.cjs'),
+    copy: { type: 'Link', linkpath: 'package/bin/pnpm.cjs' },
+    '.corepack': link('dist/pnpm.cjs'),
+  };
+  registry.publish('pnpm@10.1.0', { files, manifest: { bin: { pnpm: 'bin/alias.cjs' } } });
+  expect(await box.ok('packbridge pnpm')).toBe('pnpm@10.1.0');
+  await box.ok('packbridge cache verify');
+});
+
+test('a version from the registry that would leave the cache is never used', async () => {
+  const { box, registry } = await setUp();
+  const document = { 'dist-tags': { latest: '../../escaped' }, versions: { '../../escaped': {} } };
+  registry.intercept = ({ response }) => response.end(JSON.stringify(document));
+  for (const spec of ['pnpm', 'pnpm@latest', 'pnpm@*'])
+    await box.fails(`packbridge ${spec}`, 'VERSION_NOT_FOUND');
+});

@@ -1,0 +1,144 @@
+import net from 'node:net';
+import { expect, test } from 'vitest';
+import { createAuthority } from './support/certificates.js';
+import { startHttpProxy, startSocksProxy } from './support/proxies.js';
+import { startRegistry } from './support/registry.js';
+import { createSandbox, setUp } from './support/sandbox.js';
+import { closedAddress, listen, serveFiles } from './support/server.js';
+
+const authority = createAuthority();
+const identity = authority.issue();
+
+/** A TLS registry under a private CA. */
+async function secured(tls = {}) {
+  const registry = await startRegistry({ tls: { ...identity, ...tls } });
+  registry.publish('pnpm@10.1.0');
+  const box = createSandbox({ env: { COREPACK_NPM_REGISTRY: registry.url, COREPACK_NETWORK_RETRIES: '0' } });
+  const cafile = box.write('../ca.pem', authority.ca);
+  return { box, registry, cafile, target: `127.0.0.1:${registry.port}` };
+}
+
+async function expectDownload(box, env) {
+  box.exists(box.cache) && box.remove(box.cache);
+  expect(await box.ok('packbridge pnpm@10.1.0', { env })).toBe('pnpm@10.1.0');
+}
+
+test('a private CA is named when it is unknown, and works by each way of trusting it', async () => {
+  const { box, cafile } = await secured();
+  expect(await box.fails('packbridge pnpm', 'TLS_FAILED')).toMatch(/TLS .*certificate.*\n.*cafile/);
+  await expectDownload(box, { NODE_EXTRA_CA_CERTS: cafile });
+  for (const line of [
+    'cafile=../ca.pem',
+    `ca[]=${JSON.stringify(authority.ca.replaceAll('\r', ''))}`,
+    'strict-ssl=false',
+  ]) {
+    box.write('../home/.npmrc', line);
+    await expectDownload(box);
+  }
+});
+
+test('a client certificate is sent to the registry that it was given for', async () => {
+  const { box, registry, cafile } = await secured({ ca: authority.ca, requestCert: true });
+  box.write('../home/.npmrc', `cafile=${cafile}`);
+  expect((await box.run('packbridge pnpm')).status).toBe(1);
+  const [certfile, keyfile] = [
+    box.write('../cert.pem', identity.cert),
+    box.write('../key.pem', identity.key),
+  ];
+  box.write(
+    '../home/.npmrc',
+    `cafile=${cafile}\n${registry.scope}:certfile=${certfile}\n${registry.scope}:keyfile=${keyfile}`,
+  );
+  await expectDownload(box);
+  box.remove(keyfile);
+  expect(await box.fails('packbridge pnpm@9', 'SETTING_INVALID')).toContain(keyfile);
+});
+
+test.for(['https_proxy', 'HTTPS_PROXY', 'npm_config_https_proxy', 'npm_config_proxy', 'ALL_PROXY'])(
+  '%s is used',
+  async (name) => {
+    const { box, registry, cafile, target } = await secured();
+    const proxy = await startHttpProxy(registry.port);
+    await expectDownload(box, { [name]: proxy.url, npm_config_cafile: cafile });
+    expect([...new Set(proxy.targets)]).toEqual([target]);
+  },
+);
+
+test('NO_PROXY and noproxy make exceptions by host, domain and port', async () => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  const proxy = await startHttpProxy(registry.port);
+  const isProxied = async (env) => {
+    const { settings } = JSON.parse(
+      await box.ok('packbridge info --json', { env: { http_proxy: proxy.url, ...env } }),
+    );
+    return settings.some(({ name }) => name === 'proxy');
+  };
+  const named = { COREPACK_NPM_REGISTRY: 'http://npm.corp.test:8080' };
+  for (const list of ['*', 'corp.test', 'a.test, .corp.test', '*.CORP.test', 'npm.corp.test:8080'])
+    expect(await isProxied({ ...named, NO_PROXY: list })).toBe(false);
+  for (const list of ['', 'orp.test', 'corp.test:80'])
+    expect(await isProxied({ ...named, no_proxy: list })).toBe(true);
+  await expectDownload(box, { http_proxy: proxy.url, npm_config_noproxy: '127.0.0.1' });
+  expect(proxy.targets).toEqual([]);
+});
+
+test('a proxy may itself use TLS and want a login, which the registry never sees', async () => {
+  const { box, registry, cafile } = await secured();
+  const proxy = await startHttpProxy(registry.port, {
+    tls: identity,
+    authorization: `Basic ${Buffer.from('ann:hu$h').toString('base64')}`,
+  });
+  const env = (login) => ({ https_proxy: proxy.url.replace('//', `//${login}@`), npm_config_cafile: cafile });
+  const stderr = await box.fails('packbridge pnpm', 'PROXY_FAILED', { env: env('ann:mistaken') });
+  expect(stderr).toMatch(/407.*\n.*https_proxy/);
+  expect(stderr).not.toContain('mistaken');
+  await expectDownload(box, env('ann:hu%24h'));
+  expect(registry.requests.filter(({ headers }) => headers['proxy-authorization'])).toEqual([]);
+});
+
+test.for([true, false])('plain HTTP goes through a proxy whether or not it tunnels (%s)', async (tunnels) => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  const proxy = await startHttpProxy(registry.port, { tunnels });
+  await expectDownload(box, { HTTP_PROXY: proxy.url });
+  expect(proxy.targets[0]).toContain(`127.0.0.1:${registry.port}`);
+});
+
+test('a SOCKS proxy works, with the private CA and the login', async () => {
+  const { box, registry, cafile, target } = await secured();
+  const socks = await startSocksProxy(registry.port);
+  registry.authorization = 'Bearer t0k';
+  const env = { https_proxy: `socks5://${socks.address}`, COREPACK_NPM_TOKEN: 't0k' };
+  await box.fails('packbridge pnpm', 'TLS_FAILED', { env });
+  await expectDownload(box, { ...env, npm_config_cafile: cafile });
+  expect([...new Set(socks.targets)]).toEqual([target]);
+});
+
+test('a PAC script chooses the proxy', async () => {
+  const { box, registry, cafile, target } = await secured();
+  const proxy = await startHttpProxy(registry.port);
+  const pac = await serveFiles({
+    '/proxy.pac': `function FindProxyForURL() { return 'PROXY ${new URL(proxy.url).host}'; }`,
+  });
+  await expectDownload(box, { https_proxy: `pac+${pac.url}/proxy.pac`, npm_config_cafile: cafile });
+  expect([...new Set(proxy.targets)]).toEqual([target]);
+});
+
+test.for(['http', 'socks5'])(
+  'a %s proxy that is down, hangs up or says nothing is named, and nothing hangs',
+  async (scheme) => {
+    const { box } = await secured();
+    const through = (port) => ({
+      env: { https_proxy: `${scheme}://127.0.0.1:${port}`, COREPACK_NETWORK_TIMEOUT: '1500' },
+    });
+    const down = new URL(await closedAddress()).port;
+    expect(await box.fails('packbridge pnpm', 'PROXY_FAILED', through(down))).toContain(down);
+    await box.fails(
+      'packbridge pnpm',
+      'PROXY_FAILED',
+      through(await listen(net.createServer((socket) => socket.once('data', () => socket.end())))),
+    );
+    expect(
+      await box.fails('packbridge pnpm', 'NETWORK_TIMEOUT', through(await listen(net.createServer()))),
+    ).toContain('through the proxy');
+  },
+);
