@@ -1,5 +1,5 @@
 // npm run bench -- [--node 20|24] [--runs N] [--only <pattern>]
-// Prints the tables of docs/performance.md. It needs Linux and GNU time.
+// Prints the tables of docs/performance.md. It needs Linux, bash 5 and GNU time.
 
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';

@@ -28,22 +28,34 @@ emit('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
 emit('build-id', `${manifest.version} ${buildId.copy().digest('hex').slice(0, 16)}\n`);
 
 /**
- * Each `import()` in the sources becomes a file that loads on demand. esbuild splits only ES modules, but
- * CommonJS starts sooner, so the pieces are converted afterwards.
+ * Each `import()` in the sources becomes a file that loads on demand. What a warm launch runs is bundled
+ * apart, so that it is one file and not a dozen shared pieces.
  */
 async function bundle(): Promise<Metafile> {
+  const deferred = new Set<string>();
+  await bundleAsCommonJs(['sources/launcher.ts', 'sources/script-host.ts'], false, deferImports(deferred));
+  return bundleAsCommonJs(['sources/index.ts', ...[...deferred].sort()], true, pacEngine());
+}
+
+/** esbuild splits only ES modules, but CommonJS starts sooner, so the pieces are converted afterwards. */
+async function bundleAsCommonJs(
+  entryPoints: string[],
+  splitting: boolean,
+  plugin: Plugin,
+): Promise<Metafile> {
   const { outputFiles, metafile } = await build({
     absWorkingDir: PACKAGE_ROOT,
-    entryPoints: ['sources/launcher.ts', 'sources/script-host.ts', 'sources/index.ts'],
+    entryPoints,
+    entryNames: '[name]',
     outdir: distFile('lib'),
     bundle: true,
-    splitting: true,
+    splitting,
     format: 'esm',
     platform: 'node',
     target: 'node20.18',
     mainFields: ['module', 'main'],
     define: { PACKBRIDGE: JSON.stringify({ version: manifest.version }), 'import.meta.dirname': '__dirname' },
-    plugins: [pacEngine()],
+    plugins: [plugin],
     metafile: true,
     write: false,
   });
@@ -60,6 +72,19 @@ async function bundle(): Promise<Metafile> {
     emit(join('lib', basename(path)), code);
   }
   return metafile;
+}
+
+/** Leaves what is loaded with `import()` out of a bundle, and notes it for the next one. */
+function deferImports(deferred: Set<string>): Plugin {
+  return {
+    name: 'defer-imports',
+    setup: ({ onResolve }) =>
+      onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+        if (kind !== 'dynamic-import') return undefined;
+        deferred.add(join(resolveDir, path.replace(/\.js$/, '.ts')));
+        return { path: `./${basename(path)}`, external: true };
+      }),
+  };
 }
 
 /** PAC scripts run in a WebAssembly engine, which its user looks for in `node_modules`. We ship it in `dist/lib`. */

@@ -18,6 +18,9 @@ export interface Figures {
 const WARM_UPS = 2;
 const MEMORY_RUNS = 3;
 
+/** A shell holds the clock, as it does for users. Forking this far larger process takes 10 ms by itself. */
+const STOPWATCH = 'start=${EPOCHREALTIME/./}; "$@" >&2 && echo $((${EPOCHREALTIME/./} - start))';
+
 /** Medians for each contestant. They take turns, so that a drift in the machine's speed touches all alike. */
 export async function race(
   contestants: readonly Contestant[],
@@ -47,16 +50,21 @@ export async function race(
 }
 
 /** Runs a command to its end, and gives the milliseconds that took. A failure is no measurement. */
-export function time({ argv: [file = '', ...args], cwd, env, reset }: Contestant): Promise<number> {
+export function time({ argv, cwd, env, reset }: Contestant): Promise<number> {
   reset?.();
   return new Promise((resolve, reject) => {
-    const start = performance.now();
-    const child = spawn(file, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn('/bin/bash', ['-c', STOPWATCH, 'stopwatch', ...argv], {
+      cwd,
+      env,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     let output = '';
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+    let microseconds = '';
+    child.stderr.on('data', (chunk) => (output += chunk));
+    child.stdout.on('data', (chunk) => (microseconds += chunk));
     child.on('error', reject).on('close', (status) => {
-      if (status === 0) resolve(performance.now() - start);
-      else reject(new Error(`${file} ${args.join(' ')} ended with ${status}:\n${output}`));
+      if (status === 0) resolve(Number(microseconds) / 1000);
+      else reject(new Error(`${argv.join(' ')} ended with ${status}:\n${output}`));
     });
   });
 }

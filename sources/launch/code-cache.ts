@@ -1,9 +1,10 @@
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { constants, Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
 import { makeFolder, viaTemporaryFile } from '../base/files.js';
 import { fileSize } from '../base/stat.js';
+import { readInto, readWrapped, release } from './bundle-source.js';
 
 interface Header {
   readonly file: string;
@@ -23,30 +24,25 @@ const DYNAMIC_IMPORT = /(?<![\w$])import\s*\((?<!\* @\w+ \{[^\n]{0,200})/;
 
 /**
  * Compiles a CommonJS bundle through a V8 code cache that is taken when the process exits, so that it has
- * the functions that ran. Gives no `body` for a file that has to be loaded the ordinary way.
+ * the functions that ran. Gives nothing for a file that has to be loaded the ordinary way.
  */
-export function compileWithCache(
-  file: string,
-  folder: string | undefined,
-): { source(): string; body?: () => unknown } {
-  const bytes = readFileSync(file);
-  const source = (): string => bytes.toString();
-  if (!folder || !crc32) return { source };
+export function compileWithCache(file: string, folder: string): (() => unknown) | undefined {
+  if (!crc32) return undefined;
   const path = join(folder, `${cacheName(file)}.bin`);
+  const bytes = readWrapped(file);
   const identity = { file, source: crc32(bytes) };
-  const cached = readCache(path, identity);
-  const text = source();
+  const text = bytes.toString();
+  const cached = readCache(path, identity, bytes);
   // Code from a cache cannot `import()` on Node 20, and later versions print a warning when it does.
-  if (!cached && DYNAMIC_IMPORT.test(text)) return { source };
+  if (!cached && DYNAMIC_IMPORT.test(text)) return undefined;
 
-  // The wrapper has a line of its own, so that positions in stack traces are those of the file.
-  const body = text.startsWith('#!') ? `//${text.slice(2)}` : text;
-  const script = new Script(`(function (exports, require, module, __filename, __dirname) {\n${body}\n})`, {
+  const script = new Script(text, {
     filename: file,
     lineOffset: -1,
     cachedData: cached?.data,
     importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
   });
+  release(bytes);
 
   const known = cached && !script.cachedDataRejected ? cached.commands : [];
   const command = crc32(process.argv.slice(2).find((arg) => !arg.startsWith('-')) ?? '');
@@ -55,7 +51,7 @@ export function compileWithCache(
       writeCache(folder, path, script, { ...identity, commands: [...known, command] }),
     );
   }
-  return { source, body: script.runInThisContext() };
+  return script.runInThisContext();
 }
 
 /** V8 turns down a cache made by another version or under other flags, so each gets its own. */
@@ -65,13 +61,15 @@ function cacheName(file: string): string {
   return `${process.version}-${process.arch}-${crc32(file).toString(16)}-${crc32(flags.join(' ')).toString(16)}`;
 }
 
+/** `spare` is a buffer that has served its turn. The cache is read into it, if it fits. */
 function readCache(
   path: string,
   { file, source }: Pick<Header, 'file' | 'source'>,
+  spare: Buffer,
 ): { data: Buffer; commands: readonly number[] } | undefined {
   try {
     if (!fileSize(path)) return undefined;
-    const bytes = readFileSync(path);
+    const bytes = readInto(path, (size) => (size <= spare.length ? spare : Buffer.allocUnsafeSlow(size)));
     const header = JSON.parse(bytes.toString('utf8', 0, HEADER_BYTES)) as Header;
     const data = bytes.subarray(HEADER_BYTES);
     const isOurs = header.file === file && header.source === source && header.data === crc32(data);

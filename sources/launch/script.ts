@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { join } from 'node:path';
 import type { Environment } from '../base/environment.js';
@@ -9,7 +10,7 @@ import type { Script } from './plan.js';
 type Loader = (module: LoadingModule, filename: string) => void;
 
 export interface LoadingModule extends NodeJS.Module {
-  _compile(source: string, filename: string, format?: string): unknown;
+  _compile(source: string, filename: string): unknown;
 }
 
 /** The parts of Node's loader that tools such as Yarn's Plug'n'Play also build on. */
@@ -49,10 +50,10 @@ function interceptOnce(bundle: string, cacheFolder: string | undefined): void {
   const intercept: Loader = (module, filename) => {
     if (filename !== bundle) return ordinary(module, filename);
     if (internals._extensions['.js'] === intercept) internals._extensions['.js'] = ordinary;
-    const { source, body } = compileWithCache(filename, cacheFolder);
-    if (!body) return void compile.call(module, source(), filename, 'commonjs');
+    const body = cacheFolder && compileWithCache(filename, cacheFolder);
+    if (!body) return void compile.call(module, readFileSync(filename, 'utf8'), filename);
     // Node makes the real `require` and its companions for an empty module, and the bundle borrows them.
-    const scope = compile.call(module, 'return arguments', filename, 'commonjs') as IArguments;
+    const scope = compile.call(module, 'return arguments', filename) as IArguments;
     return void Reflect.apply(body, module.exports, scope);
   };
   internals._extensions['.js'] = intercept;

@@ -3,9 +3,15 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
+import { realNode } from '../../scripts/real-packages.ts';
 import { startRegistry } from './registry.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
+
+/** `PACKBRIDGE_TEST_NODE=24 npm test` runs the product on another Node than the tests' own. */
+const DEFAULT_NODE = process.env.PACKBRIDGE_TEST_NODE
+  ? realNode(process.env.PACKBRIDGE_TEST_NODE)
+  : process.execPath;
 
 const POSIX_TOOLS = ['sh', 'env', 'cat', 'sleep', 'sed', 'dirname', 'uname'];
 const NOBODY = 65534;
@@ -14,7 +20,7 @@ const NOBODY = 65534;
  * A small machine of its own: home, cache, PATH and environment, with the built `packbridge` installed.
  * Relative paths start in its project folder.
  */
-export function createSandbox({ node = process.execPath, env = {} } = {}) {
+export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
   const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'packbridge-test-')));
   const [project, home, bin, tools, temp] = ['project', 'home', 'bin', 'tools', 'tmp'].map((name) =>
     join(root, name),
