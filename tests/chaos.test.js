@@ -1,9 +1,8 @@
-import { createCipheriv } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HOST } from './support/releases.js';
 import { setUp } from './support/sandbox.js';
-import { digest } from './support/tarball.js';
+import { digest, noise } from './support/tarball.js';
 
 // `CHAOS_INSTALLS=200 npx vitest run chaos` is the run that docs/security.md reports.
 const INSTALLS = Number(process.env.CHAOS_INSTALLS ?? 20);
@@ -22,10 +21,8 @@ const round = fc.record({
   lateKill: fc.option(fc.integer({ min: 0, max: 40 }), { freq: 2 }),
 });
 
-/** Seeded, and incompressible, so that faults land inside the files. */
-const padding = createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16))
-  .update(Buffer.alloc(150_000))
-  .toString('hex');
+/** Most of each tarball, so that faults land inside the files. */
+const padding = noise(150_000).toString('hex');
 
 /** Releases that say "whole" only if they were run to their last line, with every file as published. */
 function publishAll(registry, word) {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { fakeNode, startNodeSite } from './support/node-site.js';
 import { HOST } from './support/releases.js';
-import { createSandbox, OFFLINE, setUp } from './support/sandbox.js';
+import { createSandbox, NODE_VERSION, OFFLINE, setUp } from './support/sandbox.js';
 
 const RELEASES = {
   '14.21.3': 'Fermium',
@@ -43,7 +43,7 @@ test('each place that names a version is read, the nearest first', async () => {
       'v22.12.0',
     ],
     ['sub/.nvmrc', '14', 'v14.21.3'],
-    ['sub/.nvmrc', 'system', process.version],
+    ['sub/.nvmrc', 'system', NODE_VERSION],
   ];
   for (const [path, content, version] of steps) {
     box.write(path, content);
@@ -71,13 +71,13 @@ test("with no pin: the user's default, the system's, and last the next node on P
   box.write('package.json', { engines: { node: '14' } });
   await box.ok('packbridge enable node --install-directory second');
   const env = { PATH: `${box.bin}:${box.path('second')}:${box.tools}` };
-  for (const _ of [1, 2]) expect(await box.ok('node --version', { env })).toBe(process.version);
+  for (const _ of [1, 2]) expect(await box.ok('node --version', { env })).toBe(NODE_VERSION);
   await box.ok('packbridge install -g --system node@20');
   expect(await box.ok('node --version')).toBe('v20.19.0');
   await box.ok('packbridge install -g node@22');
   expect(await box.ok('node --version')).toBe('v22.12.0');
   for (const folder of [box.cache, box.system]) box.remove(`${folder}/v1`);
-  expect(await box.ok('node --version', OFFLINE)).toBe(process.version);
+  expect(await box.ok('node --version', OFFLINE)).toBe(NODE_VERSION);
 });
 
 test.for([
@@ -101,7 +101,7 @@ test.for([
     starts();
     expect([await box.ok('node --version'), starts()]).toEqual(['v22.12.0', 0]);
     await box.ok('packbridge disable node');
-    expect(await box.ok(['pnpm', '--eval', code])).toContain(process.version);
+    expect(await box.ok(['pnpm', '--eval', code])).toContain(NODE_VERSION);
   },
 );
 
@@ -178,11 +178,11 @@ test("enabling it in Node's own folder keeps that Node in service, even once pac
   const copy = box.installCopy();
   fs.renameSync(`${box.tools}/node`, `${box.bin}/node`);
   for (const _ of [1, 2]) await box.ok('packbridge enable node');
-  expect(await box.ok('node --version')).toBe(process.version);
+  expect(await box.ok('node --version')).toBe(NODE_VERSION);
   box.write('.nvmrc', '22');
   expect(await box.ok('node --version')).toBe('v22.12.0');
   fs.renameSync(copy, `${copy}-away`);
-  expect(await box.ok('node --version')).toBe(process.version);
+  expect(await box.ok('node --version')).toBe(NODE_VERSION);
   fs.renameSync(`${copy}-away`, copy);
   await box.ok('packbridge disable');
   expect([box.list(box.bin), fs.readlinkSync(`${box.bin}/node`)]).toEqual([

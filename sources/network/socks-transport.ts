@@ -1,4 +1,4 @@
-import { get as getPlain } from 'node:http';
+import { type ClientRequest, get as getPlain } from 'node:http';
 import { get as getSecure } from 'node:https';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { ProxyAgent } from 'proxy-agent';
@@ -16,10 +16,28 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
         // Through a tunnel, Node would check a certificate for an IP address against "localhost".
         const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
           checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
-        get(target, { ...tls, agent, headers, signal, checkServerIdentity: checkIdentity }, (body) => {
-          resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
-        }).on('error', reject);
+        const request = get(
+          target,
+          { ...tls, agent, headers, signal, checkServerIdentity: checkIdentity },
+          (body) => {
+            resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
+          },
+        );
+        acceptEarlyHandshake(request.on('error', reject));
       }),
     close: async () => agent.destroy(),
+  };
+}
+
+/**
+ * Node 24 drops a socket that has bytes waiting when a request gets it, taking them for a stale response.
+ * No socket is used twice here, so they can only be a quick server's side of the TLS handshake.
+ */
+function acceptEarlyHandshake(request: ClientRequest): void {
+  const { onSocket } = request;
+  request.onSocket = (socket, ...rest) => {
+    const handle = (socket as { _handle?: object } | undefined)?._handle;
+    if (handle) Object.defineProperty(handle, 'hasPendingRead', { value: undefined });
+    onSocket.call(request, socket, ...rest);
   };
 }

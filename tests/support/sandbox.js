@@ -13,6 +13,8 @@ const DEFAULT_NODE = process.env.PACKBRIDGE_TEST_NODE
   ? realNode(process.env.PACKBRIDGE_TEST_NODE)
   : process.execPath;
 
+export const NODE_VERSION = execFileSync(DEFAULT_NODE, ['--version'], { encoding: 'utf8' }).trim();
+
 const POSIX_TOOLS = ['sh', 'env', 'cat', 'sleep', 'sed', 'dirname', 'uname'];
 const NOBODY = 65534;
 

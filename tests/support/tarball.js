@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createCipheriv, createHash } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Header, Parser } from 'tar';
 
@@ -40,4 +40,9 @@ export function untar(archive) {
 
 export function digest(bytes, algorithm = 'sha512', encoding = 'hex') {
   return createHash(algorithm).update(bytes).digest(encoding);
+}
+
+/** Seeded bytes that do not compress. */
+export function noise(size) {
+  return createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16)).update(Buffer.alloc(size));
 }

@@ -1,0 +1,26 @@
+// npm runs this after `npm ci`, before `npm pack`, and in its clone of a git dependency. It is JavaScript
+// because `npm install -g git+…` installs no development tools in that clone.
+
+import { execSync } from 'node:child_process';
+import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+
+const env = { ...process.env, npm_config_global: 'false', npm_config_location: 'project' };
+
+if (!existsSync('node_modules/tsx'))
+  execSync('npm ci --include=dev --ignore-scripts', { env, stdio: 'inherit' });
+execSync('npm run build', { env, stdio: 'inherit' });
+if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true') unlinkClone();
+
+/**
+ * To prepare a global git dependency, npm by mistake links its temporary clone into the global folder.
+ * It would then unpack the package through that link, and delete the clone.
+ * @returns {void}
+ */
+function unlinkClone() {
+  const installed = join(execSync('npm root --global', { encoding: 'utf8' }).trim(), 'packbridge');
+  if (!lstatSync(installed, { throwIfNoEntry: false })?.isSymbolicLink()) return;
+  if (realpathSync(installed) !== realpathSync('.')) return;
+  rmSync(installed);
+  mkdirSync(installed);
+}
