@@ -29,10 +29,10 @@ export async function startMirror(ids: readonly string[]): Promise<Mirror> {
   const versionsByName = new Map<string, Record<string, object>>();
   const substitute = (id: string, tarball: string): void => {
     const manifest = JSON.parse(readFileSync(join(realPackage(id).folder, 'package.json'), 'utf8'));
-    const { name, version } = manifest;
+    const [name = '', version = ''] = id.split(/(?<!^)@/);
     const path = `/${name}/-/${name.replace(/.*\//, '')}-${version}.tgz`;
     const integrity = `sha512-${createHash('sha512').update(readFileSync(tarball)).digest('base64')}`;
-    const release = { ...manifest, dist: { tarball: url + path, integrity } };
+    const release = { ...manifest, version, dist: { tarball: url + path, integrity } };
     const versions = { ...versionsByName.get(name), [version]: release };
     versionsByName.set(name, versions);
     tarballs.set(path, tarball);

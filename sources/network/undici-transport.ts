@@ -29,7 +29,13 @@ export function transportOver(dispatcher: Dispatcher): Transport {
   };
 }
 
-/** This timeout only clears away a connection that `request` has given up on. */
-export function connectOptions(tls: TlsOptions, timeout: number): TlsOptions & { timeout: number } {
-  return { ...tls, timeout: Math.min(timeout + 1000, 2 ** 31 - 1) };
+/**
+ * This timeout only clears away a connection that `request` has given up on. That is also what notices a
+ * dead peer, so TCP's probes, which some network stacks refuse to set up, stay off.
+ */
+export function connectOptions(
+  tls: TlsOptions,
+  timeout: number,
+): TlsOptions & { timeout: number; keepAlive: false } {
+  return { ...tls, keepAlive: false, timeout: Math.min(timeout + 1000, 2 ** 31 - 1) };
 }

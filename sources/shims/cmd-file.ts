@@ -19,7 +19,7 @@ export async function renderCmdFile(script: string, folder: string, node?: strin
       /"(%~dp0)?([^"\r\n]*)"/g,
       (_, base = '', path) => `"${base}${path.replaceAll('%', '%%')}"`,
     );
-    return `@REM packbridge shim, format 1\r\n${escaped}`;
+    return `@REM packbridge shim, format 1\r\n@ECHO OFF\r\n${escaped}`;
   } finally {
     for (const path of [scratch, ...written]) remove(path);
   }

@@ -15,7 +15,9 @@ const RELEASES = ['pnpm@9.1.0', 'pnpm@10.1.0', 'pnpm@10.2.0', 'yarn@1.22.22', 'y
 const CUSTOM = script('custom');
 
 const pin = (packageManager, more) => ({ 'package.json': { packageManager, ...more } });
-const devEngines = (version, onFail, name = 'pnpm') => ({ devEngines: { packageManager: { name, version, onFail } } });
+const devEngines = (version, onFail, name = 'pnpm') => ({
+  devEngines: { packageManager: { name, version, onFail } },
+});
 const zeros = `sha512.${'0'.repeat(128)}`;
 
 /** Each is `[files, ...steps]`. A step is the CLI's arguments, after any variables. */
@@ -29,18 +31,35 @@ const ALIKE = {
   'a missing version': [pin('pnpm@10.9.9'), 'pnpm'],
   'no network': [pin('pnpm@10.1.0'), 'COREPACK_ENABLE_NETWORK=0 pnpm'],
   'a version on the command line': [pin('pnpm@10.1.0'), 'pnpm@9.1.0', 'pnpm@latest', 'pnpm@9'],
-  'the wrong manager': [pin('yarn@4.1.0'), 'pnpm install', 'pnpm dlx y', 'COREPACK_ENABLE_STRICT=0 pnpm install'],
+  'the wrong manager': [
+    pin('yarn@4.1.0'),
+    'pnpm install',
+    'pnpm dlx y',
+    'COREPACK_ENABLE_STRICT=0 pnpm install',
+  ],
   'an ignored pin': [pin('pnpm@9.1.0'), 'COREPACK_ENABLE_PROJECT_SPEC=0 pnpm'],
   'no pin': [{ 'package.json': {} }, 'pnpm', 'install', 'up', 'pack'],
   'auto-pinning': [{ 'package.json': { name: 'x' } }, 'COREPACK_ENABLE_AUTO_PIN=1 pnpm'],
-  'an env file': [{ ...pin('pnpm@9.1.0'), '.corepack.env': 'COREPACK_ENABLE_NETWORK=0\n' }, 'pnpm', 'COREPACK_ENV_FILE=0 pnpm'],
+  'an env file': [
+    { ...pin('pnpm@9.1.0'), '.corepack.env': 'COREPACK_ENABLE_NETWORK=0\n' },
+    'pnpm',
+    'COREPACK_ENV_FILE=0 pnpm',
+  ],
   'a broken manifest': [{ 'package.json': '{' }, 'pnpm'],
   'an exact devEngines': [{ 'package.json': devEngines('10.1.0') }, 'pnpm', 'yarn'],
   'devEngines against the pin': [pin('pnpm@9.1.0', devEngines('^10')), 'pnpm'],
   'devEngines that only warns': [pin('pnpm@9.1.0', devEngines('^10', 'warn')), 'pnpm'],
   'a URL for a known manager': [pin('pnpm@$URL'), 'pnpm'],
   install: [pin('pnpm@10.1.0'), 'install', 'COREPACK_ENABLE_NETWORK=0 pnpm'],
-  'install -g': [{}, 'install -g pnpm@9.1.0', 'install -g yarn@4.1.0', 'pnpm', 'yarn', 'install --global pnpm@10', 'pnpm'],
+  'install -g': [
+    {},
+    'install -g pnpm@9.1.0',
+    'install -g yarn@4.1.0',
+    'pnpm',
+    'yarn',
+    'install --global pnpm@10',
+    'pnpm',
+  ],
   'install -g --cache-only': [{}, 'install pnpm@9.1.0 --global --cache-only'],
   'a default that moves': [{}, 'install -g pnpm@10.1.0', 'pnpm@10.2.0', 'pnpm'],
   use: [{ 'package.json': { name: 'x' } }, 'use pnpm@9', 'use yarn@4.1.0', 'use npm@10.2.0'],
@@ -49,20 +68,53 @@ const ALIKE = {
   up: [pin('pnpm@10.1.0'), 'up'],
   pack: [pin('pnpm@10.1.0'), 'pack', 'pack -o other.tgz yarn@4.1.0', 'cache clean', 'install -g other.tgz'],
   'cache clear': [{}, 'install -g pnpm@9.1.0', 'cache clear'],
-  prepare: [pin('pnpm@10.1.0'), 'prepare', 'prepare yarn@4.1.0 --activate', 'prepare -o', 'prepare -o=b.tgz npm@10.2.0'],
-  hydrate: [{}, 'prepare pnpm@9.1.0 -o', 'cache clean', 'hydrate corepack.tgz', 'hydrate corepack.tgz --activate'],
+  prepare: [
+    pin('pnpm@10.1.0'),
+    'prepare',
+    'prepare yarn@4.1.0 --activate',
+    'prepare -o',
+    'prepare -o=b.tgz npm@10.2.0',
+  ],
+  hydrate: [
+    {},
+    'prepare pnpm@9.1.0 -o',
+    'cache clean',
+    'hydrate corepack.tgz',
+    'hydrate corepack.tgz --activate',
+  ],
 };
 
 /** Where the tools part, by the row's first cell in the migration guide, and in which of the things compared. */
 const DIFFERENT = {
   'A range in `packageManager`': [['steps', 'cached'], pin('pnpm@^9'), 'pnpm'],
   'A build suffix that is no hash': [['steps', 'cached'], pin('npm@10.2.0+some-build'), 'npm'],
-  'A wrong hash for a cached release': [['steps'], pin(`pnpm@10.1.0+${zeros}`), 'install -g pnpm@10.1.0', 'pnpm'],
-  'A global install in another manager\'s project': [['steps', 'cached', 'defaults'], pin('yarn@4.1.0'), 'pnpm add -g x'],
-  '`use` under an exact `devEngines`': [['steps', 'files'], { 'package.json': devEngines('10.1.0') }, 'use pnpm@10.2.0'],
+  'A wrong hash for a cached release': [
+    ['steps'],
+    pin(`pnpm@10.1.0+${zeros}`),
+    'install -g pnpm@10.1.0',
+    'pnpm',
+  ],
+  "A global install in another manager's project": [
+    ['steps', 'cached', 'defaults'],
+    pin('yarn@4.1.0'),
+    'pnpm add -g x',
+  ],
+  '`use` under an exact `devEngines`': [
+    ['steps', 'files'],
+    { 'package.json': devEngines('10.1.0') },
+    'use pnpm@10.2.0',
+  ],
   '`use` outside a `devEngines` range': [['cached'], { 'package.json': devEngines('^10') }, 'use pnpm@9.1.0'],
-  '`.corepack.env`': [['steps', 'cached', 'defaults'], { ...pin('pnpm@9.1.0'), '.corepack.env': 'COREPACK_ENABLE_PROJECT_SPEC=0' }, 'pnpm'],
-  'The layout of a manifest': [['files'], { 'package.json': '{"files": ["a"],\n\n"packageManager": "pnpm@9.1.0"}' }, 'use pnpm@10.1.0'],
+  '`.corepack.env`': [
+    ['steps', 'cached', 'defaults'],
+    { ...pin('pnpm@9.1.0'), '.corepack.env': 'COREPACK_ENABLE_PROJECT_SPEC=0' },
+    'pnpm',
+  ],
+  'The layout of a manifest': [
+    ['files'],
+    { 'package.json': '{"files": ["a"],\n\n"packageManager": "pnpm@9.1.0"}' },
+    'use pnpm@10.1.0',
+  ],
   '`pack --json`': [['steps'], pin('pnpm@10.1.0'), 'pack --json'],
 };
 
@@ -70,7 +122,11 @@ async function world() {
   const registry = await startRegistry();
   for (const id of RELEASES) registry.publish(id);
   const files = await serveFiles({ '/custom.js': CUSTOM });
-  const env = { COREPACK_NPM_REGISTRY: registry.url, COREPACK_INTEGRITY_KEYS: registry.keys(), COREPACK_ENABLE_DOWNLOAD_PROMPT: '0' };
+  const env = {
+    COREPACK_NPM_REGISTRY: registry.url,
+    COREPACK_INTEGRITY_KEYS: registry.keys(),
+    COREPACK_ENABLE_DOWNLOAD_PROMPT: '0',
+  };
   const machine = () => {
     const box = createSandbox({ node: realNode(24), env });
     fs.symlinkSync(corepackFor(24), join(box.tools, 'corepack'));
@@ -81,7 +137,8 @@ async function world() {
 
 async function play(tool, { machine, url }, [files, ...lines]) {
   const box = machine();
-  for (const [path, content] of Object.entries(files)) box.write(path, box.read(box.write(path, content)).replace('$URL', url));
+  for (const [path, content] of Object.entries(files))
+    box.write(path, box.read(box.write(path, content)).replace('$URL', url));
   const steps = [];
   for (const line of lines) {
     const words = line.split(' ');
@@ -109,7 +166,9 @@ test.for(Object.keys(ALIKE))('both tools do the same with %s', async (title) => 
 test.for(Object.keys(DIFFERENT))('the migration guide lists the difference: %s', async (title) => {
   const [aspects, ...scenario] = DIFFERENT[title];
   const [ours, theirs] = await playBoth(scenario);
-  const differing = Object.keys(ours).filter((key) => JSON.stringify(ours[key]) !== JSON.stringify(theirs[key]));
+  const differing = Object.keys(ours).filter(
+    (key) => JSON.stringify(ours[key]) !== JSON.stringify(theirs[key]),
+  );
   expect(differing, JSON.stringify({ ours, theirs }, null, 2)).toEqual(aspects);
   expect(fs.readFileSync(join(ROOT, 'docs/migrating-from-corepack.md'), 'utf8')).toContain(`| ${title} |`);
 });
@@ -123,15 +182,18 @@ describe.for([
     for (const id of ids) expect(await box.ok([reader, id.split('@')[0]], offline)).toBe(id);
   };
 
-  test.for([[['pnpm@10.1.0', 'yarn@1.22.22', 'npm@10.2.0']], [['yarn@4.1.0']]])('cache, defaults and archive of %s', async ([ids]) => {
-    const { machine } = await world();
-    const [first, second] = [machine(), machine()];
-    await first.ok([writer, 'install', '-g', ...ids]);
-    await expectToRun(first, ids);
-    await first.ok([writer, 'pack', ...ids]);
-    await second.ok([reader, 'install', '-g', first.path('corepack.tgz')], offline);
-    await expectToRun(second, ids);
-  });
+  test.for([[['pnpm@10.1.0', 'yarn@1.22.22', 'npm@10.2.0']], [['yarn@4.1.0']]])(
+    'cache, defaults and archive of %s',
+    async ([ids]) => {
+      const { machine } = await world();
+      const [first, second] = [machine(), machine()];
+      await first.ok([writer, 'install', '-g', ...ids]);
+      await expectToRun(first, ids);
+      await first.ok([writer, 'pack', ...ids]);
+      await second.ok([reader, 'install', '-g', first.path('corepack.tgz')], offline);
+      await expectToRun(second, ids);
+    },
+  );
 
   test('a release from a URL', async () => {
     const { machine, url } = await world();

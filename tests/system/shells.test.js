@@ -10,6 +10,11 @@ for (const shell of [['/bin/dash'], ['/bin/bash'], ['/bin/bash', '--posix'], ['/
 test('the template and the shims made from it pass shellcheck', async () => {
   const box = createSandbox();
   await box.ok('packbridge enable pnpm node');
-  const files = [join(ROOT, 'shims/launcher.sh'), join(ROOT, '.ci/run'), `${box.bin}/pnpm`, `${box.bin}/node`];
+  const files = [
+    join(ROOT, 'shims/launcher.sh'),
+    join(ROOT, '.ci/run'),
+    `${box.bin}/pnpm`,
+    `${box.bin}/node`,
+  ];
   expect(execFileSync('/usr/bin/shellcheck', files, { encoding: 'utf8' })).toBe('');
 });

@@ -10,26 +10,35 @@ async function pinned(id, options) {
   return { ...world, terminal: openTerminal(world.box, options) };
 }
 
-test.for([100, 44])('in %i columns, a first run asks nothing and shows its progress on one line', async (columns) => {
-  const { registry, terminal } = await pinned('pnpm@10.1.0', { columns });
-  registry.publish('pnpm@10.1.0', { files: { padding: noise(2_000_000) } });
-  let finish;
-  registry.intercept = ({ path, body, response }) => {
-    if (!path.endsWith('.tgz')) return false;
-    finish = () => response.end(body.subarray(body.length / 2));
-    return [response.writeHead(200, { 'content-length': body.length }).write(body.subarray(0, body.length / 2))];
-  };
-  terminal.enter('pnpm add');
-  await terminal.shows(columns > 80 ? /^Downloading pnpm@10.1.0 █*░+ .* \/ 2.0 MB .*B\/s$/m : /^Downloading .* \/ 2.0 MB$/m);
-  finish();
-  await terminal.shows(/^\$ pnpm add\nDownloading .*2.0 MB \/ 2.0 MB.*\npnpm@10.1.0 add\n\$$/);
-});
+test.for([100, 44])(
+  'in %i columns, a first run asks nothing and shows its progress on one line',
+  async (columns) => {
+    const { registry, terminal } = await pinned('pnpm@10.1.0', { columns });
+    registry.publish('pnpm@10.1.0', { files: { padding: noise(2_000_000) } });
+    let finish;
+    registry.intercept = ({ path, body, response }) => {
+      if (!path.endsWith('.tgz')) return false;
+      finish = () => response.end(body.subarray(body.length / 2));
+      return [
+        response.writeHead(200, { 'content-length': body.length }).write(body.subarray(0, body.length / 2)),
+      ];
+    };
+    terminal.enter('pnpm add');
+    await terminal.shows(
+      columns > 80 ? /^Downloading pnpm@10.1.0 █*░+ .* \/ 2.0 MB .*B\/s$/m : /^Downloading .* \/ 2.0 MB$/m,
+    );
+    finish();
+    await terminal.shows(/^\$ pnpm add\nDownloading .*2.0 MB \/ 2.0 MB.*\npnpm@10.1.0 add\n\$$/);
+  },
+);
 
 test.for([
   ['y', /^pnpm@10.1.0$/m],
   ['n', /DOWNLOAD_DECLINED/],
 ])('COREPACK_ENABLE_DOWNLOAD_PROMPT=1 asks first, and heeds "%s"', async ([answer, outcome]) => {
-  const { registry, terminal } = await pinned('pnpm@10.1.0', { env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1' } });
+  const { registry, terminal } = await pinned('pnpm@10.1.0', {
+    env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1' },
+  });
   terminal.enter('pnpm');
   await terminal.shows('Continue? [Y/n]');
   expect(registry.downloads()).toEqual([]);
@@ -39,14 +48,22 @@ test.for([
 });
 
 test('in CI, a terminal gets no question and no bar', async () => {
-  const { terminal } = await pinned('pnpm@10.1.0', { env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1', CI: 'true' } });
+  const { terminal } = await pinned('pnpm@10.1.0', {
+    env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1', CI: 'true' },
+  });
   terminal.enter('pnpm');
   await terminal.shows(/^\$ pnpm\npackbridge: Downloading [^█]*\npnpm@10.1.0\n\$$/);
 });
 
 test.for([
-  ['pnpm@10.1.0', "process.on('SIGINT', () => setTimeout(process.exit, 300, 40 + ++globalThis.n)); n = 0; setTimeout(() => {}, 30000); console.log(process.stdin.isTTY && process.stdout.isTTY ? 'ready' : 'piped')"],
-  ['pnpm@12.0.0', "n=0; trap 'n=$((n+1))' INT; [ -t 0 ] && [ -t 1 ] && echo ready; sleep 30; sleep 0.3; exit $((40+n))"],
+  [
+    'pnpm@10.1.0',
+    "process.on('SIGINT', () => setTimeout(process.exit, 300, 40 + ++globalThis.n)); n = 0; setTimeout(() => {}, 30000); console.log(process.stdin.isTTY && process.stdout.isTTY ? 'ready' : 'piped')",
+  ],
+  [
+    'pnpm@12.0.0',
+    "n=0; trap 'n=$((n+1))' INT; [ -t 0 ] && [ -t 1 ] && echo ready; sleep 30; sleep 0.3; exit $((40+n))",
+  ],
 ])('%s has the terminal, and gets Ctrl-C exactly once, on a first and a warm run', async ([id, code]) => {
   const { box, terminal } = await pinned(id);
   box.write('code', code);
@@ -63,7 +80,11 @@ test.for([100, 40])('in %i columns, help and tables break between words', async 
   await box.ok('packbridge install -g pnpm@10.1.0');
   terminal.enter('packbridge help; packbridge help doctor; packbridge list');
   await terminal.shows(/ in all$/m);
-  const output = (...flags) => terminal.screen(...flags).replace(/^[\s\S]*?(?=packbridge \d)/, '').replace(/ +$/gm, '');
+  const output = (...flags) =>
+    terminal
+      .screen(...flags)
+      .replace(/^[\s\S]*?(?=packbridge \d)/, '')
+      .replace(/ +$/gm, '');
   // -J joins the lines that the terminal itself had to break.
   expect(output('-J')).toBe(output());
 });
