@@ -113,10 +113,11 @@ test('engines narrows the default for one project, and does not change it', asyn
 test('a damaged defaults file is reported, set aside and written anew', async () => {
   const { box } = await setUp('pnpm@10.1.0');
   box.write(`${box.cache}/lastKnownGood.json`, '{"yarn": "1.2');
-  expect(await box.run('packbridge pnpm')).toMatchObject({
-    status: 0,
-    stderr: expect.stringContaining('is damaged'),
-  });
+  for (const command of ['packbridge list', 'packbridge pnpm'])
+    expect(await box.run(command)).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('is damaged'),
+    });
   expect(Object.keys(box.defaults())).toEqual(['pnpm']);
   expect(box.read(`${box.cache}/lastKnownGood.json.damaged`)).toBe('{"yarn": "1.2');
 });

@@ -31,6 +31,7 @@ test('a private CA is named when it is unknown, and works by each way of trustin
     'cafile=../ca.pem',
     `ca[]=${JSON.stringify(authority.ca.replaceAll('\r', ''))}`,
     'strict-ssl=false',
+    'strict-ssl=0',
   ]) {
     box.write('../home/.npmrc', line);
     await expectDownload(box);

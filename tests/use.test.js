@@ -122,6 +122,9 @@ test.for([
   ['package.json', 'utf8', '\uFEFF{"packageManager":"@"}'],
   ['package.json', 'utf16le', '\uFEFF{"author":"Zoë","packageManager":"@"}\r\n'],
   ['package.json', 'latin1', '{"author":"Zoë \x80\x9f","packageManager":"@"}\n'],
+  // Shift JIS and Big5, each with a character that ends in the byte of a backslash.
+  ['package.json', 'latin1', '{"description":"\x95\\\x8e\xa6 \xb1\\n \x83\\","packageManager":"@"}\n'],
+  ['package.json', 'latin1', '{"description":"\xa5\\","packageManager":"@"}\n'],
   ['package.json5', 'utf8', "{\n  // ours\n  packageManager: '@', /* hex */ n: 0xF,\n}\n"],
   ['package.yaml', 'utf8', '# ours\nname:   x\npackageManager: @ # pinned\n'],
 ])('use changes only the value in %s saved as %s (case %#)', async ([name, encoding, template]) => {

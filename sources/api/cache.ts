@@ -10,7 +10,7 @@ import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
 import type { Session } from '../resolve/session.js';
 import { startupFolder } from '../settings/home.js';
 import { discard, sweep } from '../store/claims.js';
-import { defaultIn, readDefaults } from '../store/defaults.js';
+import { defaultIn, usableDefaults } from '../store/defaults.js';
 import { allShelves, lastUsed, type Stored, sizeOnDisk, storedOn } from '../store/inventory.js';
 import { entriesFolder, PROJECTS_FOLDER, type Shelf } from '../store/shelf.js';
 import { type Verdict, verifyEntry } from '../store/verify.js';
@@ -115,8 +115,8 @@ function inventory(session: Session): { release: CachedRelease; stored: Stored }
   );
 }
 
-function defaultsOn({ inputs }: Session, shelf: Shelf): [name: string, version: string][] {
-  const defaults = readDefaults(inputs, shelf) ?? {};
+function defaultsOn(session: Session, shelf: Shelf): [name: string, version: string][] {
+  const defaults = usableDefaults(session, shelf);
   return Object.keys(defaults).flatMap((name) => {
     const release = defaultIn(defaults, name);
     return release ? [[name, redact(release.version)] as [string, string]] : [];

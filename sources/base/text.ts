@@ -26,6 +26,18 @@ export function encodeText({ text, encoding, byteOrderMark }: DecodedText): Buff
   return encoding === 'utf16be' ? Buffer.from(whole, 'utf16le').swap16() : Buffer.from(whole, encoding);
 }
 
+/**
+ * Other ways to read a legacy file. In Shift JIS, GBK and Big5, the second byte of a character may be that
+ * of a backslash. It becomes a letter with the same low byte here, so `encodeText` still gives it back.
+ */
+export function doubleByteReadings(content: DecodedText): DecodedText[] {
+  if (content.encoding !== 'latin1') return [];
+  return [/[\x81-\x9f\xe0-\xfc]./g, /[\x81-\xfe]./g].map((character) => ({
+    ...content,
+    text: content.text.replace(character, (pair) => pair.replace('\\', '\u015c')),
+  }));
+}
+
 /** The text of a file that is only read, with every kind of line end as `\n`. */
 export function plainText(bytes: Buffer): string {
   return decodeText(bytes).text.replace(/\r\n?/g, '\n');

@@ -2,7 +2,7 @@ import { extname, join } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
 import { isObject, type JsonObject } from '../base/json.js';
-import { type DecodedText, decodeText } from '../base/text.js';
+import { type DecodedText, decodeText, doubleByteReadings } from '../base/text.js';
 
 export interface Manifest {
   readonly path: string;
@@ -19,8 +19,7 @@ export async function readManifest(inputs: Inputs, folder: string): Promise<Mani
     const path = join(folder, name);
     const bytes = inputs.read(path);
     if (!bytes) continue;
-    const content = decodeText(bytes);
-    return { path, folder, content, data: await parseManifest(path, content.text) };
+    return { path, folder, ...(await firstThatParses(path, decodeText(bytes))) };
   }
   return undefined;
 }
@@ -38,6 +37,21 @@ export async function parseManifest(path: string, text: string): Promise<JsonObj
 /** Whether a folder belongs to an installed package, whose pins are its author's business and not ours. */
 export function isInstalledPackage(folder: string): boolean {
   return /[\\/]node_modules(?:[\\/](?!\.)|$)/.test(folder);
+}
+
+async function firstThatParses(
+  path: string,
+  decoded: DecodedText,
+): Promise<Pick<Manifest, 'content' | 'data'>> {
+  let failure: unknown;
+  for (const content of [decoded, ...doubleByteReadings(decoded)]) {
+    try {
+      return { content, data: await parseManifest(path, content.text) };
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  throw failure;
 }
 
 async function parseByExtension(path: string, text: string): Promise<unknown> {

@@ -34,6 +34,7 @@ export function createLayer(
     const key = expand(context, origin, rawKey);
     const value = expand(context, origin, rawValue);
     if (key === undefined || value === undefined) unexpanded.push(rawKey);
+    else if (key === 'strict-ssl' && value === '0') values.set(key, 'false');
     else if (value !== '') values.set(key, PATH_KEY.test(key) ? absolute(context, origin, value) : value);
   }
   return { origin, family, values, unexpanded };

@@ -14,14 +14,21 @@ export async function findDefault(
   name: string,
 ): Promise<{ release: Release; path: string } | undefined> {
   for await (const shelf of shelvesFor(context, name)) {
-    const path = defaultsPath(shelf);
-    const defaults = readDefaults(context.inputs, shelf);
-    if (!defaults)
-      warn(context, `${path} is damaged, and is ignored. \`packbridge install -g ${name}\` writes it anew.`);
-    const release = defaults && defaultIn(defaults, name);
-    if (release) return { release, path };
+    const release = defaultIn(usableDefaults(context, shelf), name);
+    if (release) return { release, path: defaultsPath(shelf) };
   }
   return undefined;
+}
+
+/** A shelf's defaults, with a warning in place of a damaged file's. */
+export function usableDefaults(context: Context, shelf: Shelf): JsonObject {
+  const defaults = readDefaults(context.inputs, shelf);
+  if (!defaults)
+    warn(
+      context,
+      `${defaultsPath(shelf)} is damaged, and is ignored. \`packbridge install -g <name>\` writes it anew.`,
+    );
+  return defaults ?? {};
 }
 
 export function defaultsPath({ root }: Shelf): string {
