@@ -1,0 +1,31 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from './support/sandbox.js';
+
+const SOURCES = join(ROOT, 'sources');
+const LAYERS = [...fs.readFileSync(join(ROOT, 'DESIGN.md'), 'utf8').matchAll(/^\| `(\w+)\/` \|/gm)].map(
+  ([, name]) => name,
+);
+
+test('DESIGN.md lists every folder of the sources', () => {
+  expect(LAYERS.toSorted()).toEqual(
+    fs
+      .readdirSync(SOURCES)
+      .filter((name) => !name.endsWith('.ts'))
+      .sort(),
+  );
+});
+
+test.for(LAYERS)('%s/ imports nothing that is listed below it', (layer) => {
+  const allowed = [...LAYERS.slice(0, LAYERS.indexOf(layer)), '..'];
+  const offences = fs.readdirSync(join(SOURCES, layer)).flatMap((file) => {
+    const imports = fs
+      .readFileSync(join(SOURCES, layer, file), 'utf8')
+      .matchAll(/(?:from |import\()'\.\.\/([^/']+)/g);
+    return [...imports]
+      .filter(([, folder]) => !allowed.includes(folder))
+      .map(([, folder]) => `${file}: ${folder}`);
+  });
+  expect(offences).toEqual([]);
+});
