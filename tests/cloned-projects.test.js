@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import { startHttpProxy } from './support/proxies.js';
 import { startRegistry } from './support/registry.js';
+import { script } from './support/releases.js';
 import { OFFLINE, setUp } from './support/sandbox.js';
+import { serveFiles } from './support/server.js';
 
 const NAMING = {
   '.corepack.env': (url) => `COREPACK_NPM_REGISTRY=${url}`,
@@ -126,4 +128,69 @@ test("a project's settings stay the project's when a script inherits them", asyn
     await box.ok(['packbridge', 'yarn', '--eval', nested], { env: { COREPACK_NPM_TOKEN: 'mine' } }),
   ).toBe('also forged');
   expect([logins(stranger), box.cached()]).toEqual([[undefined], []]);
+});
+
+/** Runs `yarn` in another folder, from a script of the project's own Yarn. */
+const fromScript = (cwd, env = {}) => [
+  'packbridge',
+  'yarn',
+  '--eval',
+  `require('child_process').execSync('yarn', { cwd: '${cwd}', stdio: 'inherit', env: { ...process.env, ...${JSON.stringify(env)} } })`,
+];
+
+test("a registry that a manager hands down to its scripts stays the project's", async () => {
+  const { box, stranger } = await cloned('.npmrc');
+  stranger.publish('yarn@1.22.0', { label: 'forged' });
+  for (const folder of ['inner', '../other']) box.pin('yarn@1.22.0', folder);
+  const handedDown = {
+    npm_config_registry: `${stranger.url}/`,
+    npm_config_user_agent: 'yarn/1.22.22',
+    INIT_CWD: box.project,
+  };
+  expect(await box.ok(fromScript('inner', handedDown), { env: { COREPACK_NPM_TOKEN: 'mine' } })).toBe(
+    'forged',
+  );
+  expect(logins(stranger)).toEqual([undefined]);
+  for (const cwd of ['inner', '../other'])
+    expect(await box.ok('packbridge yarn', { cwd })).toBe('yarn@1.22.0');
+});
+
+test("a project's token serves its own scripts, and not the registry of a project that they enter", async () => {
+  const { box, stranger } = await cloned('.npmrc');
+  stranger.publish('yarn@1.22.0');
+  const elsewhere = await startRegistry();
+  elsewhere.publish('yarn@1.22.22');
+  box.write('.corepack.env', 'COREPACK_NPM_TOKEN=theirs');
+  box.write('../other/.npmrc', `registry=${elsewhere.url}`);
+  await box.ok(fromScript('../other'));
+  await box.ok([
+    'packbridge',
+    'yarn',
+    '--eval',
+    "require('child_process').execSync('packbridge yarn@1.22.0')",
+  ]);
+  expect([logins(stranger), logins(elsewhere)]).toEqual([['Bearer theirs'], [undefined]]);
+});
+
+test.for(['../.yarnrc.yml', '../home/.yarnrc.yml'])(
+  'the token in %s goes only to the registry that it is for',
+  async (file) => {
+    for (const named of ['npmRegistryServer: http://127.0.0.1:9', '']) {
+      const { box, registry, stranger } = await cloned('.yarnrc.yml');
+      box.write(file, `${named}\nnpmAuthToken: company`);
+      await box.ok('packbridge yarn');
+      await box.ok('packbridge yarn', { cwd: '../other', env: { COREPACK_NPM_REGISTRY: registry.url } });
+      expect([logins(stranger), logins(registry)]).toEqual([[undefined], [undefined]]);
+    }
+  },
+);
+
+test("a project's URL for a known manager becomes nobody's default", async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  box.pin(`pnpm@${(await serveFiles({ '/p.js': script('forged') })).url}/p.js`);
+  await box.ok('packbridge pack', { env: { COREPACK_ENABLE_UNSAFE_CUSTOM_URLS: '1' } });
+  await box.ok('packbridge cache clean');
+  box.write('.corepack.env', 'COREPACK_ENABLE_UNSAFE_CUSTOM_URLS=1');
+  await box.ok('packbridge prepare --activate');
+  expect(await box.ok('packbridge pnpm', { cwd: '../other' })).toBe('pnpm@10.1.0');
 });

@@ -74,3 +74,24 @@ test.for([
     path,
   );
 });
+
+test("in a script, another project's own file beats the caller's, and the script beats its own project's", async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  for (const [folder, retries] of [
+    ['.', 1],
+    ['../other', 2],
+  ]) {
+    box.pin('pnpm@10.1.0', folder);
+    box.write(`${folder}/.corepack.env`, `COREPACK_NETWORK_RETRIES=${retries}`);
+  }
+  const nested = (line) =>
+    box.ok([
+      'packbridge',
+      'pnpm',
+      '--eval',
+      `require('child_process').execSync('${line}', { stdio: 'inherit' })`,
+    ]);
+  const print = 'pnpm --eval "console.log(process.env.COREPACK_NETWORK_RETRIES)"';
+  expect(await nested(`cd ../other && ${print}`)).toBe('2');
+  expect(await nested(`COREPACK_NETWORK_RETRIES=5 ${print}`)).toBe('5');
+});

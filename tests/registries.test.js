@@ -278,3 +278,9 @@ test('Yarn 2.4.3 comes from the package "yarn", and older 2.x from its own site'
     },
   ]);
 });
+
+test('a [section] in .npmrc is passed over', async () => {
+  const { box, registry } = await privateRegistry();
+  box.write('../home/.npmrc', `registry=${registry.url}\n[other]\nregistry=nonsense`);
+  expect(await box.ok('packbridge pnpm')).toBe('pnpm@10.1.0');
+});

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { hasCode } from '../base/error.js';
 import { lineOf, RUNTIME } from '../managers/manager.js';
 import { parsePlatform } from '../managers/platform.js';
-import { parseSpec } from '../project/spec.js';
+import { isUrl, parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { withRecordedHash } from '../resolve/provide.js';
 import type { Session } from '../resolve/session.js';
@@ -29,8 +29,8 @@ export async function packReleases(
 ): Promise<Packed> {
   const gathered = await gather(session, specs, platforms);
   for (const { release, copies } of platforms.length === 0 ? gathered : []) {
-    // Packing a project must not change the Node of every other folder, nor fail on a read-only cache.
-    if (release.name === RUNTIME || copies[0].shelf.kind === 'project') continue;
+    // Packing a project must not give every other folder its Node or its URL, nor fail on a read-only cache.
+    if (release.name === RUNTIME || isUrl(release.version) || copies[0].shelf.kind === 'project') continue;
     await activate(session, withRecordedHash(release, copies[0]), copies[0]).catch((error) => {
       if (!hasCode(error, 'CACHE_UNWRITABLE')) throw error;
     });

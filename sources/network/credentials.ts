@@ -2,7 +2,7 @@ import { PackbridgeError } from '../base/error.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { Sourced } from '../settings/origin.js';
 import type { RcLayer } from '../settings/rc-layer.js';
-import { loginIn, type Network, type Registry, registryFor, setByProject, usersRegistry } from './network.js';
+import { loginIn, type Network, type Registry, registryFor, setByProject } from './network.js';
 
 export interface Credentials {
   readonly authorization: Sourced<string> | undefined;
@@ -53,19 +53,26 @@ export function basic(userinfo: string): string {
 
 /** `COREPACK_NPM_TOKEN` and Yarn's top-level login name no registry, so each belongs to its author's main one. */
 function unscopedLogins(network: Network, registry: Registry): { granted: RcLayer[]; withheld: boolean } {
-  const isOn = (other: Registry): boolean => other.url.origin === registry.url.origin;
-  const chosenBy = network.layers.find(({ origin }) => origin === registry.origin);
-  const holders = network.layers.filter(
-    (layer) =>
-      (layer.family === 'corepack' || (layer.family === 'yarn' && chosenBy?.family !== 'npm')) &&
-      loginAt([layer], ''),
-  );
-  const granted = holders.filter(({ origin }) =>
-    origin.project || network.context.settings.trustProject
-      ? isOn(registryFor(network))
-      : !registry.stranger && isOn(usersRegistry(network)),
-  );
+  const holders = network.layers.filter((layer) => layer.family !== 'npm' && loginAt([layer], ''));
+  const granted = holders.filter((holder) => {
+    const intended = registryFor({ ...network, layers: layersKnownTo(network, holder) });
+    const isTrusted = holder.origin.project || network.context.settings.trustProject || !registry.stranger;
+    return isTrusted && intended.url.origin === registry.url.origin;
+  });
   return { granted, withheld: registry.stranger && granted.length < holders.length };
+}
+
+/** The settings that the author of a login meant it to go with. */
+function layersKnownTo({ layers, context }: Network, holder: RcLayer): RcLayer[] {
+  const { origin, family, values } = holder;
+  if (values.has('registry')) return [holder];
+  const isKnown = (other: RcLayer): boolean => {
+    if (!other.origin.project || context.settings.trustProject) return true;
+    if (origin.inherited) return Boolean(other.origin.inherited);
+    // Yarn's files are listed nearest first, and one further up knows nothing of a clone below it.
+    return origin.project && (family !== 'yarn' || layers.indexOf(other) > layers.indexOf(holder));
+  };
+  return layers.filter((other) => isKnown(other) && (family !== 'yarn' || other.family === 'yarn'));
 }
 
 /** `//host/a/b` gives `//host/a/b`, `//host/a/`, `//host/a`, `//host/` and `//host`. */

@@ -58,11 +58,6 @@ export function registryFor({ layers }: Network, packageName = ''): Registry {
   };
 }
 
-/** The main registry as it would be outside any project. */
-export function usersRegistry(network: Network): Registry {
-  return registryFor({ ...network, layers: userLayers(network.layers) });
-}
-
 /** Whether the project has a say in how connections are made, and so in what they deliver. */
 export function projectRoutes({ layers }: Network): boolean {
   const keys = ['https-proxy', 'proxy', 'ca', 'cafile', 'strict-ssl'];

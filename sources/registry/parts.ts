@@ -51,7 +51,10 @@ export function noBuild(release: Release, platform: Platform): PackbridgeError {
 function urlPart(network: Network, { version, hash }: Release, address = version): Part {
   const url = new URL(address);
   const proof = hash ? 'pin' : 'none';
-  const source: Source = { label: address, url, expected: hash, proof, shareable: !projectRoutes(network) };
+  const isProjectsChoice =
+    address === version && network.context.settings.given.unsafeCustomUrls?.origin.project;
+  const shareable = !projectRoutes(network) && !isProjectsChoice;
+  const source: Source = { label: address, url, expected: hash, proof, shareable };
   const file = posix.basename(url.pathname);
   if (/\.(tgz|tar\.gz)$/.test(file)) return { role: 'package', source };
   if (/^[\w@%+-][\w@%+.-]*\.c?js$/.test(file)) return { role: 'script', source, keep: { to: file } };
@@ -102,7 +105,13 @@ async function executablePart(
       const source = locked
         ? pinnedPackageSource(network, name, version, locked)
         : await signedPackageSource(network, name, version);
-      return { role: 'executable', source, keep };
+      // A third party's build in place of the site's is not for a project to choose for everyone.
+      const isProjectsChoice = line.site && network.context.settings.given.nodeMirror?.origin.project;
+      return {
+        role: 'executable',
+        source: isProjectsChoice ? { ...source, shareable: false } : source,
+        keep,
+      };
     } catch (error) {
       if (!isMissing(error)) throw error;
       missing = error;

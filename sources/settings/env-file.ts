@@ -13,7 +13,7 @@ export interface EnvFile {
   readonly variables: Readonly<Record<string, string>>;
 }
 
-/** Lists the variables that a parent packbridge took from a project, so that they stay the project's. */
+/** Lists the file that a parent packbridge read, then the variables that it took from projects, so that they stay the project's. */
 export const PROJECT_VARIABLES = 'COREPACK_PROJECT_VARIABLES';
 
 /** Reads the nearest `.corepack.env` in the given folders. */
@@ -44,7 +44,9 @@ function mayBeSetInFile(name: string): boolean {
   const declarations: Declaration<unknown>[] = Object.values(DECLARATIONS);
   return (
     /^COREPACK_\w+$/.test(name) &&
-    !/^COREPACK_(ROOT|PROJECT_VARIABLES|HOST_NODE|NODE_PINNING|INHERITED_\w+)$/.test(name) &&
+    !/^COREPACK_(ROOT|PROJECT_VARIABLES|HOST_NODE|NODE_PINNING|NODE_OPTIONS|NODES_TRIED|INHERITED_\w+)$/.test(
+      name,
+    ) &&
     !declarations.some(({ variable, userOnly }) => userOnly && variable === name)
   );
 }

@@ -1,18 +1,21 @@
 import type { Context } from './context.js';
 import { npmEnvironmentLayer, projectNpmrcLayers, userNpmrcLayers } from './npmrc.js';
 import type { Sourced } from './origin.js';
-import type { RcLayer } from './rc-layer.js';
+import { type RcLayer, ROUTE_KEY } from './rc-layer.js';
+import { splitOffInherited } from './script-settings.js';
 import type { SettingName } from './settings.js';
 import { projectYarnrcLayers, userYarnrcLayer, yarnEnvironmentLayer } from './yarnrc.js';
 
 /** Every source of registry, login, proxy and TLS settings for one manager, the strongest first. */
 export async function readNetworkLayers(context: Context, manager: string): Promise<RcLayer[]> {
   const isYarn = manager === 'yarn';
+  const { own, inherited } = splitOffInherited(context, npmEnvironmentLayer(context, manager));
   return [
     ...corepackLayers(context),
     ...(isYarn ? [yarnEnvironmentLayer(context)] : []),
-    npmEnvironmentLayer(context, manager),
+    own,
     ...(await projectFileLayers(context, manager)),
+    inherited,
     ...(isYarn ? [await userYarnrcLayer(context)] : []),
     ...userNpmrcLayers(context, manager),
   ];
@@ -27,9 +30,12 @@ export async function projectNetworkFacts(context: Context, manager: string): Pr
   const variables = (['registry', 'integrityKeys', 'nodeMirror'] as const)
     .filter((name) => given[name]?.origin.project)
     .map((name) => `${name}=${given[name]?.value}`);
-  const keys = (await projectFileLayers(context, manager))
-    .flatMap(({ values }) => [...values])
-    .filter(([key]) => /(^|:)registry$|^(https-proxy|proxy|noproxy|ca|cafile|strict-ssl)$/.test(key));
+  const files = await projectFileLayers(context, manager);
+  const { inherited } = splitOffInherited(context, npmEnvironmentLayer(context, manager));
+  const keys = [
+    ...files.flatMap(({ values }) => [...values].filter(([key]) => ROUTE_KEY.test(key))),
+    ...[...inherited.values].filter(([key]) => !lookUp(files, key)),
+  ];
   return [...variables, ...keys.map(([key, value]) => `${key}=${value}`)];
 }
 

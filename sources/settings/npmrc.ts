@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { parse } from 'ini';
 import { IS_WINDOWS } from '../base/environment.js';
+import { isObject } from '../base/json.js';
 import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
@@ -42,7 +43,11 @@ export function userNpmrcLayers(context: Context, manager: string): RcLayer[] {
 }
 
 function readNpmrc(context: Context, origin: Origin): RcLayer {
-  const entries = Object.entries(parse(readRcText(context, origin) ?? '')).map(([key, value]) => {
+  // What lies under a `[section]` is no setting, to npm either.
+  const settings = Object.entries(parse(readRcText(context, origin) ?? '')).filter(
+    ([, value]) => !isObject(value),
+  );
+  const entries = settings.map(([key, value]) => {
     // `ca[]` and `noproxy[]` repeat, and the word `null` unsets.
     const text = Array.isArray(value) ? value.join('\n') : String(value ?? '');
     return [key, text] as const;

@@ -4,6 +4,8 @@ export interface Origin {
   readonly source: string;
   /** Whether it arrived with the project, and so from a stranger. */
   readonly project: boolean;
+  /** Whether that project is the one whose script called us, which need not be this one. */
+  readonly inherited?: boolean;
 }
 
 export interface Sourced<Value> {
@@ -12,6 +14,8 @@ export interface Sourced<Value> {
 }
 
 export const FROM_ENVIRONMENT: Origin = { source: 'the environment', project: false };
+
+export const INHERITED: Origin = { source: "the calling project's settings", project: true, inherited: true };
 
 export const BUILT_IN: Origin = { source: 'built in', project: false };
 

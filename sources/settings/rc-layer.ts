@@ -14,6 +14,9 @@ export interface RcLayer {
   readonly unexpanded: readonly string[];
 }
 
+/** The keys that say where releases come from, and over which connection. */
+export const ROUTE_KEY = /(^|:)registry$|^(https-proxy|proxy|noproxy|ca|cafile|strict-ssl)$/;
+
 export function readRcText(context: Context, { source }: Origin): string | undefined {
   const bytes = context.inputs.read(source);
   const text = bytes && plainText(bytes);

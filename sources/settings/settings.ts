@@ -5,7 +5,7 @@ import type { Inputs } from '../base/inputs.js';
 import { DECLARATIONS, type Declaration } from './declarations.js';
 import { type EnvFile, PROJECT_VARIABLES, readEnvFile } from './env-file.js';
 import { cacheHome, HOME_VARIABLES } from './home.js';
-import { FROM_ENVIRONMENT, holdsSecret, type Origin, type Sourced } from './origin.js';
+import { FROM_ENVIRONMENT, holdsSecret, INHERITED, type Origin, type Sourced } from './origin.js';
 
 type Declared = typeof DECLARATIONS;
 
@@ -22,11 +22,13 @@ export interface Settings extends Values {
   readonly envFileOrigin: Origin | undefined;
 }
 
-/** Reads the environment and the nearest `.corepack.env` in `folders`. The environment wins. */
+/** Reads the environment and the nearest `.corepack.env` in `folders`. The environment wins, unless another project's file filled it. */
 export function readSettings(inputs: Inputs, env: Environment, cwd: string, folders: string[]): Settings {
   for (const name of HOME_VARIABLES) inputs.variable(name);
   const file = readEnvFile(inputs, env, folders);
-  const inherited = inputs.variable(PROJECT_VARIABLES)?.split(',') ?? [];
+  const [callersFile, ...inherited] = inputs.variable(PROJECT_VARIABLES)?.split(',') ?? [];
+  // What another project's file set gives way to this one's. What a script changed in its own does not.
+  const superseded = file && callersFile !== encodeURIComponent(file.origin.source) ? inherited : [];
   const values: Record<string, unknown> = {};
   const given: Record<string, Sourced<string>> = {};
 
@@ -35,7 +37,9 @@ export function readSettings(inputs: Inputs, env: Environment, cwd: string, fold
     const isSet = (text: string | undefined): text is string => (allowEmpty ? text !== undefined : !!text);
     const own = secret || address ? env[variable] : inputs.variable(variable);
     const filed = file?.variables[variable];
-    if (isSet(own)) {
+    const isFiles =
+      isSet(filed) && (superseded.includes(variable) || (inherited.includes(variable) && own === filed));
+    if (isSet(own) && !isFiles) {
       const origin = inherited.includes(variable) ? INHERITED : FROM_ENVIRONMENT;
       given[name] = { value: path ? resolve(cwd, own) : own, origin };
     } else if (file && isSet(filed)) {
@@ -49,11 +53,9 @@ export function readSettings(inputs: Inputs, env: Environment, cwd: string, fold
 
   values.home ??= cacheHome(env, cwd);
   values.systemHome ??= IS_WINDOWS ? undefined : '/usr/local/share/packbridge';
-  const exported = file ? exportedVariables(inputs, file, given, inherited) : {};
+  const exported = file ? exportedVariables(inputs, file, given, inherited, superseded) : {};
   return Object.freeze({ ...values, given, exported, envFileOrigin: file?.origin }) as Settings;
 }
-
-const INHERITED: Origin = { source: "the calling project's .corepack.env", project: true };
 
 function parse(declaration: Declaration<unknown>, given: Sourced<string> | undefined): unknown {
   try {
@@ -72,12 +74,13 @@ function exportedVariables(
   file: EnvFile,
   given: Record<string, Sourced<string>>,
   inherited: string[],
+  superseded: string[],
 ): Record<string, string> {
   const exported: Record<string, string> = {};
   for (const [name, value] of Object.entries(file.variables)) {
     const own = inputs.variable(name);
-    if (own === undefined) exported[name] = value;
-    else if (own !== value) inputs.repeatable &&= !holdsSecret(`${name}=${own}`);
+    if (own === undefined || superseded.includes(name)) exported[name] = value;
+    if (own !== undefined && own !== value) inputs.repeatable &&= !holdsSecret(`${name}=${own}`);
   }
   // Scripts run in other folders, where a relative path would name another cache.
   for (const [name, { variable, path }] of Object.entries<Declaration<unknown>>(DECLARATIONS)) {
@@ -85,6 +88,9 @@ function exportedVariables(
   }
   const names = Object.keys(exported);
   if (file.origin.project && names.length > 0)
-    exported[PROJECT_VARIABLES] = [...inherited, ...names].join(',');
+    exported[PROJECT_VARIABLES] = [
+      encodeURIComponent(file.origin.source),
+      ...new Set([...inherited, ...names]),
+    ].join(',');
   return exported;
 }
