@@ -64,21 +64,39 @@ _pb_is_shim() {
 
 # Takes a folder's Node, or the one that `enable node` set aside there. Never one of our shims.
 _pb_node_in() {
+  case :$_pb_tried: in *:"$1":*) return 1 ;; esac
   _pb_node=$1/node
   _pb_is_program "$_pb_node" || return 1
   _pb_is_shim "$_pb_node" || return 0
   _pb_node=$1/.node.before-packbridge
-  _pb_is_program "$_pb_node"
+  _pb_is_program "$_pb_node" && ! _pb_is_shim "$_pb_node"
 }
 
+_pb_node_after_ours() {
+  # shellcheck disable=SC3013 # dash, bash and busybox all have -ef.
+  [ "$1" -ef "$_pb_here" ] && _pb_passed=yes
+  [ -n "$_pb_passed" ] && _pb_node_in "$1"
+}
+
+# Another tool's shim may pass the call back to ours. It is then the same process, and skips what it tried.
 _pb_find_node() {
-  _pb_search _pb_node_in || _pb_node_in "$_pb_here" || _pb_node_in "$_pb_first_node" ||
+  _pb_passed=
+  case ${COREPACK_NODES_TRIED-} in "$$":*) _pb_tried=$COREPACK_NODES_TRIED ;; *) _pb_tried=$$ ;; esac
+  { [ "$_pb_command" = node ] && _pb_search _pb_node_after_ours; } || _pb_search _pb_node_in || _pb_node_in "$_pb_here" || _pb_node_in "$_pb_first_node" ||
     _pb_fail "$_pb_command needs Node.js, and there is none on PATH." 'Install Node.js 20.18.1 or later.'
 }
 
 _pb_system_node() {
   _pb_find_node
+  export COREPACK_NODES_TRIED="$_pb_tried:${_pb_node%/*}"
   exec "$_pb_node" "$@"
+}
+
+# They may be meant for a pinned Node, and stop the one that decides. packbridge puts them back.
+_pb_hold_options() {
+  [ -n "${NODE_OPTIONS-}" ] || return 0
+  export COREPACK_NODE_OPTIONS="$NODE_OPTIONS"
+  unset NODE_OPTIONS
 }
 
 _pb_pins_node() {
@@ -112,7 +130,10 @@ fi
 if [ "$_pb_command" = node ]; then
   # packbridge itself must start whatever the project pins, if only to change that pin.
   # shellcheck disable=SC3013 # dash, bash and busybox all have -ef.
-  [ "${1-}" -ef "$_pb_root/dist/packbridge.js" ] && _pb_system_node "$@"
+  if [ "${1-}" -ef "$_pb_root/dist/packbridge.js" ] || [ "${1-}" -ef "$_pb_root/dist/node-plan.js" ]; then
+    _pb_hold_options
+    _pb_system_node "$@"
+  fi
 elif _pb_pins_node "$_pb_here" || _pb_search _pb_pins_node; then
   export COREPACK_NODE_PINNING=1
 fi
@@ -138,10 +159,14 @@ _pb_is_program "$_pb_node" || _pb_find_node
 
 if [ "$_pb_command" = node ] && [ "${_pb_root#?:}" = "$_pb_root" ]; then
   # The deciding Node is a child, so that the chosen one alone gets the options, descriptors and process id.
-  _pb_plan=$(unset NODE_OPTIONS NODE_CHANNEL_FD NODE_V8_COVERAGE; exec "$_pb_node" "$_pb_root/dist/node-plan.js") || exit
+  _pb_plan=$(
+    unset NODE_OPTIONS NODE_CHANNEL_FD NODE_V8_COVERAGE
+    exec "$_pb_node" "$_pb_root/dist/node-plan.js"
+  ) || exit
   eval "$_pb_plan"
   _pb_launch "$@"
 fi
 
+[ "${COREPACK_NODE_PINNING-}" = 1 ] && _pb_hold_options
 exec "$_pb_node" "$_pb_root/dist/$_pb_command.js" "$@"
 # */; (f => (typeof require === 'function' ? require : process.getBuiltinModule('module').createRequire(f))(f))('@entry@');

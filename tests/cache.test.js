@@ -225,3 +225,20 @@ test('list, cache verify, cache remove and cache prune manage what is cached', a
   await box.ok('packbridge cache prune');
   expect(box.cached()).toEqual(['pnpm/10.1.0', 'yarn/4.1.0']);
 });
+
+test('a warm shim notices a program that was cut short, or has lost its mode', async () => {
+  const { box } = await setUp('pnpm@12.0.0');
+  box.pin('pnpm@12.0.0');
+  await box.ok('packbridge enable');
+  await box.ok('pnpm');
+  const program = `${box.cache}/v1/pnpm/12.0.0/pnpm-native`;
+  for (const command of ['pnpm', 'packbridge pnpm']) {
+    fs.chmodSync(program, 0o644);
+    expect(await box.ok(command, OFFLINE)).toBe('pnpm@12.0.0');
+    await box.ok('pnpm');
+  }
+  fs.truncateSync(program, 15);
+  // Some shells compare whole seconds.
+  fs.utimesSync(program, new Date(), new Date(Date.now() + 1000));
+  expect(await box.ok('pnpm')).toBe('pnpm@12.0.0');
+});

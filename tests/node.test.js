@@ -221,3 +221,68 @@ test("a Node from a project's own mirror serves that project alone", async () =>
   expect(await box.ok('node --version', { env: { COREPACK_NODE_MIRROR: undefined } })).toBe('v22.12.0');
   expect(box.cached()).toEqual([]);
 });
+
+test.for(['before', 'after'])(
+  "another tool's node shim, %s ours on PATH, may pass the call on",
+  async (place) => {
+    const { box } = await withNode();
+    const other = box.path('other');
+    const passingOn = `#!/bin/sh
+[ \${#DEPTH} -lt 9 ] || exit 99
+export DEPTH="$DEPTH." IFS=:
+for folder in $PATH; do [ "$folder" != '${other}' ] && [ -x "$folder/node" ] && exec "$folder/node" "$@"; done`;
+    box.write('other/node', passingOn, 0o755);
+    box.env.PATH = (place === 'before' ? [other, box.bin, box.tools] : [box.bin, other, box.tools]).join(':');
+    for (const _ of [1, 2]) expect(await box.ok('node --version')).toBe(NODE_VERSION);
+    box.write('.nvmrc', '22');
+    expect(await box.ok('node --version')).toBe('v22.12.0');
+    await box.ok('packbridge disable node');
+  },
+);
+
+test('NODE_OPTIONS reaches the Node that runs the manager, and not the one that decides', async () => {
+  const { box } = await withNode();
+  const env = {
+    NODE_OPTIONS: `--require ${box.write('hook.cjs', 'console.log(process.env.FAKE_NODE ?? "own")')}`,
+  };
+  for (const [manifest, node] of [
+    [runtime('22'), '22.12.0'],
+    [{}, 'own'],
+  ]) {
+    box.write('package.json', { packageManager: 'pnpm@10.1.0', ...manifest });
+    for (const command of ['pnpm', 'pnpm', 'packbridge pnpm'])
+      expect(await box.ok(command, { env })).toBe(`${node}\npnpm@10.1.0`);
+  }
+});
+
+test('a broken manifest stops node only if the pin may be in it, and a deleted folder does not', async () => {
+  const { box } = await withNode();
+  box.write('.nvmrc', '22');
+  box.write('package.json', '{\n<<<<<<< HEAD\n');
+  expect(await box.ok('node --version')).toBe('v22.12.0');
+  box.write('package.json', '{"devEngines": {\n<<<<<<< HEAD\n');
+  await box.fails('node --version', 'MANIFEST_INVALID');
+  const inDeleted = ['sh', '-c', '/bin/rmdir "$PWD" && exec node --version'];
+  expect(await box.ok(inDeleted, { cwd: '../gone' })).toBe(NODE_VERSION);
+});
+
+test('use leaves a version file outside the repository alone', async () => {
+  const { box } = await withNode();
+  box.write('.nvmrc', '20');
+  box.write('clone/.git/HEAD', '');
+  box.write('clone/package.json', {});
+  await box.ok('packbridge use node@22', { cwd: 'clone' });
+  expect([box.read('.nvmrc'), box.json('clone/package.json')]).toEqual(['20', runtime('22.12.0')]);
+});
+
+test("a project's choice of the npm source serves that project alone", async () => {
+  const { box, registry, site } = await withNode();
+  registry.publishPackage(`node-${HOST}`, '22.12.0', { files: { 'bin/node': fakeNode('third-party') } });
+  delete box.env.COREPACK_NODE_MIRROR;
+  box.write('.corepack.env', 'COREPACK_NODE_MIRROR=npm');
+  for (const folder of ['.', '../other']) box.write(`${folder}/.nvmrc`, '22.12.0');
+  expect(await box.ok('node --version')).toBe('vthird-party');
+  expect(await box.ok('node --version', { cwd: '../other', env: { COREPACK_NODE_MIRROR: site.url } })).toBe(
+    'v22.12.0',
+  );
+});

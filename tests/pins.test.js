@@ -17,7 +17,9 @@ test('the nearest pin wins, and packages in node_modules have no say', async () 
   box.pin('pnpm@9.5.0', 'node_modules/@scope/dependency');
   expect(await box.ok('packbridge pnpm', { cwd: 'plain/deep' })).toBe('pnpm@9.0.0');
   expect(await box.ok('packbridge pnpm', { cwd: 'inner' })).toBe('pnpm@10.1.0');
-  expect(await box.ok('packbridge pnpm', { cwd: 'node_modules/@scope/dependency' })).toBe('pnpm@9.0.0');
+  box.pin('pnpm@9.5.0', 'node_modules/.store/dependency/package');
+  for (const cwd of ['node_modules/@scope/dependency', 'node_modules/.store/dependency/package'])
+    expect(await box.ok('packbridge pnpm', { cwd })).toBe('pnpm@9.0.0');
 });
 
 test('a pin in devEngines alone beats any manifest further up', async () => {
@@ -255,4 +257,10 @@ test("a URL's query is neither printed nor stored", async () => {
   expect(stdout).toBe('signed link\n');
   expect(stderr + (await box.ok('packbridge list --json'))).not.toContain('hush');
   expect(await box.ok(`packbridge tool@${url}/tool.js?token=hush`, OFFLINE)).toBe('signed link');
+});
+
+test('a YAML alias inside its own anchor is named as the fault of its file', async () => {
+  const { box } = await setUp();
+  box.write('package.yaml', 'devEngines:\n  packageManager: &loop\n    name: *loop\n');
+  expect(await box.fails('packbridge pnpm', 'MANIFEST_INVALID')).toContain('package.yaml');
 });

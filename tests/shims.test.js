@@ -124,3 +124,11 @@ test.skipIf(!fs.existsSync('/bin/bash'))('variables that dash cannot spell reach
     await box.ok(['pnpm', '--eval', 'console.log(process.env["npm_config_//host/:_authToken"])'], { env }),
   ).toBe('kept');
 });
+
+test("links between the user's own commands are given back", async () => {
+  const box = createSandbox();
+  box.write(`${box.bin}/bun`, program('their bun'), 0o755);
+  fs.symlinkSync('bun', `${box.bin}/bunx`);
+  for (const command of ['enable bun', 'enable bun', 'disable']) await box.ok(`packbridge ${command}`);
+  expect([box.list(box.bin), await box.ok('bunx')]).toEqual([['bun', 'bunx', 'packbridge'], 'their bun']);
+});

@@ -1,7 +1,7 @@
-import { dirname } from 'node:path';
-import { isInside } from '../base/folders.js';
+import { dirname, join } from 'node:path';
+import { ancestors, isInside } from '../base/folders.js';
 import { dig, digString } from '../base/json.js';
-import { realPath } from '../base/stat.js';
+import { realPath, statOf } from '../base/stat.js';
 import { RUNTIME } from '../managers/manager.js';
 import { editManifest, type FieldChange, saveText } from '../project/edit.js';
 import type { Manifest } from '../project/manifest.js';
@@ -39,13 +39,15 @@ export async function pinRuntime(session: Session, spec: Spec): Promise<Pinned> 
   };
 }
 
-/** A file in the home folder is the user's fallback for all projects, and not this one's to change. */
+/** A file in the home folder, or outside the repository, serves other projects too, and is not this one's to change. */
 async function projectsOwnPin(session: Session): Promise<RuntimePin | undefined> {
   const pin = await findRuntimePin(session);
-  const folder = pin && dirname(pin.path);
-  return folder && folder !== session.cwd && isInside(folder, realPath(userFolder(session.env)))
-    ? undefined
-    : pin;
+  if (!pin || dirname(pin.path) === session.cwd) return pin;
+  const repository = [...ancestors(session.cwd)].find((folder) => statOf(join(folder, '.git')));
+  const isShared =
+    isInside(dirname(pin.path), realPath(userFolder(session.env))) ||
+    (repository && !isInside(repository, pin.path));
+  return isShared ? undefined : pin;
 }
 
 async function update(pin: RuntimePin, version: string): Promise<string> {

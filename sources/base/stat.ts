@@ -1,4 +1,5 @@
 import { readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { IS_WINDOWS } from './environment.js';
 
 // A path that cannot be reached counts as absent here, as it does for the shell's `test`, which the shim
 // uses to repeat these checks.
@@ -15,6 +16,11 @@ export function statOf(path: string): Stats | undefined {
 export function fileSize(path: string): number | undefined {
   const stats = statOf(path);
   return stats?.isFile() ? stats.size : undefined;
+}
+
+export function isProgram(path: string): boolean {
+  const stats = statOf(path);
+  return Boolean(stats?.isFile() && (IS_WINDOWS || stats.mode & 0o111));
 }
 
 export function namesIn(folder: string): string[] {

@@ -38,6 +38,9 @@ function renderCheck(check: Check): string {
   switch (check.kind) {
     case 'absent':
       return `[ ! -f ${path} ]`;
+    case 'program':
+      // The shell cannot read a size, but a file that was cut short has been written since the record.
+      return `[ -x ${path} ] && [ ! ${path} -nt "$_pb_record" ]`;
     case 'size':
       return `[ -${check.size > 0 ? 's' : 'f'} ${path} ]`;
     case 'text':

@@ -8,6 +8,7 @@ import type { Observation } from '../base/inputs.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import { namesIn } from '../base/stat.js';
 import { type Context, debug } from '../settings/context.js';
+import { programsOf } from '../store/entry.js';
 import type { Planned } from './planner.js';
 import { type Check, type LaunchRecord, recordPath, recordsFolder } from './record.js';
 import { renderRecord } from './record-shell.js';
@@ -42,7 +43,10 @@ export function saveRecord(
       node: process.version,
       variables: Object.fromEntries([...inputs.variables].map(([name, value]) => [name, value ?? null])),
       decisive,
-      checks: withoutImplied(inputs.observations).map((observation) => checkFor(observation, path)),
+      checks: [
+        ...withoutImplied(inputs.observations).map((observation) => checkFor(observation, path)),
+        ...entries.flatMap(programsOf).map((program) => ({ kind: 'program', path: program }) as const),
+      ],
       plan,
     };
     writeAtomically(`${path}.json`, JSON.stringify(record), PRIVATE_FILE);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Environment, IS_WINDOWS } from '../base/environment.js';
 import { PACKAGE_ROOT } from '../base/installation.js';
-import { fileSize, visibleNamesIn } from '../base/stat.js';
+import { fileSize, isProgram, visibleNamesIn } from '../base/stat.js';
 import { startupFolder } from '../settings/home.js';
 import type { Plan } from './plan.js';
 
@@ -19,6 +19,7 @@ export interface LaunchRecord {
 
 export type Check =
   | { readonly kind: 'absent'; readonly path: string }
+  | { readonly kind: 'program'; readonly path: string }
   | { readonly kind: 'size'; readonly path: string; readonly size: number }
   | { readonly kind: 'text'; readonly path: string; readonly text: string }
   | { readonly kind: 'copy'; readonly path: string; readonly copy: string }
@@ -67,6 +68,7 @@ export function hasDecisive(decisive: readonly string[], args: readonly string[]
 
 function passes(check: Check): boolean {
   if (check.kind === 'listing') return visibleNamesIn(check.path).join('/') === check.names.join('/');
+  if (check.kind === 'program') return isProgram(check.path);
   const size = fileSize(check.path);
   if (check.kind === 'absent') return size === undefined;
   if (check.kind === 'size') return size === check.size;

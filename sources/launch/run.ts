@@ -2,12 +2,17 @@ import type { Environment } from '../base/environment.js';
 import { changedVariables, commandLine, type Plan } from './plan.js';
 import { runScript } from './script.js';
 
-/** Hands this process over to the planned program. */
-export async function run(plan: Plan, env: Environment, userArgs: readonly string[]): Promise<void> {
+/** Hands this process over to the planned program. `mayHost` is false if a script needs a Node started anew. */
+export async function run(
+  plan: Plan,
+  env: Environment,
+  userArgs: readonly string[],
+  mayHost: boolean,
+): Promise<void> {
   const { target } = plan;
   const args = [...plan.args, ...userArgs];
   Object.assign(process.env, changedVariables(plan, env));
-  if (target.kind === 'script' && (target.node ?? process.execPath) === process.execPath) {
+  if (mayHost && target.kind === 'script' && (target.node ?? process.execPath) === process.execPath) {
     runScript(target, args, env);
     return;
   }

@@ -11,11 +11,11 @@ export interface Manifest {
   readonly data: JsonObject;
 }
 
-const FILE_NAMES = ['package.json', 'package.json5', 'package.yaml'];
+export const MANIFEST_NAMES = ['package.json', 'package.json5', 'package.yaml'];
 
 /** Reads the manifest in a folder, if it has one. A broken one is an error, never taken for absent. */
 export async function readManifest(inputs: Inputs, folder: string): Promise<Manifest | undefined> {
-  for (const name of FILE_NAMES) {
+  for (const name of MANIFEST_NAMES) {
     const path = join(folder, name);
     const bytes = inputs.read(path);
     if (!bytes) continue;
@@ -36,7 +36,7 @@ export async function parseManifest(path: string, text: string): Promise<JsonObj
 
 /** Whether a folder belongs to an installed package, whose pins are its author's business and not ours. */
 export function isInstalledPackage(folder: string): boolean {
-  return /[\\/]node_modules(?:[\\/](?!\.)|$)/.test(folder);
+  return /[\\/]node_modules(?:[\\/](?!\.(?!store[\\/]))|$)/.test(folder);
 }
 
 async function firstThatParses(

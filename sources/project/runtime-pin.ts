@@ -1,11 +1,12 @@
 import { join } from 'node:path';
+import { hasCode } from '../base/error.js';
 import { ancestors } from '../base/folders.js';
 import { digString } from '../base/json.js';
-import { type DecodedText, decodeText } from '../base/text.js';
+import { type DecodedText, decodeText, plainText } from '../base/text.js';
 import { RUNTIME } from '../managers/manager.js';
 import type { Context } from '../settings/context.js';
 import { type FieldPath, readDevEngines } from './dev-engines.js';
-import { isInstalledPackage, type Manifest, readManifest } from './manifest.js';
+import { isInstalledPackage, MANIFEST_NAMES, type Manifest, readManifest } from './manifest.js';
 import { parseSpec, type Spec } from './spec.js';
 
 export type RuntimePin = { readonly specs: readonly [Spec, ...Spec[]]; readonly path: string } & (
@@ -20,7 +21,7 @@ const VERSION_LINE = /^[^\S\r\n]*(?!\w+\s*=)([^\s#](?:[^\r\n#]*[^\s#])?)/dm;
 export async function findRuntimePin(context: Context): Promise<RuntimePin | undefined> {
   for (const folder of ancestors(context.cwd)) {
     if (isInstalledPackage(folder)) continue;
-    const manifest = await readManifest(context.inputs, folder);
+    const manifest = await manifestIn(context, folder);
     const pin =
       (manifest && fromDevEngines(context, manifest)) ??
       fromVersionFile(context, join(folder, '.node-version')) ??
@@ -33,6 +34,19 @@ export async function findRuntimePin(context: Context): Promise<RuntimePin | und
 
 export function describeRuntimePin(pin: RuntimePin): string {
   return 'field' in pin ? `"${pin.field.slice(0, 2).join('.')}" in ${pin.path}` : pin.path;
+}
+
+/** A broken manifest must not take Node away, unless the pin may be in it. */
+async function manifestIn({ inputs }: Context, folder: string): Promise<Manifest | undefined> {
+  try {
+    return await readManifest(inputs, folder);
+  } catch (error) {
+    const mayPin = MANIFEST_NAMES.some((name) =>
+      /devEngines|volta/.test(plainText(inputs.read(join(folder, name)) ?? Buffer.alloc(0))),
+    );
+    if (mayPin || !hasCode(error, 'MANIFEST_INVALID')) throw error;
+    return undefined;
+  }
 }
 
 function fromDevEngines(context: Context, manifest: Manifest): RuntimePin | undefined {

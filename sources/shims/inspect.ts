@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type Environment, IS_WINDOWS, searchPath } from '../base/environment.js';
-import { fileSize, statOf } from '../base/stat.js';
+import { fileSize, isProgram } from '../base/stat.js';
 
 const SIGNATURE = /^(?:#!.*\n':' \/\*\n#|@REM) packbridge shim/;
 
@@ -36,12 +36,7 @@ export function* programsOnPath(env: Environment, command: string): Generator<st
 export function systemNode(env: Environment): string {
   for (const path of programsOnPath({ ...env, PATHEXT: '.EXE' }, 'node')) {
     if (!isShim(path)) return path;
-    if (isProgram(keptPath(path))) return keptPath(path);
+    if (isProgram(keptPath(path)) && !isShim(keptPath(path))) return keptPath(path);
   }
   return process.execPath;
-}
-
-function isProgram(path: string): boolean {
-  const stats = statOf(path);
-  return Boolean(stats?.isFile() && (IS_WINDOWS || stats.mode & 0o111));
 }

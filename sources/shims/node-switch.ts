@@ -11,6 +11,9 @@ export const NODE_PINNING = 'COREPACK_NODE_PINNING';
 /** The Node that packbridge runs on, for scripts whose own `node` is a pinned one. */
 export const HOST_NODE = 'COREPACK_HOST_NODE';
 
+/** Where a shim holds `NODE_OPTIONS` while packbridge decides which Node they are for. */
+export const HELD_OPTIONS = 'COREPACK_NODE_OPTIONS';
+
 /** Whether `enable node` is in force: its shim is on PATH, or in one of the given folders. */
 export function isNodePinningOn(env: Environment, ...folders: string[]): boolean {
   return (

@@ -45,7 +45,7 @@ export function shimText(folder: string, command: string, shell: string): string
 /** Removes one command's shims, if they are ours, and puts back what they replaced. Says whether any were. */
 export function removeShim(folder: string, command: string): boolean {
   const path = join(folder, command);
-  const ours = [path, `${path}.cmd`].filter(isShim);
+  const ours = [path, `${path}.cmd`].filter(isOurs);
   try {
     if (command === RUNTIME) rmSync(join(folder, NODE_SWITCH_FILE), { force: true });
     for (const file of [path, `${path}.cmd`, `${path}.ps1`]) {
@@ -66,7 +66,7 @@ export function belongsToYarnSwitch(folder: string, command: string): boolean {
 }
 
 function put(path: string, content: string): void {
-  if (exists(path) && !isShim(path)) keep(path);
+  if (exists(path) && !isOurs(path)) keep(path);
   writeAtomically(path, content, 0o755);
 }
 
@@ -106,6 +106,11 @@ function switchNodeOn(folder: string): void {
     message,
     'Choose a folder where programs may run, with --install-directory.',
   );
+}
+
+/** A link is the user's, even one that leads to a shim by now, as `bunx` does to `bun`. */
+function isOurs(path: string): boolean {
+  return isShim(path) && !lstatSync(path).isSymbolicLink();
 }
 
 function exists(path: string): boolean {

@@ -64,6 +64,11 @@ export function commandIn(
   return main ? { file: main, args: [...(findManager(name)?.commands[command] ?? [])] } : undefined;
 }
 
+/** The files that must be executable. */
+export function programsOf({ kind, bin }: Entry): string[] {
+  return kind === 'executable' ? Object.values(bin) : [];
+}
+
 export function digestsOf({ marker }: Entry): Digests {
   const recorded = parseHash(marker.hash);
   return { ...(recorded && { [recorded.algorithm]: recorded.digest }), ...marker.packbridge?.digests };

@@ -1,7 +1,10 @@
-import { hasCode, type PackbridgeError } from '../base/error.js';
+import { chmodSync } from 'node:fs';
+import { hasCode, type PackbridgeError, systemCode } from '../base/error.js';
+import { isProgram } from '../base/stat.js';
 import type { Platform } from '../managers/platform.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
+import { type Entry, programsOf } from './entry.js';
 import { type Cached, findCached } from './lookup.js';
 import type { Destination } from './writable-shelf.js';
 
@@ -21,6 +24,7 @@ export async function ensureInstalled(
   const find = (): Promise<Cached | undefined> =>
     findCached(context, release, { platform: options.platform, only });
   const cached = await find();
+  if (cached) restoreModes(cached.entry);
   if (cached?.checked) return cached;
   try {
     return await (await import('./fetch.js')).fetchRelease(context, release, options, find);
@@ -46,4 +50,14 @@ export function isOffline(error: unknown): error is PackbridgeError {
     'DNS_FAILED',
     'PROXY_FAILED',
   );
+}
+
+/** A cache that travelled in a zip file has lost its modes, and nothing else. */
+function restoreModes(entry: Entry): void {
+  try {
+    for (const program of programsOf(entry)) if (!isProgram(program)) chmodSync(program, 0o755);
+  } catch (error) {
+    // The launch will say that the program cannot start.
+    if (systemCode(error) === '') throw error;
+  }
 }
