@@ -286,3 +286,24 @@ test("a project's choice of the npm source serves that project alone", async () 
     'v22.12.0',
   );
 });
+
+test("a manager that was held back for one project's Node is no default for the others", async () => {
+  const { box, registry } = await withNode();
+  registry.publish('pnpm@12.0.0', { manifest: { engines: { node: '>=18' } } });
+  box.write('.nvmrc', '14');
+  for (const options of [{}, OFFLINE]) expect(await box.ok('pnpm', options)).toBe('pnpm@10.1.0');
+  expect(await box.ok('pnpm', { cwd: '../other' })).toBe('pnpm@12.0.0');
+  expect(await box.ok('pnpm')).toBe('pnpm@10.1.0');
+});
+
+test('a version that is wrong is traced to its file', async () => {
+  const { box } = await withNode();
+  for (const [version, code] of [
+    ['banana', 'SPEC_INVALID'],
+    ['99', 'VERSION_NOT_FOUND'],
+    ['99.0.0', 'VERSION_NOT_FOUND'],
+  ]) {
+    const path = box.write('.nvmrc', version);
+    expect(await box.fails('node --version', code)).toContain(path);
+  }
+});

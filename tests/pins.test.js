@@ -264,3 +264,9 @@ test('a YAML alias inside its own anchor is named as the fault of its file', asy
   box.write('package.yaml', 'devEngines:\n  packageManager: &loop\n    name: *loop\n');
   expect(await box.fails('packbridge pnpm', 'MANIFEST_INVALID')).toContain('package.yaml');
 });
+
+test('a name that is no manager is called that, in a pinned project too', async () => {
+  const { box } = await setUp();
+  box.pin('pnpm@10.1.0');
+  await box.fails('packbridge which nonsense', 'UNKNOWN_MANAGER');
+});

@@ -132,3 +132,17 @@ test("links between the user's own commands are given back", async () => {
   for (const command of ['enable bun', 'enable bun', 'disable']) await box.ok(`packbridge ${command}`);
   expect([box.list(box.bin), await box.ok('bunx')]).toEqual([['bun', 'bunx', 'packbridge'], 'their bun']);
 });
+
+test("disable removes a user's own shims, though an administrator's must stay", async () => {
+  const box = createSandbox();
+  box.installCopy();
+  await box.ok('packbridge enable');
+  const user = box.lockOut(box.bin);
+  await box.ok('packbridge enable', user);
+  expect(await box.run('packbridge disable', user)).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('stay'),
+  });
+  expect(box.list(`${box.home}/.local/bin`)).toEqual([]);
+  await box.fails('packbridge disable', 'FILE_UNWRITABLE', user);
+});

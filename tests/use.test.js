@@ -160,3 +160,22 @@ test('a run edits the manifest only with COREPACK_ENABLE_AUTO_PIN=1', async () =
   await box.ok('packbridge pnpm', { env });
   expect(box.json()).toEqual({ packageManager: published['pnpm@10.1.0'].pin() });
 });
+
+test('use does not switch managers behind the back of devEngines, even under onFail: download', async () => {
+  const { box } = await setUp('yarn@4.1.0');
+  const manifest = {
+    devEngines: { packageManager: { name: 'pnpm', version: '10.1.0', onFail: 'download' } },
+  };
+  box.write('package.json', manifest);
+  await box.fails('packbridge use yarn@4.1.0', 'DEV_ENGINES_MISMATCH');
+  expect(box.json()).toEqual(manifest);
+});
+
+test('use warns of a release that this Node cannot run', async () => {
+  const { box, registry } = await setUp();
+  registry.publish('pnpm@10.1.0', { manifest: { engines: { node: '>=99' } } });
+  expect(await box.run(use('pnpm@10.1.0'))).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('needs Node >=99'),
+  });
+});

@@ -29,7 +29,10 @@ export async function pinRuntime(session: Session, spec: Spec): Promise<Pinned> 
     ? await update(existing, version)
     : await add(await choosePinTarget(session, session.project), version);
   if (!isNodePinningOn(session.env))
-    warn(session, 'The Node pin takes effect once you run `packbridge enable node`.');
+    warn(
+      session,
+      'Run `packbridge enable node` to follow the Node pin. npm refuses a project whose "devEngines" names another Node than its own.',
+    );
   return {
     name: RUNTIME,
     version,

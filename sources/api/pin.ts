@@ -5,16 +5,24 @@ import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
 import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
 import { RUNTIME } from '../managers/manager.js';
-import { allows, checkDevEngines, type DevEngine, readDevEngines } from '../project/dev-engines.js';
+import {
+  allows,
+  checkDevEngines,
+  type DevEngine,
+  onOtherManager,
+  readDevEngines,
+} from '../project/dev-engines.js';
 import { editManifest, type FieldChange } from '../project/edit.js';
 import type { Manifest } from '../project/manifest.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { formatReference, formatSpec, isUrl, type Spec } from '../project/spec.js';
-import type { Release } from '../registry/release.js';
+import { type Release, releaseId } from '../registry/release.js';
+import { runsOn } from '../resolve/choose.js';
 import { allowedRange } from '../resolve/pin.js';
 import { pinOf, type Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import { digestsOf } from '../store/entry.js';
+import { warn } from '../settings/context.js';
+import { digestsOf, type Entry, requiredNodeOf } from '../store/entry.js';
 import { ensureInstalled, isOffline } from '../store/install.js';
 import { announce } from './install.js';
 import { pinRuntime } from './pin-runtime.js';
@@ -88,7 +96,9 @@ async function writePin(
   const isAllowed = devEngines.some((entry) => allows(entry, spec));
   const updated = exact.find((entry) => allows(entry, spec)) ?? (isAllowed ? undefined : exact[0]);
   announce(session, release);
-  if (!updated) checkDevEngines(session, manifest, devEngines, spec);
+  const isOther = devEngines.length > 0 && devEngines.every((entry) => entry.spec.name !== name);
+  if (!updated)
+    checkDevEngines(session, manifest, devEngines, spec, isOther ? onOtherManager(devEngines) : undefined);
 
   const reference = formatReference(version, await hashFor(session, release, choice));
   const changes: FieldChange[] = updated ? [[[...updated.path, 'version'], reference]] : [];
@@ -112,6 +122,7 @@ async function writePin(
 async function hashFor(session: Session, release: Release, choice: HashChoice): Promise<Hash | undefined> {
   const options = { destination: 'anywhere' } as const;
   let { entry } = await ensureInstalled(session, release, options);
+  await warnOfNode(session, entry);
   if (choice === 'none') return undefined;
   if (!choice && release.hash) return release.hash;
   const algorithm: Algorithm = choice ?? 'sha512';
@@ -126,6 +137,15 @@ async function hashFor(session: Session, release: Release, choice: HashChoice): 
   }
   const digest = digestsOf(entry)[algorithm];
   return digest ? { algorithm, digest } : parseHash(entry.marker.hash);
+}
+
+async function warnOfNode(session: Session, entry: Entry): Promise<void> {
+  const [node, required] = [await runningNode(session), requiredNodeOf(session.inputs, entry)];
+  if (runsOn(session, node, required)) return;
+  warn(
+    session,
+    `${releaseId(entry)} needs Node ${required}, but Node is ${node} here. \`packbridge use node@<version>\` pins another.`,
+  );
 }
 
 function isExactFor({ spec }: DevEngine, name: string): boolean {

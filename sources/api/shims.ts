@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { IS_WINDOWS } from '../base/environment.js';
-import { PackbridgeError } from '../base/error.js';
+import { hasCode, PackbridgeError } from '../base/error.js';
 import { canWriteIn } from '../base/files.js';
 import type { Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
@@ -54,9 +54,18 @@ export async function disableShims(
     ? [resolve(session.cwd, installDirectory)]
     : possibleShimFolders(session.env);
   const shims: string[] = [];
+  const failures: PackbridgeError[] = [];
   for (const folder of folders) {
-    for (const command of commands) if (removeShim(folder, command)) shims.push(join(folder, command));
+    try {
+      for (const command of commands) if (removeShim(folder, command)) shims.push(join(folder, command));
+    } catch (error) {
+      if (!hasCode(error, 'FILE_UNWRITABLE')) throw error;
+      failures.push(error);
+    }
   }
+  // An administrator's shims must not keep users from removing their own.
+  if (failures[0] && shims.length === 0) throw failures[0];
+  for (const { message } of failures) warn(session, `${message} The shims in that folder stay.`);
   return { shims };
 }
 

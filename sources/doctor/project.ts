@@ -11,6 +11,7 @@ import { requiredNode } from '../registry/catalog.js';
 import { releaseId } from '../registry/release.js';
 import { runsOn } from '../resolve/choose.js';
 import { pinOf, type Session } from '../resolve/session.js';
+import { isNodePinningOn } from '../shims/node-switch.js';
 import { requiredNodeOf } from '../store/entry.js';
 import { isOffline } from '../store/install.js';
 import { findCached } from '../store/lookup.js';
@@ -78,8 +79,8 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
 export async function checkEngines(session: Session): Promise<Finding[]> {
   try {
     const node = await runningNode(session);
-    const remedy =
-      'Switch to a Node in that range: `packbridge enable node`, then `packbridge use node@<version>`.';
+    const first = isNodePinningOn(session.env) ? '' : '`packbridge enable node`, then ';
+    const remedy = `Switch to a Node in that range: ${first}\`packbridge use node@<version>\`.`;
     const demands = session.project.manifests.map(({ path, data }) => ({
       who: path,
       range: digString(data, 'engines', 'node'),

@@ -10,7 +10,7 @@ import { bequest, resolveManager } from '../resolve/manager.js';
 import { provide } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
 import { resolveRuntime } from '../resolve/runtime.js';
-import type { Session } from '../resolve/session.js';
+import { pinOf, type Session } from '../resolve/session.js';
 import { HOST_NODE, NODE_PINNING } from '../shims/node-switch.js';
 import { commandIn, type Entry } from '../store/entry.js';
 import type { Plan } from './plan.js';
@@ -119,6 +119,10 @@ function isPinned({ reason }: Resolution): boolean {
 }
 
 /** Whether the manifest says something that this launch does not follow, and that we have dealt with. */
-function overridesProject({ project }: Session, resolution: Resolution): boolean {
-  return project.pinned !== undefined && !isPinned(resolution);
+function overridesProject(session: Session, resolution: Resolution): boolean {
+  if (!session.project.pinned || isPinned(resolution)) return false;
+  // `use` names the very release that it has pinned, and pnpm locks its own version only when not relaxed.
+  const { name, version } = resolution.release;
+  const specs = session.settings.projectSpec ? pinOf(session)?.specs : undefined;
+  return !specs?.some((spec) => spec.name === name && spec.value === version);
 }

@@ -64,16 +64,26 @@ export function checkDevEngines(
   manifest: Manifest,
   entries: readonly DevEngine[],
   spec: Spec,
+  onFail: string | undefined = entries.at(-1)?.onFail,
 ): void {
-  const last = entries.at(-1);
-  if (!last || entries.some((entry) => allows(entry, spec))) return;
-  const wanted = entries.map((entry) => formatSpec(entry.spec)).join(' or ');
+  if (!onFail || entries.some((entry) => allows(entry, spec))) return;
+  // Hashes are long, and are shown only where they are the difference.
+  const isAboutHash = entries.some(
+    (entry) => entry.spec.name === spec.name && entry.spec.value === spec.value,
+  );
+  const show = (shown: Spec): string => formatSpec(isAboutHash ? shown : { ...shown, hash: undefined });
+  const wanted = entries.map((entry) => show(entry.spec)).join(' or ');
   const error = new PackbridgeError(
     'DEV_ENGINES_MISMATCH',
-    `${formatSpec(spec)} does not match "devEngines" in ${manifest.path}, which asks for ${wanted}.`,
+    `${show(spec)} does not match "devEngines" in ${manifest.path}, which asks for ${wanted}.`,
     'Change one of them so that they agree, or set "onFail" to "warn" in that entry.',
   );
-  applyOnFail(context, last.onFail, error);
+  applyOnFail(context, onFail, error);
+}
+
+/** What to do about a manager that no entry names. No download turns one manager into another. */
+export function onOtherManager(entries: readonly DevEngine[]): string {
+  return entries.at(-1)?.onFail.replace(/^download$/, 'error') ?? 'error';
 }
 
 /** `download` and unknown values warn, as in Corepack. */

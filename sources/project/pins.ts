@@ -1,6 +1,6 @@
 import { PackbridgeError } from '../base/error.js';
 import type { Context } from '../settings/context.js';
-import { allows, checkDevEngines, type DevEngine, readDevEngines } from './dev-engines.js';
+import { allows, checkDevEngines, type DevEngine, onOtherManager, readDevEngines } from './dev-engines.js';
 import type { Manifest } from './manifest.js';
 import { parseSpec, type Spec } from './spec.js';
 
@@ -25,8 +25,7 @@ export function readPin(context: Context, manifest: Manifest): Pin | undefined {
     return { specs, manifest, field: 'packageManager', devEngines, onFail: 'error' };
   }
   const [first, ...others] = devEngines.map((entry) => entry.spec);
-  // No download turns one manager into another.
-  const onFail = devEngines.at(-1)?.onFail.replace(/^download$/, 'error') ?? 'error';
+  const onFail = onOtherManager(devEngines);
   return (
     first && { specs: [first, ...others], manifest, field: 'devEngines.packageManager', devEngines, onFail }
   );

@@ -100,10 +100,15 @@ async function defaultFor(session: Session, wish: Wish): Promise<Resolution> {
 
 async function latest(session: Session, wish: Wish, tag: string, isFirst: boolean): Promise<Resolution> {
   const { bestUpToTag, ownerOfAnswers } = await import('./published.js');
+  const version = await bestUpToTag(session, wish, tag);
+  // A release that was held back for one project's Node is no default for the others.
+  const isHeldBack =
+    wish.node !== process.versions.node &&
+    version !== (await bestUpToTag(session, { ...wish, node: undefined }, tag));
   return {
-    release: { name: wish.manager.name, version: await bestUpToTag(session, wish, tag) },
+    release: { name: wish.manager.name, version },
     reason: { kind: 'latest', text: `it is the registry's latest release that runs on Node ${wish.node}` },
-    ...(isFirst && { adopt: await ownerOfAnswers(session, wish.manager) }),
+    ...(isFirst && { adopt: isHeldBack ? 'project' : await ownerOfAnswers(session, wish.manager) }),
   };
 }
 

@@ -21,6 +21,8 @@ export async function resolveManager(
   const { name } = spec;
   const pin = session.settings.projectSpec ? pinOf(session) : undefined;
   const isForeign = pin && !pin.specs.some((pinned) => pinned.name === name);
+  // A name that is no manager at all gets its own error first.
+  if (isForeign && spec.kind !== 'url') getManager(name);
   if (isForeign && session.settings.strict && !anywhere)
     applyOnFail(session, pin.onFail, wrongManager(pin, name));
 

@@ -5,7 +5,7 @@ import { digestsOf } from '../store/entry.js';
 import { ensureInstalled } from '../store/install.js';
 import type { Cached } from '../store/lookup.js';
 import type { Destination } from '../store/writable-shelf.js';
-import type { Resolution } from './resolution.js';
+import { blame, type Resolution } from './resolution.js';
 import type { Session } from './session.js';
 
 /** Installs a resolved release, and makes it the default if it is the first of its manager to run. */
@@ -15,7 +15,7 @@ export async function provide(
   destination: Destination,
 ): Promise<Cached> {
   debug(session, `Using ${releaseId(release)}, because ${reason.text}.`);
-  const cached = await ensureInstalled(session, release, { destination });
+  const cached = await ensureInstalled(session, release, { destination }).catch(blame(reason.path));
   if (adopt) {
     const { offerDefault } = await import('../store/default-writes.js');
     const { projectShelf } = await import('../store/project-shelf.js');

@@ -1,3 +1,4 @@
+import { hasCode, PackbridgeError } from '../base/error.js';
 import type { Release } from '../registry/release.js';
 
 /** A release, and why it won. */
@@ -12,4 +13,12 @@ export interface Resolution {
   };
   /** Nothing is the default yet, so this release should become it: the user's, or only this project's. */
   readonly adopt?: 'user' | 'project';
+}
+
+/** A handler that adds, to the failure of a version that is wrong, the file which asked for it. */
+export function blame(path: string | undefined): (error: unknown) => never {
+  return (error) => {
+    if (!path || !hasCode(error, 'VERSION_NOT_FOUND', 'SPEC_INVALID')) throw error;
+    throw new PackbridgeError(error.code, `${error.message} ${path} asks for it.`, error.hint, error);
+  };
 }

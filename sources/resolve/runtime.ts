@@ -5,7 +5,7 @@ import { warn } from '../settings/context.js';
 import { findDefault } from '../store/defaults.js';
 import { findCached } from '../store/lookup.js';
 import { chooseCached } from './choose.js';
-import type { Resolution } from './resolution.js';
+import { blame, type Resolution } from './resolution.js';
 import type { Session } from './session.js';
 import { resolveAlternatives, resolveSpec } from './spec.js';
 
@@ -23,7 +23,7 @@ export async function resolveRuntime(session: Session, spec?: Spec): Promise<Res
   if (!pin || pin.specs[0].value === 'default') return defaultRuntime(session);
   const text = `${describeRuntimePin(pin)} asks for ${pin.specs.map(formatSpec).join(' or ')}`;
   return {
-    release: await resolveAlternatives(session, pin.specs),
+    release: await resolveAlternatives(session, pin.specs).catch(blame(pin.path)),
     reason: { kind: 'pin', text, path: pin.path },
   };
 }

@@ -18,7 +18,7 @@ export interface Verdict {
 
 /** Hashes an entry's files again, and compares them with what was recorded when it was made. */
 export async function verifyEntry(entry: Entry | undefined, signal?: AbortSignal): Promise<Verdict> {
-  if (!entry) return damaged('its marker or a file that it needs to start is missing or cut short');
+  if (!entry) return damaged('its marker or a file that it needs to start is missing or has changed size');
   const script = entry.kind === 'script' ? Object.values(entry.bin)[0] : undefined;
   for (const [name, digest] of Object.entries(digestsOf(entry))) {
     const algorithm = parseHash(`${name}.${digest}`)?.algorithm;

@@ -81,3 +81,17 @@ test.for([
   box.pin(pin);
   expect(await box.ok(`packbridge ${command} semver@7.7.1 --increment minor 1.2.3`)).toMatch(/^1\.3\.0$/m);
 });
+
+test.for(['11.28.6', '12.29.0'])(
+  'the install that `use pnpm@%s` runs leaves a lockfile that is ready to commit',
+  async (version) => {
+    const box = realSandbox(24);
+    await box.ok(`packbridge pnpm@${version} init`, { cwd: 'initialised' });
+    for (const cwd of ['empty', 'initialised']) {
+      await box.ok(`packbridge use pnpm@${version}`, { cwd });
+      const lockfile = box.read(`${cwd}/pnpm-lock.yaml`);
+      await box.ok('packbridge pnpm install --frozen-lockfile', { cwd });
+      expect(box.read(`${cwd}/pnpm-lock.yaml`)).toBe(lockfile);
+    }
+  },
+);
