@@ -176,6 +176,7 @@ test('node@<version> runs once, and the other commands know Node', async () => {
 test("enabling it in Node's own folder keeps that Node in service, even once packbridge is gone, and disable gives it back", async () => {
   const { box } = await withNode({ enabled: false });
   const copy = box.installCopy();
+  const own = fs.readlinkSync(`${box.tools}/node`);
   fs.renameSync(`${box.tools}/node`, `${box.bin}/node`);
   for (const _ of [1, 2]) await box.ok('packbridge enable node');
   expect(await box.ok('node --version')).toBe(NODE_VERSION);
@@ -185,10 +186,7 @@ test("enabling it in Node's own folder keeps that Node in service, even once pac
   expect(await box.ok('node --version')).toBe(NODE_VERSION);
   fs.renameSync(`${copy}-away`, copy);
   await box.ok('packbridge disable');
-  expect([box.list(box.bin), fs.readlinkSync(`${box.bin}/node`)]).toEqual([
-    ['node', 'packbridge'],
-    process.execPath,
-  ]);
+  expect([box.list(box.bin), fs.readlinkSync(`${box.bin}/node`)]).toEqual([['node', 'packbridge'], own]);
 });
 
 test('a missing version, a missing build, a wrong checksum and an unknown word are refused, and nothing is cached', async () => {
