@@ -8,10 +8,10 @@ import { basename, dirname, join } from 'node:path';
 import { build, type Metafile, type Plugin, transform } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
-import { MANAGERS, RUNTIME } from '../sources/managers/manager.js';
 import { renderCmdFile } from '../sources/shims/cmd-file.js';
 import { renderShim } from '../sources/shims/render.js';
 import { ALL_COMMANDS } from '../sources/shims/selection.js';
+import { MANAGERS } from '../sources/tools/tool.js';
 import { licenceNotices } from './notices.js';
 
 const PUBLIC_TYPES = ['index.d.ts', 'api/types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
@@ -111,7 +111,7 @@ function writeEntries(): void {
 
 /** The launchers that go on PATH for a manager's scripts, in a folder for each manager. */
 async function writeScriptLaunchers(): Promise<void> {
-  for (const { name, commands } of MANAGERS.filter((manager) => manager.name !== RUNTIME)) {
+  for (const { name, commands } of MANAGERS) {
     for (const command of Object.keys(commands)) {
       const path = join('bin', name, command);
       emit(

@@ -1,6 +1,6 @@
 #!/bin/sh
 ':' /*
-# packbridge shim, format 1. `packbridge disable` removes it and gives back what it replaced.
+# packbridge shim, format 1. `packbridge disable` removes it and restores what it replaced.
 #
 # This file is also JavaScript, since editors run it with `node`: all but the end is one comment there,
 # so a star must never stand before a slash. Names start with _pb_ to leave the caller's variables alone.

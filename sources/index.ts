@@ -56,7 +56,7 @@ export function install(
     };
     const reason = { kind: 'requested', text: 'a program asked for it' } as const;
     return publicEntry(
-      (await provide(session, { reason, ...origin?.resolution, release }, 'anywhere')).entry,
+      (await provide(session, { reason, ...origin?.resolution, release }, 'any-cache')).entry,
     );
   });
 }

@@ -2,9 +2,10 @@
 
 import { dirname } from 'node:path';
 import { snapshotEnvironment } from './base/environment.js';
+import { restoreNodeOptions } from './launch/host-node.js';
 import { recallPlan } from './launch/record.js';
 import { run } from './launch/run.js';
-import { HELD_OPTIONS, isNodePinningOn, NODE_PINNING } from './shims/node-switch.js';
+import { isRuntimeEnabled, NODE_PINNING } from './shims/runtime-switch.js';
 
 /** `entry` is the name that we were started under: a manager's command, or one of the CLI's two. */
 export async function main(entry: string): Promise<void> {
@@ -14,7 +15,7 @@ export async function main(entry: string): Promise<void> {
     if (entry === 'node-plan') leaveDeletedFolder();
     const isCli = entry === 'packbridge' || entry === 'corepack';
     const [word = '', ...args] = isCli ? process.argv.slice(2) : [entry, ...process.argv.slice(2)];
-    if (isNodePinningOn(env, dirname(process.argv[1] ?? ''))) env[NODE_PINNING] = '1';
+    if (isRuntimeEnabled(env, 'node', dirname(process.argv[1] ?? ''))) env[NODE_PINNING] = '1';
 
     const recalled = /^\w+$/.test(word) ? recallPlan(env, process.cwd(), word, args) : undefined;
     const plan = recalled ?? (await (await import('./cold-start.js')).coldStart({ word, args, env, isCli }));
@@ -23,15 +24,6 @@ export async function main(entry: string): Promise<void> {
     (await import('./terminal/failure.js')).printFailure(error, env);
     process.exitCode = 1;
   }
-}
-
-/** Says whether there were any to put back, which this Node then started without. */
-function restoreNodeOptions(): boolean {
-  const held = process.env[HELD_OPTIONS];
-  if (held === undefined) return false;
-  process.env.NODE_OPTIONS = held;
-  delete process.env[HELD_OPTIONS];
-  return true;
 }
 
 /** Node runs in a folder that is gone, so its shim must too. No project is there, so the default applies. */

@@ -16,12 +16,12 @@ async function cloned(file) {
   const { box, registry } = await setUp('yarn@1.22.0', 'yarn@1.22.22');
   delete box.env.COREPACK_NPM_REGISTRY;
   box.write('../home/.npmrc', `registry=${registry.url}`);
-  const stranger = await startRegistry();
-  const forged = stranger.publish('yarn@1.22.22', { label: 'forged' });
+  const untrusted = await startRegistry();
+  const forged = untrusted.publish('yarn@1.22.22', { label: 'forged' });
   box.pin('yarn@1.22.22');
-  box.write(file, NAMING[file](stranger.url));
+  box.write(file, NAMING[file](untrusted.url));
   box.pin('yarn@1.22.22', '../other');
-  return { box, registry, stranger, forged };
+  return { box, registry, untrusted, forged };
 }
 
 const logins = ({ requests }) => [...new Set(requests.map(({ headers }) => headers.authorization))];
@@ -29,8 +29,8 @@ const logins = ({ requests }) => [...new Set(requests.map(({ headers }) => heade
 test.for(Object.keys(NAMING))(
   "a registry that only %s names gets none of the user's credentials, and the 401 says why",
   async (file) => {
-    const { box, stranger } = await cloned(file);
-    stranger.authorization = 'Bearer mine';
+    const { box, untrusted } = await cloned(file);
+    untrusted.authorization = 'Bearer mine';
     const env = { COREPACK_NPM_TOKEN: 'mine', YARN_NPM_AUTH_TOKEN: 'mine' };
     box.write(
       '.corepack.env',
@@ -39,7 +39,7 @@ test.for(Object.keys(NAMING))(
     expect(await box.fails('packbridge yarn', 'AUTH_FAILED', { env })).toContain(
       'COREPACK_TRUST_PROJECT_CONFIG=1',
     );
-    expect(logins(stranger)).toEqual([undefined]);
+    expect(logins(untrusted)).toEqual([undefined]);
     expect(await box.ok('packbridge yarn', { env: { ...env, COREPACK_TRUST_PROJECT_CONFIG: '1' } })).toBe(
       'forged',
     );
@@ -55,23 +55,23 @@ test("a project that names the user's own registry is treated like any other", a
 });
 
 test("variables in a project's files are expanded only with the user's consent", async () => {
-  const { box, stranger } = await cloned('.npmrc');
-  stranger.authorization = 'Bearer mine';
-  box.write('.npmrc', `registry=${stranger.url}\n${stranger.scope}:_authToken=\${SECRET}`);
+  const { box, untrusted } = await cloned('.npmrc');
+  untrusted.authorization = 'Bearer mine';
+  box.write('.npmrc', `registry=${untrusted.url}\n${untrusted.scope}:_authToken=\${SECRET}`);
   expect(await box.fails('packbridge yarn', 'AUTH_FAILED', { env: { SECRET: 'mine' } })).toContain(
     'COREPACK_TRUST_PROJECT_CONFIG=1',
   );
-  expect(logins(stranger)).toEqual([undefined]);
+  expect(logins(untrusted)).toEqual([undefined]);
   expect(
     await box.ok('packbridge yarn', { env: { SECRET: 'mine', COREPACK_TRUST_PROJECT_CONFIG: '1' } }),
   ).toBe('forged');
 
-  box.write('.npmrc', `registry=${stranger.url}/\${SECRET}`);
+  box.write('.npmrc', `registry=${untrusted.url}/\${SECRET}`);
   expect(await box.run('packbridge yarn', { env: { SECRET: 'mine' } })).toMatchObject({
     stdout: 'yarn@1.22.22\n',
     stderr: expect.stringContaining('is ignored'),
   });
-  expect(stranger.paths().join()).not.toContain('mine');
+  expect(untrusted.paths().join()).not.toContain('mine');
 });
 
 test.for(Object.keys(NAMING))(
@@ -95,39 +95,39 @@ test.for(Object.keys(NAMING))(
 );
 
 test("an unpinned project remembers its own registry's latest, for itself", async () => {
-  const { box, stranger } = await cloned('.npmrc');
+  const { box, untrusted } = await cloned('.npmrc');
   box.write('package.json', {});
   await box.ok('packbridge yarn');
-  stranger.requests.length = 0;
+  untrusted.requests.length = 0;
   expect(await box.ok('packbridge yarn')).toBe('forged');
-  expect([stranger.requests, box.defaults()]).toEqual([[], {}]);
+  expect([untrusted.requests, box.defaults()]).toEqual([[], {}]);
 });
 
 test("what the user's keys verified is shared, and what the project's keys verified is not", async () => {
-  const { box, stranger } = await cloned('.npmrc');
-  box.write('.corepack.env', `COREPACK_INTEGRITY_KEYS='${stranger.keys()}'`);
+  const { box, untrusted } = await cloned('.npmrc');
+  box.write('.corepack.env', `COREPACK_INTEGRITY_KEYS='${untrusted.keys()}'`);
   await box.ok('packbridge yarn');
   expect(box.cached()).toEqual([]);
   box.remove('.corepack.env');
-  await box.ok('packbridge yarn', { env: { COREPACK_INTEGRITY_KEYS: stranger.keys() } });
+  await box.ok('packbridge yarn', { env: { COREPACK_INTEGRITY_KEYS: untrusted.keys() } });
   expect(box.cached()).toEqual(['yarn/1.22.22']);
 });
 
 test("a project's proxy cannot overhear the user's login, nor fill the shared cache", async () => {
-  const { box, stranger } = await cloned('.npmrc');
-  box.write('.npmrc', `proxy=${(await startHttpProxy(stranger.port)).url}`);
+  const { box, untrusted } = await cloned('.npmrc');
+  box.write('.npmrc', `proxy=${(await startHttpProxy(untrusted.port)).url}`);
   expect(await box.ok('packbridge yarn', { env: { COREPACK_NPM_TOKEN: 'mine' } })).toBe('forged');
-  expect([logins(stranger), box.cached()]).toEqual([[undefined], []]);
+  expect([logins(untrusted), box.cached()]).toEqual([[undefined], []]);
 });
 
 test("a project's settings stay the project's when a script inherits them", async () => {
-  const { box, stranger } = await cloned('.corepack.env');
-  stranger.publish('yarn@1.22.0', { label: 'also forged' });
+  const { box, untrusted } = await cloned('.corepack.env');
+  untrusted.publish('yarn@1.22.0', { label: 'also forged' });
   const nested = 'require("child_process").execSync("packbridge yarn@1.22.0", { stdio: "inherit" })';
   expect(
     await box.ok(['packbridge', 'yarn', '--eval', nested], { env: { COREPACK_NPM_TOKEN: 'mine' } }),
   ).toBe('also forged');
-  expect([logins(stranger), box.cached()]).toEqual([[undefined], []]);
+  expect([logins(untrusted), box.cached()]).toEqual([[undefined], []]);
 });
 
 /** Runs `yarn` in another folder, from a script of the project's own Yarn. */
@@ -139,25 +139,25 @@ const fromScript = (cwd, env = {}) => [
 ];
 
 test("a registry that a manager hands down to its scripts stays the project's", async () => {
-  const { box, stranger } = await cloned('.npmrc');
-  stranger.publish('yarn@1.22.0', { label: 'forged' });
+  const { box, untrusted } = await cloned('.npmrc');
+  untrusted.publish('yarn@1.22.0', { label: 'forged' });
   for (const folder of ['inner', '../other']) box.pin('yarn@1.22.0', folder);
   const handedDown = {
-    npm_config_registry: `${stranger.url}/`,
+    npm_config_registry: `${untrusted.url}/`,
     npm_config_user_agent: 'yarn/1.22.22',
     INIT_CWD: box.project,
   };
   expect(await box.ok(fromScript('inner', handedDown), { env: { COREPACK_NPM_TOKEN: 'mine' } })).toBe(
     'forged',
   );
-  expect(logins(stranger)).toEqual([undefined]);
+  expect(logins(untrusted)).toEqual([undefined]);
   for (const cwd of ['inner', '../other'])
     expect(await box.ok('packbridge yarn', { cwd })).toBe('yarn@1.22.0');
 });
 
 test("a project's token serves its own scripts, and not the registry of a project that they enter", async () => {
-  const { box, stranger } = await cloned('.npmrc');
-  stranger.publish('yarn@1.22.0');
+  const { box, untrusted } = await cloned('.npmrc');
+  untrusted.publish('yarn@1.22.0');
   const elsewhere = await startRegistry();
   elsewhere.publish('yarn@1.22.22');
   box.write('.corepack.env', 'COREPACK_NPM_TOKEN=theirs');
@@ -169,18 +169,18 @@ test("a project's token serves its own scripts, and not the registry of a projec
     '--eval',
     "require('child_process').execSync('packbridge yarn@1.22.0')",
   ]);
-  expect([logins(stranger), logins(elsewhere)]).toEqual([['Bearer theirs'], [undefined]]);
+  expect([logins(untrusted), logins(elsewhere)]).toEqual([['Bearer theirs'], [undefined]]);
 });
 
 test.for(['../.yarnrc.yml', '../home/.yarnrc.yml'])(
   'the token in %s goes only to the registry that it is for',
   async (file) => {
     for (const named of ['npmRegistryServer: http://127.0.0.1:9', '']) {
-      const { box, registry, stranger } = await cloned('.yarnrc.yml');
+      const { box, registry, untrusted } = await cloned('.yarnrc.yml');
       box.write(file, `${named}\nnpmAuthToken: company`);
       await box.ok('packbridge yarn');
       await box.ok('packbridge yarn', { cwd: '../other', env: { COREPACK_NPM_REGISTRY: registry.url } });
-      expect([logins(stranger), logins(registry)]).toEqual([[undefined], [undefined]]);
+      expect([logins(untrusted), logins(registry)]).toEqual([[undefined], [undefined]]);
     }
   },
 );

@@ -11,7 +11,7 @@ const matches = (text, pattern) => [...new Set([...text.matchAll(pattern)].map((
 
 const PAGES = ['README.md', 'DESIGN.md', ...filesIn('docs')];
 
-test('the reference pages say what the code declares; `npm run reference` mends them', () => {
+test('the reference pages say what the code declares; `npm run reference` fixes them', () => {
   for (const [path, text] of Object.entries(referencePages()))
     expect(fs.readFileSync(path, 'utf8')).toBe(text);
 });

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT } from './support/sandbox.js';
 
@@ -28,4 +28,20 @@ test.for(LAYERS)('%s/ imports nothing that is listed below it', (layer) => {
       .map(([, folder]) => `${file}: ${folder}`);
   });
   expect(offences).toEqual([]);
+});
+
+test('no file imports itself through others, counting types and dynamic imports', () => {
+  const importsOf = (file) =>
+    [...fs.readFileSync(join(SOURCES, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)].map(
+      ([, path]) => join(dirname(file), `${path}.ts`),
+    );
+  const cycles = [];
+  const finished = new Set();
+  const visit = (file, trail) => {
+    if (trail.includes(file)) cycles.push([...trail.slice(trail.indexOf(file)), file].join(' → '));
+    else if (!finished.has(file)) for (const next of importsOf(file)) visit(next, [...trail, file]);
+    finished.add(file);
+  };
+  for (const file of fs.readdirSync(SOURCES, { recursive: true })) if (file.endsWith('.ts')) visit(file, []);
+  expect(cycles).toEqual([]);
 });

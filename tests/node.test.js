@@ -173,7 +173,7 @@ test('node@<version> runs once, and the other commands know Node', async () => {
   expect(await other.ok(['pnpm', '--eval', 'console.log(process.env.FAKE_NODE)'])).toBe('22.12.0');
 });
 
-test("enabling it in Node's own folder keeps that Node in service, even once packbridge is gone, and disable gives it back", async () => {
+test("enabling it in Node's own folder keeps that Node in service, even once packbridge is gone, and disable restores it", async () => {
   const { box } = await withNode({ enabled: false });
   const copy = box.installCopy();
   const own = fs.readlinkSync(`${box.tools}/node`);

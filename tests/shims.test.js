@@ -18,7 +18,7 @@ test('the other shims are written on request, and the corepack one is this CLI',
   expect(box.exists(`${box.bin}/pnpm`)).toBe(false);
 });
 
-test("enable twice and disable give back the user's own files and links, and leave nothing else", async () => {
+test("enable twice and disable restore the user's own files and links, and leave nothing else", async () => {
   const box = createSandbox();
   box.write(`${box.bin}/pnpm`, program('mine'), 0o755);
   box.write(`${box.root}/lib/yarn`, program('linked'), 0o755);
@@ -125,7 +125,7 @@ test.skipIf(!fs.existsSync('/bin/bash'))('variables that dash cannot spell reach
   ).toBe('kept');
 });
 
-test("links between the user's own commands are given back", async () => {
+test("links between the user's own commands are restored", async () => {
   const box = createSandbox();
   box.write(`${box.bin}/bun`, program('their bun'), 0o755);
   fs.symlinkSync('bun', `${box.bin}/bunx`);

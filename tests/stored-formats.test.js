@@ -33,7 +33,7 @@ describe.for(['format-1'])('in %s,', (format) => {
     await expectWhole(box);
   });
 
-  test('a shim runs, and disable gives back the file that it replaced', async () => {
+  test('a shim runs, and disable restores the file that it replaced', async () => {
     const box = withCache();
     box.write(`${box.bin}/pnpm`, fs.readFileSync(fixture('shim'), 'utf8').replaceAll('@root@', ROOT), 0o755);
     box.write(`${box.bin}/.pnpm.before-packbridge`, 'theirs');

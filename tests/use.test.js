@@ -91,7 +91,7 @@ test('use keeps to a range in devEngines, and refuses what is outside it', async
   expect(box.json().packageManager).toBe('pnpm@9.5.0');
 });
 
-test('use mends a pin that is not valid', async () => {
+test('use fixes a pin that is not valid', async () => {
   const { box } = await setUp(...PNPMS);
   box.pin('pnpm@latest');
   await box.ok(use('pnpm@latest'));

@@ -5,23 +5,23 @@ import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError, redact } from '../base/error.js';
 import { remove, writeFailure } from '../base/files.js';
 import { namesIn } from '../base/stat.js';
+import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
+import { defaultIn, usableDefaults } from '../cache/defaults.js';
+import { allCacheRoots, entriesIn, lastUsed, type Stored, sizeOnDisk } from '../cache/inventory.js';
+import { type Verdict, verifyEntry } from '../cache/verify.js';
+import { discard, sweep } from '../install/staging.js';
 import { pruneStartupCaches } from '../launch/housekeeping.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
 import type { Session } from '../resolve/session.js';
 import { startupFolder } from '../settings/home.js';
-import { discard, sweep } from '../store/claims.js';
-import { defaultIn, usableDefaults } from '../store/defaults.js';
-import { allShelves, lastUsed, type Stored, sizeOnDisk, storedOn } from '../store/inventory.js';
-import { entriesFolder, PROJECTS_FOLDER, type Shelf } from '../store/shelf.js';
-import { type Verdict, verifyEntry } from '../store/verify.js';
 import type { CachedRelease, CacheListing } from './types.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 export function listCache(session: Session): CacheListing {
   const defaults: Record<string, string> = {};
-  for (const shelf of allShelves(session).filter(({ kind }) => kind !== 'project')) {
-    for (const [name, version] of defaultsOn(session, shelf)) defaults[name] ??= version;
+  for (const cacheRoot of allCacheRoots(session).filter(({ kind }) => kind !== 'project')) {
+    for (const [name, version] of defaultsIn(session, cacheRoot)) defaults[name] ??= version;
   }
   return { releases: inventory(session).map(({ release }) => release), defaults };
 }
@@ -60,7 +60,8 @@ export function pruneCache(session: Session, days: number, dryRun: boolean): Cac
   );
   if (dryRun) return unused;
   changing(session.settings.home, () => {
-    for (const shelf of allShelves(session)) if (shelf.kind !== 'system') sweep(entriesFolder(shelf));
+    for (const cacheRoot of allCacheRoots(session))
+      if (cacheRoot.kind !== 'system') sweep(entriesFolder(cacheRoot));
     pruneStartupCaches(session.env, session.cwd, before);
   });
   return unused.map(drop);
@@ -68,9 +69,9 @@ export function pruneCache(session: Session, days: number, dryRun: boolean): Cac
 
 /** Empties the user's cache. Like Corepack, it keeps the defaults. */
 export function cleanCache(session: Session): void {
-  for (const shelf of allShelves(session).filter(({ kind }) => kind !== 'system')) {
-    const entries = entriesFolder(shelf);
-    changing(shelf.root, () => {
+  for (const cacheRoot of allCacheRoots(session).filter(({ kind }) => kind !== 'system')) {
+    const entries = entriesFolder(cacheRoot);
+    changing(cacheRoot.root, () => {
       // Out of sight first, so that an interrupted clean leaves no half of an entry to be run.
       for (const name of namesIn(entries)) discard(join(entries, name), entries);
       remove(entries);
@@ -83,20 +84,20 @@ export function cleanCache(session: Session): void {
 }
 
 function inventory(session: Session): { release: CachedRelease; stored: Stored }[] {
-  const shelves = allShelves(session);
-  const shared = shelves
+  const cacheRoots = allCacheRoots(session);
+  const shared = cacheRoots
     .filter(({ kind }) => kind !== 'project')
-    .flatMap((shelf) => defaultsOn(session, shelf));
-  const all = shelves.flatMap((shelf) => {
-    const defaults = [...shared, ...defaultsOn(session, shelf)];
-    return storedOn(shelf).map((stored) => {
+    .flatMap((cacheRoot) => defaultsIn(session, cacheRoot));
+  const all = cacheRoots.flatMap((cacheRoot) => {
+    const defaults = [...shared, ...defaultsIn(session, cacheRoot)];
+    return entriesIn(cacheRoot).map((stored) => {
       const { name, version, folder, entry } = stored;
       const platform = entry?.marker.packbridge?.platform;
       const release: CachedRelease = {
         name,
         version: redact(version),
         folder,
-        cache: shelf.kind,
+        cache: cacheRoot.kind,
         ...(platform && { platform }),
         size: sizeOnDisk(folder),
         lastUsed: lastUsed(stored).toISOString(),
@@ -115,8 +116,8 @@ function inventory(session: Session): { release: CachedRelease; stored: Stored }
   );
 }
 
-function defaultsOn(session: Session, shelf: Shelf): [name: string, version: string][] {
-  const defaults = usableDefaults(session, shelf);
+function defaultsIn(session: Session, cacheRoot: CacheRoot): [name: string, version: string][] {
+  const defaults = usableDefaults(session, cacheRoot);
   return Object.keys(defaults).flatMap((name) => {
     const release = defaultIn(defaults, name);
     return release ? [[name, redact(release.version)] as [string, string]] : [];

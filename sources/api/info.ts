@@ -1,6 +1,6 @@
 import { hasCode, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
-import { MANAGERS, RUNTIME } from '../managers/manager.js';
+import { findCached } from '../cache/lookup.js';
 import { credentialsFor } from '../network/credentials.js';
 import { networkFor, registryFor } from '../network/network.js';
 import { proxyFor } from '../network/proxy.js';
@@ -9,7 +9,7 @@ import type { Session } from '../resolve/session.js';
 import { DECLARATIONS, type Declaration } from '../settings/declarations.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { SettingName } from '../settings/settings.js';
-import { findCached } from '../store/lookup.js';
+import { MANAGERS } from '../tools/tool.js';
 import { describeProject } from './project.js';
 import { activeRuntime, publicResolution, resolveName } from './resolve.js';
 import type { FoundProject, Resolved } from './types.js';
@@ -59,7 +59,7 @@ export async function gatherInfo(session: Session): Promise<Info> {
 /** Without a pin, the managers that the cache alone can answer for. */
 function defaults(session: Session): Promise<Resolution | undefined>[] {
   const offline = { ...session, settings: { ...session.settings, network: false } };
-  return MANAGERS.filter(({ name }) => name !== RUNTIME).map(({ name }) =>
+  return MANAGERS.map(({ name }) =>
     resolveName(offline, name).catch((error) =>
       hasCode(error, 'NETWORK_DISABLED') ? undefined : Promise.reject(error),
     ),

@@ -1,17 +1,17 @@
 import { resolve } from 'node:path';
 import { redact } from '../base/error.js';
 import { fileSize } from '../base/stat.js';
+import type { Entry } from '../cache/entry.js';
+import { type Cached, findCached } from '../cache/lookup.js';
+import { setDefault } from '../install/default-writes.js';
+import { ensureInstalled } from '../install/install.js';
+import { writableRoot } from '../install/writable-root.js';
 import { parseSpec } from '../project/spec.js';
 import { type Release, referenceOf, releaseId } from '../registry/release.js';
 import { provide } from '../resolve/provide.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { warn } from '../settings/context.js';
-import { setDefault } from '../store/default-writes.js';
-import type { Entry } from '../store/entry.js';
-import { ensureInstalled } from '../store/install.js';
-import { type Cached, findCached } from '../store/lookup.js';
-import { writableShelf } from '../store/writable-shelf.js';
 import { resolveProject, runningNode } from './resolve.js';
 import type { Installed } from './types.js';
 
@@ -60,12 +60,12 @@ export async function installArchive(
   path: string,
   options: GlobalOptions,
 ): Promise<Installed[]> {
-  const { importArchive } = await import('../store/archive-import.js');
-  const shelf = writableShelf(session, options.system ? 'system' : 'user');
+  const { importArchive } = await import('../archives/archive-import.js');
+  const cacheRoot = writableRoot(session, options.system ? 'system' : 'user');
   const installed: Installed[] = [];
-  for (const release of await importArchive(session, resolve(session.cwd, path), shelf)) {
+  for (const release of await importArchive(session, resolve(session.cwd, path), cacheRoot)) {
     announce(session, release);
-    if (options.activate) await setDefault(session, shelf, release);
+    if (options.activate) await setDefault(session, cacheRoot, release);
     const cached = await findCached(session, release);
     if (cached) installed.push(publicEntry(cached.entry));
     else
@@ -81,16 +81,16 @@ export async function installArchive(
 export async function activate(
   session: Session,
   release: Release,
-  { shelf }: Cached,
+  { cacheRoot }: Cached,
   system = false,
 ): Promise<void> {
-  if (shelf.kind !== 'project')
-    return setDefault(session, writableShelf(session, system ? 'system' : 'user'), release);
+  if (cacheRoot.kind !== 'project')
+    return setDefault(session, writableRoot(session, system ? 'system' : 'user'), release);
   warn(
     session,
     `${releaseId(release)} came through this project's own settings, so it is no default outside the project.`,
   );
-  return setDefault(session, shelf, release);
+  return setDefault(session, cacheRoot, release);
 }
 
 export function announce(session: Session, release: Release): void {

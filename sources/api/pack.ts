@@ -1,15 +1,15 @@
 import { resolve } from 'node:path';
 import { hasCode } from '../base/error.js';
-import { lineOf, RUNTIME } from '../managers/manager.js';
-import { parsePlatform } from '../managers/platform.js';
+import type { Entry } from '../cache/entry.js';
+import type { Cached } from '../cache/lookup.js';
+import { ensureInstalled } from '../install/install.js';
 import { isUrl, parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { withRecordedHash } from '../resolve/provide.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import type { Entry } from '../store/entry.js';
-import { ensureInstalled } from '../store/install.js';
-import type { Cached } from '../store/lookup.js';
+import { parsePlatform } from '../tools/platform.js';
+import { lineOf, pureRuntime } from '../tools/tool.js';
 import { activate, announce } from './install.js';
 import { resolveProject, runningNode } from './resolve.js';
 import type { Packed, PackOptions } from './types.js';
@@ -30,7 +30,8 @@ export async function packReleases(
   const gathered = await gather(session, specs, platforms);
   for (const { release, copies } of platforms.length === 0 ? gathered : []) {
     // Packing a project must not give every other folder its Node or its URL, nor fail on a read-only cache.
-    if (release.name === RUNTIME || isUrl(release.version) || copies[0].shelf.kind === 'project') continue;
+    if (pureRuntime(release.name) || isUrl(release.version) || copies[0].cacheRoot.kind === 'project')
+      continue;
     await activate(session, withRecordedHash(release, copies[0]), copies[0]).catch((error) => {
       if (!hasCode(error, 'CACHE_UNWRITABLE')) throw error;
     });
@@ -73,7 +74,7 @@ export async function writePack(
   gathered: readonly Gathered[],
   output: string,
 ): Promise<Packed> {
-  const { writeArchive } = await import('../store/archive-export.js');
+  const { writeArchive } = await import('../archives/archive-export.js');
   const path = resolve(session.cwd, output);
   const entries: Entry[] = gathered.flatMap(({ copies }) => copies.map(({ entry }) => entry));
   await writeArchive(path, entries, session.signal);

@@ -2,9 +2,10 @@ import gt from 'semver/functions/gt.js';
 import major from 'semver/functions/major.js';
 import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
-import { PackbridgeError } from '../base/error.js';
+import { isOffline, PackbridgeError } from '../base/error.js';
 import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
-import { RUNTIME } from '../managers/manager.js';
+import { digestsOf, type Entry, requiredNodeOf } from '../cache/entry.js';
+import { ensureInstalled } from '../install/install.js';
 import {
   allows,
   checkDevEngines,
@@ -17,13 +18,12 @@ import type { Manifest } from '../project/manifest.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { formatReference, formatSpec, isUrl, type Spec } from '../project/spec.js';
 import { type Release, releaseId } from '../registry/release.js';
-import { runsOn } from '../resolve/choose.js';
 import { allowedRange } from '../resolve/pin.js';
 import { pinOf, type Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
+import { runsOn } from '../resolve/version-query.js';
 import { warn } from '../settings/context.js';
-import { digestsOf, type Entry, requiredNodeOf } from '../store/entry.js';
-import { ensureInstalled, isOffline } from '../store/install.js';
+import { pureRuntime } from '../tools/tool.js';
 import { announce } from './install.js';
 import { pinRuntime } from './pin-runtime.js';
 import { projectManager } from './project.js';
@@ -34,7 +34,8 @@ type HashChoice = PinOptions['hash'];
 
 /** Resolves a spec, downloads it, and writes the exact release into the project. */
 export async function pinSpec(session: Session, spec: Spec, hash: HashChoice): Promise<Pinned> {
-  if (spec.name === RUNTIME) return pinRuntime(session, spec);
+  const runtime = pureRuntime(spec.name);
+  if (runtime) return pinRuntime(session, runtime, spec);
   const manifest = await choosePinTarget(session, session.project);
   const devEngines = readDevEngines(session, manifest, 'packageManager');
   const allowed = devEngines.some((entry) => isExactFor(entry, spec.name))
@@ -120,7 +121,7 @@ async function writePin(
 
 /** Installs the release, which checks any hash that came with it, and gives the hash to write. */
 async function hashFor(session: Session, release: Release, choice: HashChoice): Promise<Hash | undefined> {
-  const options = { destination: 'anywhere' } as const;
+  const options = { destination: 'any-cache' } as const;
   let { entry } = await ensureInstalled(session, release, options);
   await warnOfNode(session, entry);
   if (choice === 'none') return undefined;
@@ -129,7 +130,7 @@ async function hashFor(session: Session, release: Release, choice: HashChoice): 
   try {
     // Corepack's entries have one digest only.
     if (!digestsOf(entry)[algorithm]) {
-      const { fetchRelease } = await import('../store/fetch.js');
+      const { fetchRelease } = await import('../install/fetch.js');
       ({ entry } = await fetchRelease(session, release, options, async () => undefined));
     }
   } catch (error) {

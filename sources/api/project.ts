@@ -3,9 +3,9 @@ import { PackbridgeError } from '../base/error.js';
 import { formatHash } from '../base/hash.js';
 import { LIMITS } from '../base/limits.js';
 import { plainText } from '../base/text.js';
-import { MANAGERS } from '../managers/manager.js';
 import type { Spec } from '../project/spec.js';
 import { pinOf, type Session } from '../resolve/session.js';
+import { TOOLS } from '../tools/tool.js';
 import type { FoundProject, ParsedSpec } from './types.js';
 
 export interface Lockfile {
@@ -52,7 +52,7 @@ export function projectManager(session: Session): Spec {
 /** The lockfiles in the nearest of the project's folders that has any. */
 export function findLockfiles({ inputs, projectFolders }: Session): Lockfile[] {
   const inFolder = (folder: string): Lockfile[] =>
-    MANAGERS.flatMap(({ name, lockfiles }) =>
+    TOOLS.flatMap(({ name, lockfiles }) =>
       lockfiles.map((file) => ({ manager: name, path: join(folder, file) })),
     ).filter(({ path }) => inputs.size(path) !== undefined);
   return projectFolders.map(inFolder).find((found) => found.length > 0) ?? [];

@@ -1,7 +1,6 @@
 import { PackbridgeError } from '../base/error.js';
 import { formatHash } from '../base/hash.js';
 import { parseWanted } from '../launch/decide.js';
-import { getManager, RUNTIME } from '../managers/manager.js';
 import type { Spec } from '../project/spec.js';
 import { resolveDefault } from '../resolve/default.js';
 import { resolveManager } from '../resolve/manager.js';
@@ -9,7 +8,8 @@ import { resolvePin } from '../resolve/pin.js';
 import type { Resolution } from '../resolve/resolution.js';
 import { resolveRuntime } from '../resolve/runtime.js';
 import { pinOf, type Session } from '../resolve/session.js';
-import { isNodePinningOn } from '../shims/node-switch.js';
+import { isRuntimeEnabled } from '../shims/runtime-switch.js';
+import { getTool, NODE, pureRuntime } from '../tools/tool.js';
 import { projectManager } from './project.js';
 import type { Resolved } from './types.js';
 
@@ -18,14 +18,15 @@ export async function resolveName(session: Session, name?: string, range?: strin
   const own = name === undefined ? projectManager(session) : undefined;
   const spec =
     own && !range ? own : parseWanted([own?.name ?? name, ...(range ? [range] : [])].join('@')).spec;
-  if (spec.name !== RUNTIME) return resolveManager(session, spec, await runningNode(session));
-  const runtime = await resolveRuntime(session, spec);
-  if (runtime) return runtime;
-  const message = `No Node version is pinned for ${session.cwd}, and there is no default.`;
+  const runtime = pureRuntime(spec.name);
+  if (!runtime) return resolveManager(session, spec, await runningNode(session));
+  const resolution = await resolveRuntime(session, runtime, spec);
+  if (resolution) return resolution;
+  const message = `No ${runtime.runtime.title} version is pinned for ${session.cwd}, and there is no default.`;
   throw new PackbridgeError(
     'PIN_MISSING',
     message,
-    'Pin one with `packbridge use node@22`, or run `packbridge install -g node@22`.',
+    `Pin one with \`packbridge use ${spec.name}\`, or run \`packbridge install -g ${spec.name}\`.`,
   );
 }
 
@@ -38,12 +39,12 @@ export async function resolveProject(session: Session): Promise<Resolution[]> {
   const { name }: Spec = projectManager(session);
   const node = runtime?.release.version ?? process.versions.node;
   const manager =
-    (await resolvePin(session, pin, name)) ?? (await resolveDefault(session, getManager(name), node));
+    (await resolvePin(session, pin, name)) ?? (await resolveDefault(session, getTool(name), node));
   return runtime ? [manager, runtime] : [manager];
 }
 
 export async function activeRuntime(session: Session): Promise<Resolution | undefined> {
-  return isNodePinningOn(session.env) ? resolveRuntime(session) : undefined;
+  return isRuntimeEnabled(session.env, NODE.name) ? resolveRuntime(session, NODE) : undefined;
 }
 
 /** The version of the Node that managers run on here. */

@@ -4,7 +4,8 @@ import { decide, parseWanted } from '../launch/decide.js';
 import { cannotStart } from '../launch/native.js';
 import { changedVariables, commandLine } from '../launch/plan.js';
 import { systemNode } from '../shims/inspect.js';
-import { isNodePinningOn, NODE_PINNING } from '../shims/node-switch.js';
+import { isRuntimeEnabled, NODE_PINNING } from '../shims/runtime-switch.js';
+import { NODE } from '../tools/tool.js';
 import { type CallOptions, sessionOptions } from './session.js';
 import type { SpawnResult } from './types.js';
 
@@ -17,7 +18,7 @@ export async function spawnCommand(
 ): Promise<SpawnResult> {
   const options = sessionOptions(call);
   const env = snapshotEnvironment(options.env);
-  if (isNodePinningOn(env)) env[NODE_PINNING] = '1';
+  if (isRuntimeEnabled(env, NODE.name)) env[NODE_PINNING] = '1';
   const plan = await decide({ ...options, env }, parseWanted(command), args);
   const [file, ...first] = plan.target.kind === 'system-node' ? [systemNode(env)] : commandLine(plan.target);
 

@@ -60,6 +60,18 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Packbri
   return error instanceof PackbridgeError && codes.includes(error.code);
 }
 
+/** Whether the registry could not be reached, as opposed to having said no. */
+export function isOffline(error: unknown): error is PackbridgeError {
+  return hasCode(
+    error,
+    'NETWORK_DISABLED',
+    'NETWORK_FAILED',
+    'NETWORK_TIMEOUT',
+    'DNS_FAILED',
+    'PROXY_FAILED',
+  );
+}
+
 /** The `ENOENT`-like code of an error from Node or a library, or an empty string. */
 export function systemCode(error: unknown): string {
   const code = (error as { code?: unknown } | undefined)?.code;

@@ -28,7 +28,7 @@ export function encodeText({ text, encoding, byteOrderMark }: DecodedText): Buff
 
 /**
  * Other ways to read a legacy file. In Shift JIS, GBK and Big5, the second byte of a character may be that
- * of a backslash. It becomes a letter with the same low byte here, so `encodeText` still gives it back.
+ * of a backslash. It becomes a letter with the same low byte here, so `encodeText` still restores it.
  */
 export function doubleByteReadings(content: DecodedText): DecodedText[] {
   if (content.encoding !== 'latin1') return [];

@@ -1,7 +1,7 @@
 import { Option } from 'clipanion';
 import { removeFromCache } from '../api/cache.js';
-import { MANAGER_NAMES } from '../managers/manager.js';
 import { formatSize } from '../terminal/style.js';
+import { TOOL_NAMES } from '../tools/tool.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
 export class CacheRemoveCommand extends BaseCommand {
@@ -11,7 +11,7 @@ export class CacheRemoveCommand extends BaseCommand {
     operands: '<name[@range]>…',
     summary: 'Drop some releases',
     examples: [['Drop every pnpm 9, and all of Bun', 'cache remove pnpm@9 bun']],
-    completes: MANAGER_NAMES,
+    completes: TOOL_NAMES,
   };
 
   system = Option.Boolean('--system', false, { description: 'Drop them from the system cache' });

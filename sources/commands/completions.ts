@@ -1,6 +1,6 @@
 import { Option } from 'clipanion';
 import { isEnum } from 'typanion';
-import { MANAGER_COMMANDS } from '../shims/selection.js';
+import { TOOL_COMMANDS } from '../shims/selection.js';
 import { completionScript, SHELLS } from '../terminal/completion-scripts.js';
 import { BaseCommand, type Manual } from './command.js';
 
@@ -22,6 +22,6 @@ export class CompletionsCommand extends BaseCommand {
   shell = Option.String({ name: 'shell', validator: isEnum(SHELLS) });
 
   async execute(): Promise<void> {
-    this.print(completionScript(this.shell, this.context.pages, MANAGER_COMMANDS));
+    this.print(completionScript(this.shell, this.context.pages, TOOL_COMMANDS));
   }
 }

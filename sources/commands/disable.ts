@@ -9,7 +9,7 @@ export class DisableCommand extends BaseCommand {
   static manual: Manual = {
     group: 'Shims',
     operands: '[name…]',
-    summary: 'Remove shims, and give back what they replaced',
+    summary: 'Remove shims, and restore what they replaced',
     details: "Without names, it removes all of packbridge's shims. It never removes another tool's file.",
     examples: [
       ['Remove every shim', 'disable'],

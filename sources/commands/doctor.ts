@@ -6,7 +6,7 @@ export class DoctorCommand extends BaseCommand {
   static override paths = [['doctor']];
   static manual: Manual = {
     group: 'Diagnosis',
-    summary: 'Look for problems, and say how to mend each',
+    summary: 'Look for problems, and say how to fix each',
     details:
       'It checks the shims, the pin against the lockfile, the cache, the registry and its login, and Node against `engines`. It exits with 1 if it finds a problem.',
     examples: [['Check this machine and project', 'doctor']],

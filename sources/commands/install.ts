@@ -1,7 +1,7 @@
 import { Option } from 'clipanion';
 import { installGlobally, installProject } from '../api/install.js';
 import { PackbridgeError } from '../base/error.js';
-import { MANAGER_NAMES } from '../managers/manager.js';
+import { TOOL_NAMES } from '../tools/tool.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
 export class InstallCommand extends BaseCommand {
@@ -18,7 +18,7 @@ export class InstallCommand extends BaseCommand {
       ['Import an archive, with no network', 'install -g --cache-only corepack.tgz'],
       ['Serve every user of an image', 'install -g --system pnpm@10'],
     ],
-    completes: MANAGER_NAMES,
+    completes: TOOL_NAMES,
   };
 
   global = Option.Boolean('-g,--global', false, {

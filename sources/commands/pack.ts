@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { Option } from 'clipanion';
 import { packReleases } from '../api/pack.js';
-import { MANAGER_NAMES } from '../managers/manager.js';
+import { TOOL_NAMES } from '../tools/tool.js';
 import { BaseCommand, type Manual } from './command.js';
 
 export class PackCommand extends BaseCommand {
@@ -16,7 +16,7 @@ export class PackCommand extends BaseCommand {
       ["Pack the project's manager", 'pack'],
       ['Pack pnpm for two machines', 'pack pnpm@12 --platform linux-x64 --platform linux-arm64-musl'],
     ],
-    completes: MANAGER_NAMES,
+    completes: TOOL_NAMES,
   };
 
   output = Option.String('-o,--output', { description: 'The file to write; corepack.tgz by default' });

@@ -2,8 +2,8 @@ import { Option } from 'clipanion';
 import { isEnum } from 'typanion';
 import { spawnCommand } from '../api/spawn.js';
 import type { Pinned } from '../api/types.js';
-import { findManager, RUNTIME } from '../managers/manager.js';
 import type { Session } from '../resolve/session.js';
+import { findTool, pureRuntime } from '../tools/tool.js';
 import { BaseCommand, jsonOption } from './command.js';
 
 /** What `use` and `up` share: write a pin, then run the newly pinned manager's install. */
@@ -24,7 +24,7 @@ export abstract class PinningCommand extends BaseCommand {
       (session) => this.pin(session),
       (id) => `Installing ${id} in the project...`,
     );
-    const hasInstall = findManager(pinned.name) && pinned.name !== RUNTIME;
+    const hasInstall = findTool(pinned.name) && !pureRuntime(pinned.name);
     const status = hasInstall && !this.noInstall ? await this.install(pinned) : 0;
     this.printJson(pinned);
     return status;

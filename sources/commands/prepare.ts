@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { Option } from 'clipanion';
 import { activate } from '../api/install.js';
 import { DEFAULT_ARCHIVE, gather, writePack } from '../api/pack.js';
-import { MANAGER_NAMES } from '../managers/manager.js';
+import { TOOL_NAMES } from '../tools/tool.js';
 import { BaseCommand, type Manual } from './command.js';
 
 export class PrepareCommand extends BaseCommand {
@@ -12,7 +12,7 @@ export class PrepareCommand extends BaseCommand {
     operands: '[name[@version]…]',
     summary: 'Cache releases, as `install -g` and `pack` do',
     examples: [['Cache pnpm 10, and make it the default', 'prepare pnpm@10 --activate']],
-    completes: MANAGER_NAMES,
+    completes: TOOL_NAMES,
   };
 
   activate = Option.Boolean('--activate', false, { description: 'Make each release the default' });

@@ -1,9 +1,9 @@
 import { Option } from 'clipanion';
 import { pinSpec } from '../api/pin.js';
 import type { Pinned } from '../api/types.js';
-import { MANAGER_NAMES } from '../managers/manager.js';
 import { parseSpec } from '../project/spec.js';
 import type { Session } from '../resolve/session.js';
+import { TOOL_NAMES } from '../tools/tool.js';
 import type { Manual } from './command.js';
 import { PinningCommand } from './pinning.js';
 
@@ -20,7 +20,7 @@ export class UseCommand extends PinningCommand {
       ['Pin modern Yarn, and install nothing', 'use yarn@stable --no-install'],
       ['Pin Node', 'use node@22'],
     ],
-    completes: MANAGER_NAMES,
+    completes: TOOL_NAMES,
   };
 
   spec = Option.String({ name: 'spec' });

@@ -1,6 +1,6 @@
 import { Option } from 'clipanion';
 import { locateCommand } from '../api/which.js';
-import { MANAGER_COMMANDS } from '../shims/selection.js';
+import { TOOL_COMMANDS } from '../shims/selection.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
 export class WhichCommand extends BaseCommand {
@@ -11,7 +11,7 @@ export class WhichCommand extends BaseCommand {
     summary: 'Print the file that a command runs here',
     details: 'The release is downloaded first if it is not cached.',
     examples: [["Find the project's pnpm", 'which pnpm']],
-    completes: MANAGER_COMMANDS,
+    completes: TOOL_COMMANDS,
   };
 
   json = jsonOption();

@@ -1,7 +1,7 @@
 import { verifyCache } from '../api/cache.js';
+import { defaultsPath, readDefaults } from '../cache/defaults.js';
+import { allCacheRoots } from '../cache/inventory.js';
 import type { Session } from '../resolve/session.js';
-import { defaultsPath, readDefaults } from '../store/defaults.js';
-import { allShelves } from '../store/inventory.js';
 import { type Finding, ok, problem } from './finding.js';
 
 export async function checkCache(session: Session): Promise<Finding[]> {
@@ -17,12 +17,12 @@ export async function checkCache(session: Session): Promise<Finding[]> {
           `Run \`${command}\`; it is then fetched again.`,
         );
       }),
-    ...allShelves(session)
-      .filter((shelf) => !readDefaults(session.inputs, shelf))
-      .map((shelf) =>
+    ...allCacheRoots(session)
+      .filter((cacheRoot) => !readDefaults(session.inputs, cacheRoot))
+      .map((cacheRoot) =>
         problem(
           'defaults-damaged',
-          `${defaultsPath(shelf)} is not a JSON object.`,
+          `${defaultsPath(cacheRoot)} is not a JSON object.`,
           'Delete it, or run `packbridge install -g <name>`.',
         ),
       ),

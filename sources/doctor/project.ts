@@ -3,18 +3,19 @@ import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import { findLockfiles, yarnGeneration } from '../api/project.js';
 import { resolveName, runningNode } from '../api/resolve.js';
+import { isOffline } from '../base/error.js';
 import { digString } from '../base/json.js';
+import { requiredNodeOf } from '../cache/entry.js';
+import { findCached } from '../cache/lookup.js';
 import { describePin } from '../project/pins.js';
 import { readLockedPnpm } from '../project/pnpm-lock.js';
 import { formatSpec } from '../project/spec.js';
 import { requiredNode } from '../registry/catalog.js';
 import { releaseId } from '../registry/release.js';
-import { runsOn } from '../resolve/choose.js';
 import { pinOf, type Session } from '../resolve/session.js';
-import { isNodePinningOn } from '../shims/node-switch.js';
-import { requiredNodeOf } from '../store/entry.js';
-import { isOffline } from '../store/install.js';
-import { findCached } from '../store/lookup.js';
+import { runsOn } from '../resolve/version-query.js';
+import { isRuntimeEnabled } from '../shims/runtime-switch.js';
+import { NODE } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
 export async function checkPin(session: Session): Promise<Finding[]> {
@@ -79,7 +80,7 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
 export async function checkEngines(session: Session): Promise<Finding[]> {
   try {
     const node = await runningNode(session);
-    const first = isNodePinningOn(session.env) ? '' : '`packbridge enable node`, then ';
+    const first = isRuntimeEnabled(session.env, NODE.name) ? '' : '`packbridge enable node`, then ';
     const remedy = `Switch to a Node in that range: ${first}\`packbridge use node@<version>\`.`;
     const demands = session.project.manifests.map(({ path, data }) => ({
       who: path,

@@ -1,9 +1,9 @@
 import { hasCode, PackbridgeError } from '../base/error.js';
-import { findManager, lineOf } from '../managers/manager.js';
 import { credentialsFor } from '../network/credentials.js';
 import { networkFor, registryFor } from '../network/network.js';
 import { packageDocument } from '../registry/metadata.js';
 import { pinOf, type Session } from '../resolve/session.js';
+import { findTool, lineOf } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
 /** Asks the registry for the project's manager, with the login that a download would use. */
@@ -14,7 +14,7 @@ export async function checkRegistry(session: Session): Promise<Finding[]> {
     ];
   const pinned = session.project.failure
     ? undefined
-    : pinOf(session)?.specs.find(({ name }) => findManager(name));
+    : pinOf(session)?.specs.find(({ name }) => findTool(name));
   const manager = pinned?.name ?? 'pnpm';
   const name = (pinned && lineOf(manager, pinned.value)?.package) ?? manager;
   const network = await networkFor(session, manager);

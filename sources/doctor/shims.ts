@@ -4,13 +4,13 @@ import { searchPath } from '../base/environment.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
 import { statOf } from '../base/stat.js';
-import { managerOfCommand, RUNTIME } from '../managers/manager.js';
 import type { Session } from '../resolve/session.js';
 import { pathAdvice, possibleShimFolders } from '../shims/folder.js';
 import { isShim, programsOnPath } from '../shims/inspect.js';
-import { NODE_SWITCH_FILE } from '../shims/node-switch.js';
+import { switchFile } from '../shims/runtime-switch.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
 import { shimText } from '../shims/write.js';
+import { NODE, toolOfCommand } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
 export async function checkShims({ env }: Session): Promise<Finding[]> {
@@ -25,12 +25,12 @@ export async function checkShims({ env }: Session): Promise<Finding[]> {
     if (!shim) continue;
     const finding = checkShim(env, shim, command);
     // One finding for a manager, not one for each of its commands.
-    const key = `${finding?.id} ${managerOfCommand(command)?.name}`;
+    const key = `${finding?.id} ${toolOfCommand(command)?.name}`;
     if (finding && !findings.has(key)) findings.set(key, finding);
     if (!finding) working.push(command);
   }
   for (const folder of folders.filter(
-    (candidate) => statOf(join(candidate, NODE_SWITCH_FILE)) && !isShim(join(candidate, RUNTIME)),
+    (candidate) => statOf(switchFile(candidate, NODE.name)) && !isShim(join(candidate, NODE.name)),
   )) {
     const message = `The node shim in ${folder} was overwritten, as an upgrade of Node does.`;
     findings.set(
@@ -55,7 +55,7 @@ function checkShim(env: Session['env'], shim: string, command: string): Finding 
   // The shell and the Node that were at hand when it was written do not make a shim stale.
   const essence = (text: string): string => text.replace(/^#!.*|^_pb_first_node=.*/gm, '');
   if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, command, ''))) return undefined;
-  const remedy = `Run \`packbridge enable ${managerOfCommand(command)?.name ?? command} --install-directory ${folder}\`.`;
+  const remedy = `Run \`packbridge enable ${toolOfCommand(command)?.name ?? command} --install-directory ${folder}\`.`;
   return problem(
     'shim-stale',
     `The shim ${shim} was written by another installation or version of packbridge.`,

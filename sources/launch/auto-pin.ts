@@ -1,3 +1,4 @@
+import type { Cached } from '../cache/lookup.js';
 import { editManifest } from '../project/edit.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { referenceOf } from '../registry/release.js';
@@ -5,7 +6,6 @@ import { withRecordedHash } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
 import { pinOf, type Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
-import type { Cached } from '../store/lookup.js';
 
 /** `COREPACK_ENABLE_AUTO_PIN=1`: gives `packageManager` to a project that names no exact release. */
 export async function autoPin(

@@ -2,17 +2,19 @@ import { delimiter, dirname, join } from 'node:path';
 import gte from 'semver/functions/gte.js';
 import { PackbridgeError } from '../base/error.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
-import type { Invocation } from '../managers/invocation.js';
-import { findManager, lineOf, RUNTIME } from '../managers/manager.js';
+import { commandIn, type Entry } from '../cache/entry.js';
 import type { Spec } from '../project/spec.js';
 import { releaseId } from '../registry/release.js';
-import { bequest, resolveManager } from '../resolve/manager.js';
+import { inheritedVersion, resolveManager } from '../resolve/manager.js';
 import { provide } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
 import { resolveRuntime } from '../resolve/runtime.js';
 import { pinOf, type Session } from '../resolve/session.js';
-import { HOST_NODE, NODE_PINNING } from '../shims/node-switch.js';
-import { commandIn, type Entry } from '../store/entry.js';
+import { NODE_PINNING } from '../shims/runtime-switch.js';
+import type { Invocation } from '../tools/invocation.js';
+import type { Runtime } from '../tools/tool.js';
+import { findTool, lineOf, NODE, pureRuntime } from '../tools/tool.js';
+import { hostNode } from './host-node.js';
 import type { Plan } from './plan.js';
 
 export interface Wanted {
@@ -38,8 +40,10 @@ export async function planLaunch(
   { command, spec }: Wanted,
   invocation: Invocation,
 ): Promise<Planned> {
-  if (spec.name === RUNTIME) return planRuntime(session, spec);
-  const runtime = session.inputs.variable(NODE_PINNING) === '1' ? await resolveRuntime(session) : undefined;
+  const pure = pureRuntime(spec.name);
+  if (pure) return planRuntime(session, pure, spec);
+  const runtime =
+    session.inputs.variable(NODE_PINNING) === '1' ? await resolveRuntime(session, NODE) : undefined;
   const resolution = await resolveManager(
     session,
     spec,
@@ -47,25 +51,25 @@ export async function planLaunch(
     invocation,
   );
   const [node, cached] = [
-    runtime && (await provide(session, runtime, 'anywhere')),
-    await provide(session, resolution, 'anywhere'),
+    runtime && (await provide(session, runtime, 'any-cache')),
+    await provide(session, resolution, 'any-cache'),
   ];
   const { entry } = cached;
-  if (session.settings.autoPin && !invocation.anywhere)
+  if (session.settings.autoPin && !invocation.projectIndependent)
     await (await import('./auto-pin.js')).autoPin(session, resolution, cached);
 
   const { file, args } = fileOf(entry, command);
-  const nodeFile = node && fileOf(node.entry, RUNTIME).file;
+  const nodeFile = node && fileOf(node.entry, NODE.name).file;
   const env = {
     ...session.settings.exported,
     COREPACK_ROOT: PACKAGE_ROOT,
     ...(node && hostNode(session)),
-    ...(spec.kind !== 'any' && bequest(session, resolution.release)),
-    ...(overridesProject(session, resolution) && findManager(spec.name)?.relax),
+    ...(spec.kind !== 'any' && inheritedVersion(session, resolution.release)),
+    ...(overridesProject(session, resolution) && findTool(spec.name)?.relax),
   };
   // With our launchers on PATH, a script finds its manager whether or not `enable` was run.
   const path = [
-    ...(findManager(spec.name) ? [distFile('bin', spec.name)] : []),
+    ...(findTool(spec.name) ? [distFile('bin', spec.name)] : []),
     ...(nodeFile ? [dirname(nodeFile)] : []),
   ];
   const planned = { entries: node ? [entry, node.entry] : [entry], isPinned: isPinned(resolution) };
@@ -91,27 +95,20 @@ export function fileOf(entry: Entry, command: string): { file: string; args: str
   throw new PackbridgeError('LAUNCH_FAILED', message, `Its package must list "${command}" under "bin".`);
 }
 
-async function planRuntime(session: Session, spec: Spec): Promise<Planned> {
-  const resolution = await resolveRuntime(session, spec);
+async function planRuntime(session: Session, runtime: Runtime, spec: Spec): Promise<Planned> {
+  const resolution = await resolveRuntime(session, runtime, spec);
   if (!resolution)
     return {
       plan: { target: { kind: 'system-node' }, args: [], env: {}, path: [] },
       entries: [],
       isPinned: false,
     };
-  const { entry } = await provide(session, resolution, 'anywhere');
-  const { file } = fileOf(entry, RUNTIME);
+  const { entry } = await provide(session, resolution, 'any-cache');
+  const { file } = fileOf(entry, runtime.name);
   // The shim gives children the project's Node anyway. One from the command line needs help.
   const path = spec.kind === 'any' ? [] : [dirname(file)];
   const plan = { target: { kind: 'executable', file }, args: [], env: hostNode(session), path } as const;
   return { plan, entries: [entry], isPinned: isPinned(resolution) };
-}
-
-function hostNode({ inputs }: Session): Record<string, string> {
-  const inherited = inputs.variable(HOST_NODE);
-  const host = inherited && inputs.size(inherited) ? inherited : process.execPath;
-  inputs.size(host);
-  return { [HOST_NODE]: host };
 }
 
 function isPinned({ reason }: Resolution): boolean {

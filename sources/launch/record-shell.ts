@@ -3,8 +3,8 @@ import { commandLine, type Plan } from './plan.js';
 import type { Check, LaunchRecord } from './record.js';
 
 /** A record as `shims/launcher.sh` reads it. It is one block, so a part of it parses as nothing at all. */
-export function renderRecord({ root, variables, decisive, checks, plan }: LaunchRecord): string {
-  const patterns = decisive.flatMap((word) => [quote(word), `${quote(word)}=*`]).join('|');
+export function renderRecord({ root, variables, resolutionArgs, checks, plan }: LaunchRecord): string {
+  const patterns = resolutionArgs.flatMap((word) => [quote(word), `${quote(word)}=*`]).join('|');
   const conditions = [
     `[ "$_pb_root" -ef ${quote(root)} ]`,
     ...Object.entries(variables).map(([name, value]) =>

@@ -7,8 +7,8 @@ import { makeFolder, uniqueSuffix, writeAtomically } from '../base/files.js';
 import type { Observation } from '../base/inputs.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import { namesIn } from '../base/stat.js';
+import { programsOf } from '../cache/entry.js';
 import { type Context, debug } from '../settings/context.js';
-import { programsOf } from '../store/entry.js';
 import type { Planned } from './planner.js';
 import { type Check, type LaunchRecord, recordPath, recordsFolder } from './record.js';
 import { renderRecord } from './record-shell.js';
@@ -25,7 +25,7 @@ export function saveRecord(
   context: Context,
   command: string,
   { plan, entries }: Planned,
-  decisive: string[],
+  resolutionArgs: string[],
 ): void {
   const { inputs, env, cwd } = context;
   // These two are what tells one packbridge from the next, and a run that wants to see the reasoning.
@@ -42,7 +42,7 @@ export function saveRecord(
       root: PACKAGE_ROOT,
       node: process.version,
       variables: Object.fromEntries([...inputs.variables].map(([name, value]) => [name, value ?? null])),
-      decisive,
+      resolutionArgs,
       checks: [
         ...withoutImplied(inputs.observations).map((observation) => checkFor(observation, path)),
         ...entries.flatMap(programsOf).map((program) => ({ kind: 'program', path: program }) as const),

@@ -12,7 +12,7 @@ export interface LaunchRecord {
   readonly node: string;
   readonly variables: Readonly<Record<string, string | null>>;
   /** Arguments that call for a new decision, alone or before `=`. */
-  readonly decisive: readonly string[];
+  readonly resolutionArgs: readonly string[];
   readonly checks: readonly Check[];
   readonly plan: Plan;
 }
@@ -52,7 +52,7 @@ export function recallPlan(
     const holds =
       record.root === PACKAGE_ROOT &&
       record.node === process.version &&
-      !hasDecisive(record.decisive, args) &&
+      !affectsResolution(record.resolutionArgs, args) &&
       Object.entries(record.variables).every(([name, value]) => (env[name] ?? null) === value) &&
       record.checks.every(passes);
     return holds && record.plan.target.kind ? record.plan : undefined;
@@ -62,8 +62,8 @@ export function recallPlan(
   }
 }
 
-export function hasDecisive(decisive: readonly string[], args: readonly string[]): boolean {
-  return args.some((arg) => decisive.some((word) => arg === word || arg.startsWith(`${word}=`)));
+export function affectsResolution(resolutionArgs: readonly string[], args: readonly string[]): boolean {
+  return args.some((arg) => resolutionArgs.some((word) => arg === word || arg.startsWith(`${word}=`)));
 }
 
 function passes(check: Check): boolean {

@@ -56,10 +56,10 @@ function unscopedLogins(network: Network, registry: Registry): { granted: RcLaye
   const holders = network.layers.filter((layer) => layer.family !== 'npm' && loginAt([layer], ''));
   const granted = holders.filter((holder) => {
     const intended = registryFor({ ...network, layers: layersKnownTo(network, holder) });
-    const isTrusted = holder.origin.project || network.context.settings.trustProject || !registry.stranger;
+    const isTrusted = holder.origin.project || network.context.settings.trustProject || !registry.untrusted;
     return isTrusted && intended.url.origin === registry.url.origin;
   });
-  return { granted, withheld: registry.stranger && granted.length < holders.length };
+  return { granted, withheld: registry.untrusted && granted.length < holders.length };
 }
 
 /** The settings that the author of a login meant it to go with. */

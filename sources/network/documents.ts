@@ -2,7 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { PackbridgeError, systemCode } from '../base/error.js';
 import { LIMITS, tooLarge } from '../base/limits.js';
 import { decodeText } from '../base/text.js';
-import { addressHint, markPassing } from './failures.js';
+import { addressHint, markTransient } from './failures.js';
 import type { Network } from './network.js';
 import { type Request, type Response, request } from './request.js';
 
@@ -25,7 +25,7 @@ export function requestJson(network: Network, wanted: DocumentRequest): Promise<
         `${wanted.url} answered with ${isPage ? 'a web page' : 'something'} that is not JSON.`,
         `A proxy or a login portal may be answering in its place. ${addressHint({ registry: wanted.registry })}`,
       );
-      throw isPage ? error : markPassing(error);
+      throw isPage ? error : markTransient(error);
     }
   });
 }
@@ -48,7 +48,7 @@ async function readText(url: URL, { body, encoding }: Response): Promise<string>
     ).text;
   } catch (error) {
     if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(url.href, LIMITS.metadataBytes);
-    throw markPassing(
+    throw markTransient(
       new PackbridgeError('RESPONSE_INVALID', `${url} sent damaged gzip data.`, 'Try again.', error),
     );
   }

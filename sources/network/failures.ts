@@ -13,16 +13,16 @@ export interface Hop {
 }
 
 /** The failures that another try may get past, each with the wait that the server asked for. */
-const passing = new WeakMap<PackbridgeError, number>();
+const transient = new WeakMap<PackbridgeError, number>();
 
-export function markPassing(error: PackbridgeError, waitMs = 0): PackbridgeError {
-  passing.set(error, waitMs);
+export function markTransient(error: PackbridgeError, waitMs = 0): PackbridgeError {
+  transient.set(error, waitMs);
   return error;
 }
 
 /** How long the server wants us to wait, or nothing if trying again is useless. */
 export function waitBeforeRetry(error: unknown): number | undefined {
-  return error instanceof PackbridgeError ? passing.get(error) : undefined;
+  return error instanceof PackbridgeError ? transient.get(error) : undefined;
 }
 
 export function statusFailure(hop: Hop, status: number, retryAfter: string | undefined): PackbridgeError {
@@ -35,12 +35,12 @@ export function statusFailure(hop: Hop, status: number, retryAfter: string | und
       : '';
     return new PackbridgeError('NOT_FOUND', `${answered}.`, addressHint(hop) + login);
   }
-  const isPassing = status === 408 || status === 429 || (status >= 500 && status !== 501);
-  if (!isPassing) return new PackbridgeError('HTTP_ERROR', `${answered}.`, addressHint(hop));
+  const isTransient = status === 408 || status === 429 || (status >= 500 && status !== 501);
+  if (!isTransient) return new PackbridgeError('HTTP_ERROR', `${answered}.`, addressHint(hop));
   const wait = parseRetryAfter(retryAfter);
   const message =
     wait > 0 ? `${answered}, and asks for a pause of ${Math.ceil(wait / 1000)} s.` : `${answered}.`;
-  return markPassing(
+  return markTransient(
     new PackbridgeError('HTTP_ERROR', message, 'Try again later, or raise COREPACK_NETWORK_RETRIES.'),
     wait,
   );
@@ -65,23 +65,23 @@ export function connectionFailure(hop: Hop, error: unknown): PackbridgeError {
   }
   if (hop.proxy) {
     const failure = proxyFailure(hop, detail, error);
-    return /\(40\d\)|ENOTFOUND|Authentication/.test(detail) ? failure : markPassing(failure);
+    return /\(40\d\)|ENOTFOUND|Authentication/.test(detail) ? failure : markTransient(failure);
   }
   if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') {
     const message = `DNS has no address for ${hop.url.hostname} (${code}), so ${hop.url} cannot be fetched.`;
     const hint = `${addressHint(hop)} Behind a proxy, set HTTPS_PROXY. Offline, set COREPACK_ENABLE_NETWORK=0.`;
     const failure = new PackbridgeError('DNS_FAILED', message, hint, error);
-    return code === 'EAI_AGAIN' ? markPassing(failure) : failure;
+    return code === 'EAI_AGAIN' ? markTransient(failure) : failure;
   }
   const hint = `${addressHint(hop)} Behind a proxy, set HTTPS_PROXY.`;
-  return markPassing(
+  return markTransient(
     new PackbridgeError('NETWORK_FAILED', `The connection for ${hop.url} failed: ${detail}.`, hint, error),
   );
 }
 
 export function brokenBody({ url }: Hop, error: unknown): PackbridgeError {
   const message = `The answer from ${url} broke off: ${messageOf(error)}.`;
-  return markPassing(
+  return markTransient(
     new PackbridgeError('NETWORK_FAILED', message, 'Try again, or raise COREPACK_NETWORK_RETRIES.', error),
   );
 }
@@ -90,7 +90,7 @@ export function stalled({ url, proxy }: Hop, timeout: number): PackbridgeError {
   const route = proxy ? ` through the proxy ${addressOf(proxy)}` : '';
   const message = `${url} sent nothing for ${timeout} ms${route}, so the request timed out.`;
   const hint = 'Check the network and the proxy settings, or raise COREPACK_NETWORK_TIMEOUT.';
-  return markPassing(new PackbridgeError('NETWORK_TIMEOUT', message, hint));
+  return markTransient(new PackbridgeError('NETWORK_TIMEOUT', message, hint));
 }
 
 export function addressHint({ registry }: Pick<Hop, 'registry'>): string {

@@ -21,7 +21,7 @@ export interface Registry {
   /** `user:password`, if the address was written with one. */
   readonly login: string | undefined;
   /** Only project files name it. */
-  readonly stranger: boolean;
+  readonly untrusted: boolean;
   /** How to choose another, for errors. */
   readonly hint: string;
 }
@@ -53,7 +53,7 @@ export function registryFor({ layers }: Network, packageName = ''): Registry {
     url: baseOf(url),
     origin: address.origin,
     login: loginIn(url),
-    stranger: address.origin.project && !isUsersToo,
+    untrusted: address.origin.project && !isUsersToo,
     hint,
   };
 }

@@ -138,7 +138,7 @@ async function send(
   };
   try {
     signal.throwIfAborted();
-    // A transport that is still connecting does not heed the signal.
+    // A transport that is still connecting does not honour the signal.
     const aborted = new Promise<never>((_, reject) =>
       signal.addEventListener('abort', reject, { once: true }),
     );

@@ -3,6 +3,7 @@ import intersects from 'semver/ranges/intersects.js';
 import { hasCode, PackbridgeError } from '../base/error.js';
 import { dig, digString } from '../base/json.js';
 import { type Context, warn } from '../settings/context.js';
+import { pureRuntime } from '../tools/tool.js';
 import type { Manifest } from './manifest.js';
 import { formatSpec, parseSpec, type Spec } from './spec.js';
 
@@ -97,7 +98,7 @@ function parseEntry(entry: unknown, where: string): Spec {
   const version = dig(entry, 'version') ?? '';
   if (name && !name.includes('@') && typeof version === 'string') {
     const spec = parseSpec(`${name}@${version}`, where);
-    if (spec.kind !== 'tag' || name === 'node') return spec;
+    if (spec.kind !== 'tag' || pureRuntime(name)) return spec;
   }
   throw new PackbridgeError(
     'SPEC_INVALID',

@@ -1,5 +1,6 @@
 import { PackbridgeError } from '../base/error.js';
 import type { Context } from '../settings/context.js';
+import { pureRuntime } from '../tools/tool.js';
 import { allows, checkDevEngines, type DevEngine, onOtherManager, readDevEngines } from './dev-engines.js';
 import type { Manifest } from './manifest.js';
 import { parseSpec, type Spec } from './spec.js';
@@ -40,11 +41,11 @@ function readPackageManager({ data, path }: Manifest): Spec | undefined {
   if (!value) return undefined;
   const where = `in "packageManager" of ${path}`;
   const spec = typeof value === 'string' ? parseSpec(value, where) : undefined;
-  if (spec && spec.kind !== 'any' && spec.kind !== 'tag' && spec.name !== 'node') return spec;
+  if (spec && spec.kind !== 'any' && spec.kind !== 'tag' && !pureRuntime(spec.name)) return spec;
   throw new PackbridgeError(
     'SPEC_INVALID',
     `${JSON.stringify(value).slice(0, 200)} ${where} is not a package manager with a version or a range.`,
-    `Run \`packbridge use ${spec && spec.name !== 'node' ? value : '<name>@<version>'}\` to pin an exact release.`,
+    `Run \`packbridge use ${spec && !pureRuntime(spec.name) ? value : '<name>@<version>'}\` to pin an exact release.`,
   );
 }
 

@@ -3,8 +3,8 @@ import { hasCode } from '../base/error.js';
 import { ancestors } from '../base/folders.js';
 import { digString } from '../base/json.js';
 import { type DecodedText, decodeText, plainText } from '../base/text.js';
-import { RUNTIME } from '../managers/manager.js';
 import type { Context } from '../settings/context.js';
+import type { Runtime } from '../tools/tool.js';
 import { type FieldPath, readDevEngines } from './dev-engines.js';
 import { isInstalledPackage, MANIFEST_NAMES, type Manifest, readManifest } from './manifest.js';
 import { parseSpec, type Spec } from './spec.js';
@@ -17,16 +17,21 @@ export type RuntimePin = { readonly specs: readonly [Spec, ...Spec[]]; readonly 
 /** The first line that is neither blank, a comment nor one of nvm's `key=value` settings. */
 const VERSION_LINE = /^[^\S\r\n]*(?!\w+\s*=)([^\s#](?:[^\r\n#]*[^\s#])?)/dm;
 
-/** The nearest place that names a Node version. Within one folder, the order is that of the calls below. */
-export async function findRuntimePin(context: Context): Promise<RuntimePin | undefined> {
+/** The nearest place that names a runtime's version. Within one folder, the order is that of the calls below. */
+export async function findRuntimePin(
+  context: Context,
+  { name, runtime }: Runtime,
+): Promise<RuntimePin | undefined> {
   for (const folder of ancestors(context.cwd)) {
     if (isInstalledPackage(folder)) continue;
     const manifest = await manifestIn(context, folder);
     const pin =
-      (manifest && fromDevEngines(context, manifest)) ??
-      fromVersionFile(context, join(folder, '.node-version')) ??
-      fromVersionFile(context, join(folder, '.nvmrc')) ??
-      (manifest && fromVolta(manifest));
+      (manifest && fromDevEngines(context, manifest, name)) ??
+      runtime.versionFiles.reduce<RuntimePin | undefined>(
+        (found, file) => found ?? fromVersionFile(context, join(folder, file), name),
+        undefined,
+      ) ??
+      (manifest && fromVolta(manifest, name));
     if (pin) return pin;
   }
   return undefined;
@@ -49,26 +54,26 @@ async function manifestIn({ inputs }: Context, folder: string): Promise<Manifest
   }
 }
 
-function fromDevEngines(context: Context, manifest: Manifest): RuntimePin | undefined {
+function fromDevEngines(context: Context, manifest: Manifest, name: string): RuntimePin | undefined {
   const entries = readDevEngines(context, manifest, 'runtime');
-  const [first, ...others] = entries.filter(({ spec }) => spec.name === RUNTIME && spec.kind !== 'any');
+  const [first, ...others] = entries.filter(({ spec }) => spec.name === name && spec.kind !== 'any');
   if (!first) return undefined;
   const specs = [first.spec, ...others.map(({ spec }) => spec)] as const;
   return { specs, path: manifest.path, manifest, field: [...first.path, 'version'] };
 }
 
-function fromVersionFile(context: Context, path: string): RuntimePin | undefined {
+function fromVersionFile(context: Context, path: string, name: string): RuntimePin | undefined {
   const bytes = context.inputs.read(path);
   const content = bytes && decodeText(bytes);
   const [start, end] = (content && VERSION_LINE.exec(content.text)?.indices?.[1]) ?? [];
   if (!content || start === undefined || end === undefined) return undefined;
-  const spec = parseSpec(`${RUNTIME}@${content.text.slice(start, end)}`, `in ${path}`);
+  const spec = parseSpec(`${name}@${content.text.slice(start, end)}`, `in ${path}`);
   return { specs: [spec], path, content, start, end };
 }
 
-function fromVolta(manifest: Manifest): RuntimePin | undefined {
-  const version = digString(manifest.data, 'volta', 'node');
+function fromVolta(manifest: Manifest, name: string): RuntimePin | undefined {
+  const version = digString(manifest.data, 'volta', name);
   if (!version) return undefined;
-  const spec = parseSpec(`${RUNTIME}@${version}`, `in "volta.node" of ${manifest.path}`);
-  return { specs: [spec], path: manifest.path, manifest, field: ['volta', 'node'] };
+  const spec = parseSpec(`${name}@${version}`, `in "volta.${name}" of ${manifest.path}`);
+  return { specs: [spec], path: manifest.path, manifest, field: ['volta', name] };
 }

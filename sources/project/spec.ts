@@ -68,6 +68,6 @@ export function isUrl(value: string): boolean {
 }
 
 /** A name becomes a folder in the cache, so it has no way to leave it. */
-export function isManagerName(name: string): boolean {
+export function isToolName(name: string): boolean {
   return NAME.test(name);
 }

@@ -2,17 +2,17 @@ import validVersion from 'semver/functions/valid.js';
 import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
 import { dig, digString, type JsonObject } from '../base/json.js';
-import { type Line, lineOf, type Manager } from '../managers/manager.js';
-import { executablePackages, formatPlatform, hostPlatform } from '../managers/platform.js';
 import { isMissing } from '../network/failures.js';
 import { type Network, networkFor } from '../network/network.js';
 import type { Context } from '../settings/context.js';
+import { executablePackages, formatPlatform, hostPlatform } from '../tools/platform.js';
+import { type Line, lineOf, type Tool } from '../tools/tool.js';
 import type { Listing } from './listing.js';
 import { packageDocument, versionDocument } from './metadata.js';
 import { siteListings, siteOf } from './node-site.js';
 
 /** The published releases of a manager, from every line that a range touches. */
-export async function listReleases(context: Context, manager: Manager, range: string): Promise<Listing[]> {
+export async function listReleases(context: Context, manager: Tool, range: string): Promise<Listing[]> {
   const network = await networkFor(context, manager.name);
   const touched = manager.lines.filter((line) => intersects(line.range, range, { includePrerelease: true }));
   const lines = touched.filter((line) => line.package ?? line.site);
@@ -30,7 +30,7 @@ export async function listReleases(context: Context, manager: Manager, range: st
 /** The version that a tag points at, if any, and the other releases of the same package. */
 export async function lookUpTag(
   context: Context,
-  manager: Manager,
+  manager: Tool,
   tag: string,
 ): Promise<{ tagged: string | undefined; listings: Listing[] }> {
   const network = await networkFor(context, manager.name);
@@ -60,7 +60,7 @@ export function unsupported(what: string, why: string): PackbridgeError {
   return new PackbridgeError('VERSION_UNSUPPORTED', `packbridge cannot run ${what}.`, why);
 }
 
-async function listLine(network: Network, manager: Manager, line: Line): Promise<Listing[]> {
+async function listLine(network: Network, manager: Tool, line: Line): Promise<Listing[]> {
   const site = siteOf(network, line);
   if (site) return siteListings(network, site);
   const platform = await hostPlatform();

@@ -1,8 +1,6 @@
 import validVersion from 'semver/functions/valid.js';
 import { hasCode, PackbridgeError } from '../base/error.js';
 import { digString } from '../base/json.js';
-import type { Executable, Line } from '../managers/manager.js';
-import { fillPlatform, formatPlatform, type Platform } from '../managers/platform.js';
 import { requestJson, requestText } from '../network/documents.js';
 import {
   baseOf,
@@ -13,6 +11,8 @@ import {
   type Registry,
 } from '../network/network.js';
 import { BUILT_IN } from '../settings/origin.js';
+import { fillPlatform, formatPlatform, type Platform } from '../tools/platform.js';
+import type { Executable, Line } from '../tools/tool.js';
 import type { Listing } from './listing.js';
 import type { Source } from './source.js';
 
@@ -29,7 +29,7 @@ export function siteOf(network: Network, line: Line): Registry | undefined {
     url: baseOf(url),
     origin: address.origin,
     login: loginIn(url),
-    stranger: address.origin.project,
+    untrusted: address.origin.project,
     hint: MIRROR_HINT,
   };
 }
@@ -76,7 +76,7 @@ export async function siteSource(
     const message = `Node ${version} has no build for ${formatPlatform(platform)}: ${folder} lists no ${file}.`;
     throw new PackbridgeError('PLATFORM_UNSUPPORTED', message, `Choose another version. ${MIRROR_HINT}`);
   }
-  const shareable = !site.stranger && !projectRoutes(network);
+  const shareable = !site.untrusted && !projectRoutes(network);
   const expected = { algorithm: 'sha256', digest } as const;
   return { label: file, url: new URL(file, folder), registry: site, expected, proof: 'checksum', shareable };
 }

@@ -75,7 +75,7 @@ export async function signedPackageSource(network: Network, name: string, versio
 }
 
 export function isUsersRoute(network: Network, registry: Registry): boolean {
-  return !registry.stranger && !projectRoutes(network);
+  return !registry.untrusted && !projectRoutes(network);
 }
 
 function usualTarballUrl(registry: Registry, name: string, version: string): URL {

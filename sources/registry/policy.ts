@@ -3,7 +3,7 @@ import { type Context, warn } from '../settings/context.js';
 import type { Source } from './source.js';
 
 /**
- * Applies `COREPACK_ON_UNVERIFIED_DOWNLOAD` to a release, once, before any of its parts is downloaded.
+ * Applies `COREPACK_ON_UNVERIFIED_DOWNLOAD` to a release, once, before any of its artifacts is downloaded.
  * `lacksPin` says that a hash could have been pinned for it and was not.
  */
 export function applyDownloadPolicy(

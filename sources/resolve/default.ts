@@ -3,15 +3,16 @@ import intersects from 'semver/ranges/intersects.js';
 import validRange from 'semver/ranges/valid.js';
 import { hasCode } from '../base/error.js';
 import { digString } from '../base/json.js';
-import type { Manager } from '../managers/manager.js';
+import { findDefault } from '../cache/defaults.js';
+import { requiredNodeOf } from '../cache/entry.js';
+import { findCached } from '../cache/lookup.js';
 import { parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
-import { findDefault } from '../store/defaults.js';
-import { requiredNodeOf } from '../store/entry.js';
-import { findCached } from '../store/lookup.js';
-import { chooseCached, grants, onlineOrCached, runsOn, type Wish } from './choose.js';
+import type { Tool } from '../tools/tool.js';
+import { chooseCached, onlineOrCached } from './choose.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
+import { runsOn, satisfiesQuery, type VersionQuery } from './version-query.js';
 
 /**
  * The release to run where nothing is pinned. `needs` is a range that the command calls for, and `node`
@@ -19,42 +20,41 @@ import type { Session } from './session.js';
  */
 export async function resolveDefault(
   session: Session,
-  manager: Manager,
+  manager: Tool,
   node: string,
   needs?: string,
 ): Promise<Resolution> {
   const engines = enginesRange(session, manager.name);
-  const wishFor = (...candidates: (string | undefined)[]): Wish => {
+  const queryFor = (...candidates: (string | undefined)[]): VersionQuery => {
     const ranges = candidates.filter((range) => range !== undefined);
     return {
-      manager,
+      tool: manager,
       label: `${manager.name}@${ranges.join(' ') || 'latest'} on Node ${node}`,
       ranges,
       node,
     };
   };
-  if (!engines || (needs && !intersects(needs, engines))) return defaultFor(session, wishFor(needs));
+  if (!engines || (needs && !intersects(needs, engines))) return defaultFor(session, queryFor(needs));
   try {
-    const resolution = await defaultFor(session, wishFor(engines, needs));
+    const resolution = await defaultFor(session, queryFor(engines, needs));
     const text = `${resolution.reason.text}, within "engines.${manager.name}" (${engines})`;
     return { ...resolution, reason: { ...resolution.reason, text } };
   } catch (error) {
     // Projects write impossible ranges there to turn a manager away, and it is for the manager to say so.
     if (!hasCode(error, 'VERSION_NOT_FOUND', 'VERSION_UNSUPPORTED')) throw error;
-    return defaultFor(session, wishFor(needs));
+    return defaultFor(session, queryFor(needs));
   }
 }
 
-async function defaultFor(session: Session, wish: Wish): Promise<Resolution> {
-  const { manager } = wish;
-  const { name, defaultLine } = manager;
+async function defaultFor(session: Session, query: VersionQuery): Promise<Resolution> {
+  const { name, defaultLine } = query.tool;
   const line =
-    defaultLine && wish.ranges.every((range) => intersects(range, defaultLine.range))
+    defaultLine && query.ranges.every((range) => intersects(range, defaultLine.range))
       ? defaultLine
       : undefined;
-  const preferred = line ? { ...wish, ranges: [...wish.ranges, line.range] } : wish;
-  const cached = async (...wishes: Wish[]): Promise<Resolution | undefined> => {
-    for (const candidate of wishes) {
+  const preferred = line ? { ...query, ranges: [...query.ranges, line.range] } : query;
+  const cached = async (...queries: VersionQuery[]): Promise<Resolution | undefined> => {
+    for (const candidate of queries) {
       const version = await chooseCached(session, candidate);
       if (version)
         return {
@@ -65,12 +65,12 @@ async function defaultFor(session: Session, wish: Wish): Promise<Resolution> {
     return undefined;
   };
   const orCached = (online: () => Promise<Resolution>): Promise<Resolution> =>
-    onlineOrCached(session, online, () => cached(preferred, wish));
+    onlineOrCached(session, online, () => cached(preferred, query));
 
   const stored = await findDefault(session, name);
   const substitute = async (): Promise<Resolution> => {
     // Where the default will not do, a cached release saves a request on every run.
-    const isFirst = !stored && wish.ranges.length === 0;
+    const isFirst = !stored && query.ranges.length === 0;
     const builtIn = session.settings.defaultToLatest ? undefined : knownGood(session, preferred);
     const ready =
       (builtIn && (await findCached(session, builtIn.release)) && builtIn) ||
@@ -81,14 +81,14 @@ async function defaultFor(session: Session, wish: Wish): Promise<Resolution> {
   };
   if (
     !stored ||
-    !wish.ranges.every((range) => satisfies(stored.release.version, range, { includePrerelease: true }))
+    !query.ranges.every((range) => satisfies(stored.release.version, range, { includePrerelease: true }))
   ) {
     return substitute();
   }
 
   const { release, path } = stored;
   const ifItRuns = async (required: string | undefined): Promise<Resolution> =>
-    runsOn(session, wish.node, required)
+    runsOn(session, query.node, required)
       ? { release, reason: { kind: 'default', text: `it is the default in ${path}`, path } }
       : substitute();
   const found = await findCached(session, release);
@@ -98,26 +98,31 @@ async function defaultFor(session: Session, wish: Wish): Promise<Resolution> {
   );
 }
 
-async function latest(session: Session, wish: Wish, tag: string, isFirst: boolean): Promise<Resolution> {
-  const { bestUpToTag, ownerOfAnswers } = await import('./published.js');
-  const version = await bestUpToTag(session, wish, tag);
+async function latest(
+  session: Session,
+  query: VersionQuery,
+  tag: string,
+  isFirst: boolean,
+): Promise<Resolution> {
+  const { bestUpToTag, defaultScope } = await import('./published.js');
+  const version = await bestUpToTag(session, query, tag);
   // A release that was held back for one project's Node is no default for the others.
   const isHeldBack =
-    wish.node !== process.versions.node &&
-    version !== (await bestUpToTag(session, { ...wish, node: undefined }, tag));
+    query.node !== process.versions.node &&
+    version !== (await bestUpToTag(session, { ...query, node: undefined }, tag));
   return {
-    release: { name: wish.manager.name, version },
-    reason: { kind: 'latest', text: `it is the registry's latest release that runs on Node ${wish.node}` },
-    ...(isFirst && { adopt: isHeldBack ? 'project' : await ownerOfAnswers(session, wish.manager) }),
+    release: { name: query.tool.name, version },
+    reason: { kind: 'latest', text: `it is the registry's latest release that runs on Node ${query.node}` },
+    ...(isFirst && { adopt: isHeldBack ? 'project' : await defaultScope(session, query.tool) }),
   };
 }
 
-function knownGood(session: Session, wish: Wish): Resolution | undefined {
-  const { name } = wish.manager;
-  for (const { reference, node } of wish.manager.knownGood) {
+function knownGood(session: Session, query: VersionQuery): Resolution | undefined {
+  const { name } = query.tool;
+  for (const { reference, node } of query.tool.knownGood) {
     const { value: version, hash } = parseSpec(`${name}@${reference}`);
     const release: Release = { name, version, hash };
-    if (grants(session, wish, { version, node }))
+    if (satisfiesQuery(session, query, { version, node }))
       return { release, reason: { kind: 'built-in', text: 'it is the release built into packbridge' } };
   }
   return undefined;

@@ -1,10 +1,10 @@
 import { PackbridgeError } from '../base/error.js';
-import type { Invocation } from '../managers/invocation.js';
-import { getManager } from '../managers/manager.js';
 import { applyOnFail } from '../project/dev-engines.js';
 import type { Pin } from '../project/pins.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
 import { type Release, referenceOf } from '../registry/release.js';
+import type { Invocation } from '../tools/invocation.js';
+import { getTool } from '../tools/tool.js';
 import { resolveDefault } from './default.js';
 import { resolvePin } from './pin.js';
 import type { Resolution } from './resolution.js';
@@ -16,14 +16,14 @@ export async function resolveManager(
   session: Session,
   spec: Spec,
   node: string,
-  { anywhere, needs }: Partial<Invocation> = {},
+  { projectIndependent, needs }: Partial<Invocation> = {},
 ): Promise<Resolution> {
   const { name } = spec;
   const pin = session.settings.projectSpec ? pinOf(session) : undefined;
   const isForeign = pin && !pin.specs.some((pinned) => pinned.name === name);
   // A name that is no manager at all gets its own error first.
-  if (isForeign && spec.kind !== 'url') getManager(name);
-  if (isForeign && session.settings.strict && !anywhere)
+  if (isForeign && spec.kind !== 'url') getTool(name);
+  if (isForeign && session.settings.strict && !projectIndependent)
     applyOnFail(session, pin.onFail, wrongManager(pin, name));
 
   if (spec.kind !== 'any') {
@@ -37,12 +37,12 @@ export async function resolveManager(
       reason: { kind: 'requested', text: 'the command that runs this script uses it' },
     };
   return (
-    (pin && (await resolvePin(session, pin, name))) ?? resolveDefault(session, getManager(name), node, needs)
+    (pin && (await resolvePin(session, pin, name))) ?? resolveDefault(session, getTool(name), node, needs)
   );
 }
 
 /** The variable that hands a version from the command line down to scripts in the same project. */
-export function bequest({ project }: Session, release: Release): Record<string, string> {
+export function inheritedVersion({ project }: Session, release: Release): Record<string, string> {
   return { [inheritedVariable(release.name)]: `${referenceOf(release)} ${project.pinned?.path ?? ''}` };
 }
 

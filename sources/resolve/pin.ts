@@ -2,7 +2,7 @@ import satisfies from 'semver/functions/satisfies.js';
 import { describePin, type Pin } from '../project/pins.js';
 import { formatSpec, type Spec } from '../project/spec.js';
 import type { Context } from '../settings/context.js';
-import { blame, type Resolution } from './resolution.js';
+import { addRequester, type Resolution } from './resolution.js';
 import { resolveAlternatives } from './spec.js';
 
 /** The release that a project pins for a manager, or nothing if it names the manager without a version. */
@@ -16,7 +16,9 @@ export async function resolvePin(context: Context, pin: Pin, name: string): Prom
   const locked = name === 'pnpm' && isOpen ? await resolveLocked(context, pin, specs, within) : undefined;
   if (locked) return locked;
 
-  const release = await resolveAlternatives(context, specs, { within }).catch(blame(pin.manifest.path));
+  const release = await resolveAlternatives(context, specs, { within }).catch(
+    addRequester(pin.manifest.path),
+  );
   const asked = specs.map(({ hash: _, ...spec }) => formatSpec(spec)).join(' or ');
   return {
     release,

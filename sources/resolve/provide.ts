@@ -1,11 +1,11 @@
-import { RUNTIME } from '../managers/manager.js';
+import { digestsOf } from '../cache/entry.js';
+import type { Cached } from '../cache/lookup.js';
+import { ensureInstalled } from '../install/install.js';
+import type { Destination } from '../install/writable-root.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { debug } from '../settings/context.js';
-import { digestsOf } from '../store/entry.js';
-import { ensureInstalled } from '../store/install.js';
-import type { Cached } from '../store/lookup.js';
-import type { Destination } from '../store/writable-shelf.js';
-import { blame, type Resolution } from './resolution.js';
+import { pureRuntime } from '../tools/tool.js';
+import { addRequester, type Resolution } from './resolution.js';
 import type { Session } from './session.js';
 
 /** Installs a resolved release, and makes it the default if it is the first of its manager to run. */
@@ -15,23 +15,23 @@ export async function provide(
   destination: Destination,
 ): Promise<Cached> {
   debug(session, `Using ${releaseId(release)}, because ${reason.text}.`);
-  const cached = await ensureInstalled(session, release, { destination }).catch(blame(reason.path));
+  const cached = await ensureInstalled(session, release, { destination }).catch(addRequester(reason.path));
   if (adopt) {
-    const { offerDefault } = await import('../store/default-writes.js');
-    const { projectShelf } = await import('../store/project-shelf.js');
-    const home = cached.shelf.kind === 'user' ? cached.shelf.root : session.settings.home;
+    const { offerDefault } = await import('../install/default-writes.js');
+    const { projectCache } = await import('../cache/project-cache.js');
+    const home = cached.cacheRoot.kind === 'user' ? cached.cacheRoot.root : session.settings.home;
     const usual =
       adopt === 'user'
         ? ({ kind: 'user', root: home } as const)
-        : await projectShelf(session, release.name, home);
-    const shelf = cached.shelf.kind === 'project' ? cached.shelf : usual;
-    await offerDefault(session, shelf, withRecordedHash(release, cached), (current) => !current);
+        : await projectCache(session, release.name, home);
+    const cacheRoot = cached.cacheRoot.kind === 'project' ? cached.cacheRoot : usual;
+    await offerDefault(session, cacheRoot, withRecordedHash(release, cached), (current) => !current);
   }
   return cached;
 }
 
 /** The release with its SHA-512, unless it has a hash already or, like Node, has none that holds everywhere. */
 export function withRecordedHash(release: Release, { entry }: Cached): Release {
-  const digest = entry.name === RUNTIME ? undefined : digestsOf(entry).sha512;
+  const digest = pureRuntime(entry.name) ? undefined : digestsOf(entry).sha512;
   return release.hash || !digest ? release : { ...release, hash: { algorithm: 'sha512', digest } };
 }

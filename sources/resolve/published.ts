@@ -2,37 +2,37 @@ import lte from 'semver/functions/lte.js';
 import prerelease from 'semver/functions/prerelease.js';
 import rcompare from 'semver/functions/rcompare.js';
 import { PackbridgeError } from '../base/error.js';
-import type { Manager } from '../managers/manager.js';
 import { networkFor, registryFor } from '../network/network.js';
 import { listReleases, lookUpTag } from '../registry/catalog.js';
 import type { Listing } from '../registry/listing.js';
 import { isUsersRoute } from '../registry/package-source.js';
 import type { Context } from '../settings/context.js';
-import { grants, type Wish } from './choose.js';
+import type { Tool } from '../tools/tool.js';
+import { satisfiesQuery, type VersionQuery } from './version-query.js';
 
 export { requiredNode } from '../registry/catalog.js';
 
-/** The newest published release that a wish allows. */
-export async function bestPublished(context: Context, wish: Wish): Promise<string> {
-  const listings = await listReleases(context, wish.manager, wish.ranges[0] ?? '*');
+/** The newest published release that a query allows. */
+export async function bestPublished(context: Context, query: VersionQuery): Promise<string> {
+  const listings = await listReleases(context, query.tool, query.ranges[0] ?? '*');
   return newest(
     context,
-    wish.label,
-    listings.filter((listing) => grants(context, wish, listing)),
+    query.label,
+    listings.filter((listing) => satisfiesQuery(context, query, listing)),
   );
 }
 
 /** The same, but none past a tag if that leaves any: what is newer than `latest` is not meant for everyone yet. */
-export async function bestUpToTag(context: Context, wish: Wish, tag: string): Promise<string> {
-  const { tagged, listings } = await lookUpTag(context, wish.manager, tag);
+export async function bestUpToTag(context: Context, query: VersionQuery, tag: string): Promise<string> {
+  const { tagged, listings } = await lookUpTag(context, query.tool, tag);
   const allowed = listings.filter(
-    (listing) => (!tagged || lte(listing.version, tagged)) && grants(context, wish, listing),
+    (listing) => (!tagged || lte(listing.version, tagged)) && satisfiesQuery(context, query, listing),
   );
-  return allowed.length > 0 ? newest(context, wish.label, allowed) : bestPublished(context, wish);
+  return allowed.length > 0 ? newest(context, query.label, allowed) : bestPublished(context, query);
 }
 
 /** What a tag points at, or the release before it while that one is too young. */
-export async function taggedRelease(context: Context, manager: Manager, tag: string): Promise<string> {
+export async function taggedRelease(context: Context, manager: Tool, tag: string): Promise<string> {
   const { tagged, listings } = await lookUpTag(context, manager, tag);
   const label = `${manager.name}@${tag}`;
   if (!tagged) return newest(context, label, manager.tags?.[tag]?.orNewest ? listings : []);
@@ -46,7 +46,7 @@ export async function taggedRelease(context: Context, manager: Manager, tag: str
 }
 
 /** Whose default an answer from the registry may become. */
-export async function ownerOfAnswers(context: Context, { name, tags }: Manager): Promise<'user' | 'project'> {
+export async function defaultScope(context: Context, { name, tags }: Tool): Promise<'user' | 'project'> {
   const network = await networkFor(context, name);
   const packages = [name, ...Object.values(tags ?? {}).map((tag) => tag.package)];
   return packages.every((packageName) => isUsersRoute(network, registryFor(network, packageName)))

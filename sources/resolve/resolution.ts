@@ -16,7 +16,7 @@ export interface Resolution {
 }
 
 /** A handler that adds, to the failure of a version that is wrong, the file which asked for it. */
-export function blame(path: string | undefined): (error: unknown) => never {
+export function addRequester(path: string | undefined): (error: unknown) => never {
   return (error) => {
     if (!path || !hasCode(error, 'VERSION_NOT_FOUND', 'SPEC_INVALID')) throw error;
     throw new PackbridgeError(error.code, `${error.message} ${path} asks for it.`, error.hint, error);

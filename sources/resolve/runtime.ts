@@ -1,35 +1,39 @@
-import { getManager, RUNTIME } from '../managers/manager.js';
+import { findDefault } from '../cache/defaults.js';
+import { findCached } from '../cache/lookup.js';
 import { describeRuntimePin, findRuntimePin } from '../project/runtime-pin.js';
 import { formatSpec, type Spec } from '../project/spec.js';
 import { warn } from '../settings/context.js';
-import { findDefault } from '../store/defaults.js';
-import { findCached } from '../store/lookup.js';
+import type { Runtime } from '../tools/tool.js';
 import { chooseCached } from './choose.js';
-import { blame, type Resolution } from './resolution.js';
+import { addRequester, type Resolution } from './resolution.js';
 import type { Session } from './session.js';
 import { resolveAlternatives, resolveSpec } from './spec.js';
 
-/** Which Node runs here. Nothing means the one that was on PATH anyway. */
-export async function resolveRuntime(session: Session, spec?: Spec): Promise<Resolution | undefined> {
+/** Which release of a runtime runs here. Nothing means the one that was on PATH anyway. */
+export async function resolveRuntime(
+  session: Session,
+  runtime: Runtime,
+  spec?: Spec,
+): Promise<Resolution | undefined> {
   if (spec && spec.kind !== 'any') {
     return {
       release: await resolveSpec(session, spec),
       reason: { kind: 'requested', text: `${formatSpec(spec)} was asked for` },
     };
   }
-  const pin = session.settings.projectSpec ? await findRuntimePin(session) : undefined;
+  const pin = session.settings.projectSpec ? await findRuntimePin(session, runtime) : undefined;
   // Two of nvm's words name no version.
   if (pin?.specs[0].value === 'system') return undefined;
-  if (!pin || pin.specs[0].value === 'default') return defaultRuntime(session);
+  if (!pin || pin.specs[0].value === 'default') return defaultRuntime(session, runtime);
   const text = `${describeRuntimePin(pin)} asks for ${pin.specs.map(formatSpec).join(' or ')}`;
   return {
-    release: await resolveAlternatives(session, pin.specs).catch(blame(pin.path)),
+    release: await resolveAlternatives(session, pin.specs).catch(addRequester(pin.path)),
     reason: { kind: 'pin', text, path: pin.path },
   };
 }
 
-async function defaultRuntime(session: Session): Promise<Resolution | undefined> {
-  const stored = await findDefault(session, RUNTIME);
+async function defaultRuntime(session: Session, runtime: Runtime): Promise<Resolution | undefined> {
+  const stored = await findDefault(session, runtime.name);
   if (!stored) return undefined;
   const { release, path } = stored;
   if (session.settings.network || (await findCached(session, release))) {
@@ -37,12 +41,12 @@ async function defaultRuntime(session: Session): Promise<Resolution | undefined>
   }
   warn(
     session,
-    `The default Node, ${release.version}, is not cached and the network is off, so another is used.`,
+    `The default ${runtime.runtime.title}, ${release.version}, is not cached and the network is off, so another is used.`,
   );
-  const version = await chooseCached(session, { manager: getManager(RUNTIME), label: RUNTIME, ranges: [] });
+  const version = await chooseCached(session, { tool: runtime, label: runtime.name, ranges: [] });
   return version
     ? {
-        release: { name: RUNTIME, version },
+        release: { name: runtime.name, version },
         reason: { kind: 'cached', text: 'it is the best cached release' },
       }
     : undefined;

@@ -1,10 +1,10 @@
 import { PackbridgeError } from '../base/error.js';
-import { findManager, getManager, RUNTIME } from '../managers/manager.js';
 import { formatSpec, type Spec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
+import { findTool, getTool, pureRuntime } from '../tools/tool.js';
 import { choose, chooseCached, onlineOrCached } from './choose.js';
-import { wishForAlias } from './node-aliases.js';
+import { queryForAlias } from './runtime-aliases.js';
 
 export interface SpecOptions {
   /** Ask the registry even when a cached release would do. */
@@ -19,8 +19,9 @@ export interface SpecOptions {
 export async function resolveSpec(context: Context, spec: Spec, options: SpecOptions = {}): Promise<Release> {
   const { name, kind, value, hash } = spec;
   const { fresh = false, within } = options;
-  if (name === RUNTIME && (hash || kind === 'url')) {
-    const message = `${formatSpec(spec)} cannot be used: Node has a different download for each platform.`;
+  const runtime = pureRuntime(name);
+  if (runtime && (hash || kind === 'url')) {
+    const message = `${formatSpec(spec)} cannot be used: ${runtime.runtime.title} has a different download for each platform.`;
     throw new PackbridgeError(
       'SPEC_INVALID',
       message,
@@ -29,18 +30,21 @@ export async function resolveSpec(context: Context, spec: Spec, options: SpecOpt
   }
   if (kind === 'url') assertUrlAllowed(context, spec);
   if (kind === 'url') return { name, version: value, hash };
-  const manager = getManager(name);
+  const manager = getTool(name);
   if (kind === 'version') return { name, version: value, hash };
 
   const ranges = [...(kind === 'range' ? [value] : []), ...(within ? [within] : [])];
-  const wish = { manager, label: formatSpec(spec), ranges };
-  if (kind === 'range') return { name, version: await choose(context, wish, fresh) };
-  if (name === RUNTIME)
-    return { name, version: await choose(context, wishForAlias(manager, value || 'lts/*'), fresh) };
+  const query = { tool: manager, label: formatSpec(spec), ranges };
+  if (kind === 'range') return { name, version: await choose(context, query, fresh) };
+  if (runtime)
+    return {
+      name,
+      version: await choose(context, queryForAlias(runtime, value || runtime.runtime.bareName), fresh),
+    };
 
   const published = await import('./published.js');
   if (kind === 'tag') return { name, version: await published.taggedRelease(context, manager, value) };
-  const runnable = { ...wish, node: options.node ?? process.versions.node };
+  const runnable = { ...query, node: options.node ?? process.versions.node };
   const online = (): Promise<string> => published.bestUpToTag(context, runnable, 'latest');
   return { name, version: await onlineOrCached(context, online, () => chooseCached(context, runnable)) };
 }
@@ -65,7 +69,7 @@ export async function resolveAlternatives(
 }
 
 function assertUrlAllowed({ settings }: Context, spec: Spec): void {
-  if (!findManager(spec.name) || settings.unsafeCustomUrls) return;
+  if (!findTool(spec.name) || settings.unsafeCustomUrls) return;
   throw new PackbridgeError(
     'URL_FORBIDDEN',
     `${formatSpec(spec)} would run code from a URL under the name of ${spec.name}.`,

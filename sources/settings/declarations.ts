@@ -120,7 +120,7 @@ export const DECLARATIONS = {
   },
   retries: {
     variable: 'COREPACK_NETWORK_RETRIES',
-    help: 'How often a request is tried again after a passing fault. Default: 3.',
+    help: 'How often a request is tried again after a transient error. Default: 3.',
     parse: wholeNumber({ least: 0, most: 100, fallback: 3 }),
   },
   minimumReleaseAge: {

@@ -2,7 +2,7 @@
 export interface Origin {
   /** A file's path, or "the environment". */
   readonly source: string;
-  /** Whether it arrived with the project, and so from a stranger. */
+  /** Whether it arrived with the project, and so is untrusted. */
   readonly project: boolean;
   /** Whether that project is the one whose script called us, which need not be this one. */
   readonly inherited?: boolean;

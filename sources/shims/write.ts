@@ -6,11 +6,11 @@ import { PackbridgeError } from '../base/error.js';
 import { rename, viaTemporaryFile, writeAtomically, writeFailure } from '../base/files.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import { realPath } from '../base/stat.js';
-import { RUNTIME } from '../managers/manager.js';
+import { findRuntime, NODE } from '../tools/tool.js';
 import { renderCmdFile } from './cmd-file.js';
 import { isShim, keptPath } from './inspect.js';
-import { NODE_SWITCH_FILE } from './node-switch.js';
 import { renderShim } from './render.js';
+import { switchFile } from './runtime-switch.js';
 
 /** Writes one command's shims into a folder. Whatever was there is kept, and the name is never missing. */
 export async function writeShim(folder: string, command: string, shell: string): Promise<void> {
@@ -19,11 +19,12 @@ export async function writeShim(folder: string, command: string, shell: string):
     put(path, shimText(folder, command, shell));
     if (IS_WINDOWS) {
       // `node.cmd` must not find itself.
-      const node = command === RUNTIME ? process.execPath : undefined;
+      const node = command === NODE.name ? process.execPath : undefined;
       put(`${path}.cmd`, await renderCmdFile(distFile(`${command}.js`), folder, node));
       if (exists(`${path}.ps1`)) rename(`${path}.ps1`, keptPath(`${path}.ps1`));
     }
-    if (command === RUNTIME) switchNodeOn(folder);
+    if (findRuntime(command)) writeAtomically(switchFile(folder, command), '', 0o644);
+    if (command === NODE.name) assertNodeStarts(folder);
   } catch (error) {
     throw writeFailure(path, error);
   }
@@ -47,7 +48,7 @@ export function removeShim(folder: string, command: string): boolean {
   const path = join(folder, command);
   const ours = [path, `${path}.cmd`].filter(isOurs);
   try {
-    if (command === RUNTIME) rmSync(join(folder, NODE_SWITCH_FILE), { force: true });
+    if (findRuntime(command)) rmSync(switchFile(folder, command), { force: true });
     for (const file of [path, `${path}.cmd`, `${path}.ps1`]) {
       const isFree = ours.includes(file) || !exists(file);
       if (isFree && exists(keptPath(file))) rename(keptPath(file), file);
@@ -90,16 +91,15 @@ function keep(path: string): void {
 }
 
 /** A machine is never left with a `node` that does not start, as on a mount that forbids scripts. */
-function switchNodeOn(folder: string): void {
-  writeAtomically(join(folder, NODE_SWITCH_FILE), '', 0o644);
+function assertNodeStarts(folder: string): void {
   if (IS_WINDOWS) return;
-  const shim = join(folder, RUNTIME);
+  const shim = join(folder, NODE.name);
   const trial = spawnSync(shim, [distFile('packbridge.js'), '--version'], {
     env: { PATH: folder },
     timeout: 30_000,
   });
   if (trial.status === 0) return;
-  removeShim(folder, RUNTIME);
+  removeShim(folder, NODE.name);
   const message = `The shim ${shim} does not start (${trial.error?.message ?? String(trial.stderr).trim()}), so it was taken back.`;
   throw new PackbridgeError(
     'LAUNCH_FAILED',

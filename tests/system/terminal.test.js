@@ -35,7 +35,7 @@ test.for([100, 44])(
 test.for([
   ['y', /^pnpm@10.1.0$/m],
   ['n', /DOWNLOAD_DECLINED/],
-])('COREPACK_ENABLE_DOWNLOAD_PROMPT=1 asks first, and heeds "%s"', async ([answer, outcome]) => {
+])('COREPACK_ENABLE_DOWNLOAD_PROMPT=1 asks first, and honours "%s"', async ([answer, outcome]) => {
   const { registry, terminal } = await pinned('pnpm@10.1.0', {
     env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1' },
   });

@@ -113,7 +113,7 @@ test('node follows the project, and is the one that was there elsewhere', async 
   expect(await ok('pnpm --silent run which')).toBe(`v${NODE_VERSIONS[20]}`);
 });
 
-test("disable gives back the user's files, and leaves nothing else", async () => {
+test("disable restores the user's files, and leaves nothing else", async () => {
   await ok('packbridge disable');
   expect(shims()).toEqual(['packbridge.cmd', 'pnpm.cmd', 'pnpm.ps1']);
   expect(fs.readFileSync(windows.drive('my tools/bin/pnpm.cmd'), 'utf8')).toBe('theirs');

@@ -4,28 +4,28 @@ import { hasCode, messageOf } from '../base/error.js';
 import { makeFolder, writeAtomically, writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { realPath } from '../base/stat.js';
+import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
+import { defaultIn, defaultsPath, readDefaults } from '../cache/defaults.js';
 import { type Release, referenceOf } from '../registry/release.js';
 import { type Context, debug } from '../settings/context.js';
-import { withLock } from './claims.js';
-import { defaultIn, defaultsPath, readDefaults } from './defaults.js';
-import { entriesFolder, type Shelf } from './shelf.js';
+import { withLock } from './locks.js';
 
 /** Makes a release the default if `when` approves of the present one. The lock keeps concurrent updates. */
 export async function setDefault(
   context: Context,
-  shelf: Shelf,
+  cacheRoot: CacheRoot,
   release: Release,
   when: (current: Release | undefined) => boolean = () => true,
 ): Promise<void> {
-  const path = defaultsPath(shelf);
+  const path = defaultsPath(cacheRoot);
   try {
-    makeFolder(entriesFolder(shelf));
-    await withLock(entriesFolder(shelf), 'defaults', context.signal, async () => {
-      const defaults = readDefaults(new Inputs({}), shelf);
+    makeFolder(entriesFolder(cacheRoot));
+    await withLock(entriesFolder(cacheRoot), 'defaults', context.signal, async () => {
+      const defaults = readDefaults(new Inputs({}), cacheRoot);
       if (!when(defaults && defaultIn(defaults, release.name))) return;
       if (!defaults) copyFileSync(path, `${path}.damaged`);
       const text = JSON.stringify({ ...defaults, [release.name]: referenceOf(release) }, null, 2);
-      writeAtomically(realPath(path), `${text}\n`, shelf.kind === 'system' ? 0o644 : undefined);
+      writeAtomically(realPath(path), `${text}\n`, cacheRoot.kind === 'system' ? 0o644 : undefined);
     });
   } catch (error) {
     throw writeFailure(path, error);
@@ -45,12 +45,12 @@ export async function offerDefault(...args: Parameters<typeof setDefault>): Prom
 /** As in Corepack, a download of a newer release of the default's major becomes the default. */
 export async function advanceDefault(
   context: Context,
-  shelf: Shelf,
+  cacheRoot: CacheRoot,
   { name, version }: Release,
 ): Promise<void> {
   const next = parseVersion(version);
   if (!context.settings.defaultToLatest || !next || next.prerelease.length > 0) return;
-  await offerDefault(context, shelf, { name, version }, (current) => {
+  await offerDefault(context, cacheRoot, { name, version }, (current) => {
     const present = parseVersion(current?.version);
     return present?.major === next.major && next.compare(present) > 0;
   });

@@ -6,21 +6,21 @@ import { remove, rename } from '../base/files.js';
 import { ALGORITHMS } from '../base/hash.js';
 import { Inputs } from '../base/inputs.js';
 import { dig, digString, type JsonObject } from '../base/json.js';
-import { findManager, lineOf } from '../managers/manager.js';
-import { formatPlatform, type Platform } from '../managers/platform.js';
-import { noBuild } from '../registry/parts.js';
+import { binOf, readEntry, readPackage } from '../cache/entry.js';
+import { hashMismatch } from '../cache/lookup.js';
+import { type Details, FILE_LIST, MARKER_FILE, type Marker } from '../cache/marker.js';
+import { noBuild } from '../registry/artifacts.js';
 import { type Release, referenceOf, releaseId } from '../registry/release.js';
-import { safePath } from './archive-paths.js';
+import { formatPlatform, type Platform } from '../tools/platform.js';
+import { findTool, lineOf } from '../tools/tool.js';
 import type { Downloaded } from './download.js';
-import { binOf, readEntry, readPackage } from './entry.js';
-import { hashMismatch } from './lookup.js';
-import { type Details, FILE_LIST, MARKER_FILE, type Marker } from './marker.js';
+import { safePath } from './safe-paths.js';
 import type { Files } from './unpack.js';
 
 /** Files this large are a manager's bundles, which its small `bin` files only load. */
 const VITAL_SIZE = 512 * 1024;
 
-/** Joins the downloaded parts into one entry, in the first part's folder, and gives it its marker. */
+/** Joins the downloaded artifacts into one entry, in the first artifact's folder, and gives it its marker. */
 export function assemble(
   release: Release,
   platform: Platform,
@@ -34,17 +34,17 @@ export function assemble(
   if (mismatch) throw mismatch;
   const manifest = main.manifest ?? readPackage(new Inputs({}), folder);
   // A script would otherwise take its module type from whatever lies above the cache.
-  if (main.part.role === 'script') addFile(folder, files, 'package.json', '{"type":"commonjs"}\n');
+  if (main.artifact.role === 'script') addFile(folder, files, 'package.json', '{"type":"commonjs"}\n');
 
-  const executable = [main, ...rest].find(({ part }) => part.role === 'executable');
+  const executable = [main, ...rest].find(({ artifact }) => artifact.role === 'executable');
   if (executable && executable !== main) moveExecutable(release, platform, manifest, executable, main);
-  if (executable?.part.keep) chmodSync(join(folder, executable.part.keep.to), 0o755);
+  if (executable?.artifact.keep) chmodSync(join(folder, executable.artifact.keep.to), 0o755);
 
   const bin = binFor(release, main, manifest);
   const commands = Array.isArray(bin)
     ? []
     : Object.values(bin).map((path) => safePath(releaseId(release), path));
-  const vital = new Set([...commands, main.part.keep?.to, executable?.part.keep?.to]);
+  const vital = new Set([...commands, main.artifact.keep?.to, executable?.artifact.keep?.to]);
   const sizes = [...files].filter(([path, { size }]) => size > 0 && (vital.has(path) || size >= VITAL_SIZE));
   const algorithm = hash?.algorithm ?? ALGORITHMS.findLast((known) => digests[known]) ?? 'sha512';
   const marker: Marker = {
@@ -58,7 +58,7 @@ export function assemble(
       node: digString(manifest, 'engines', 'node'),
       lts,
       platform: executable && formatPlatform(platform),
-      executable: executable && { id: executable.part.source.label, digests: executable.digests },
+      executable: executable && { id: executable.artifact.source.label, digests: executable.digests },
     },
   };
   for (const own of [FILE_LIST, MARKER_FILE]) files.delete(own);
@@ -70,14 +70,14 @@ export function assemble(
   replaceFile(folder, MARKER_FILE, JSON.stringify(marker));
 
   if (readEntry(new Inputs({}), folder, release)) return folder;
-  const message = `${main.part.source.url} has no "bin" file for ${name}, so there is nothing to run.`;
+  const message = `${main.artifact.source.url} has no "bin" file for ${name}, so there is nothing to run.`;
   throw new PackbridgeError('ARCHIVE_INVALID', message, `Choose another release than ${version}.`);
 }
 
-function binFor({ name, version }: Release, { part }: Downloaded, manifest: JsonObject): Marker['bin'] {
-  if (part.role === 'script')
-    return Object.keys(lineOf(name, version) ? (findManager(name)?.commands ?? {}) : { [name]: [] });
-  if (part.role === 'executable') return { [name]: `./${part.keep?.to}` };
+function binFor({ name, version }: Release, { artifact }: Downloaded, manifest: JsonObject): Marker['bin'] {
+  if (artifact.role === 'script')
+    return Object.keys(lineOf(name, version) ? (findTool(name)?.commands ?? {}) : { [name]: [] });
+  if (artifact.role === 'executable') return { [name]: `./${artifact.keep?.to}` };
   const declared = binOf(manifest, name);
   for (const path of Object.values(declared)) safePath(`The "bin" of ${name}@${version}`, path);
   const line = lineOf(name, version);
@@ -95,7 +95,7 @@ function moveExecutable(
   from: Downloaded,
   to: Downloaded,
 ): void {
-  const packageName = from.part.source.label.slice(0, -`@${release.version}`.length);
+  const packageName = from.artifact.source.label.slice(0, -`@${release.version}`.length);
   if (dig(wrapper, 'optionalDependencies', packageName) === undefined) throw noBuild(release, platform);
   for (const [path, facts] of from.files) {
     remove(join(to.folder, path));

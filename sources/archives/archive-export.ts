@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { Pack } from 'tar/pack';
 import { makeFolder, remove, rename, temporaryName, writeFailure } from '../base/files.js';
-import type { Entry } from './entry.js';
+import type { Entry } from '../cache/entry.js';
 
 /** Two empty blocks end a tar stream. */
 const END_OF_ARCHIVE = 1024;
@@ -27,7 +27,7 @@ export async function writeArchive(
   }
 }
 
-/** The entries may lie on different shelves, so each is packed by itself and the streams are joined. */
+/** The entries may lie in different cache roots, so each is packed by itself and the streams are joined. */
 async function* tarStream(entries: readonly Entry[]): AsyncGenerator<Buffer> {
   // Corepack makes the last one the default, and should find the plain folder there.
   const named = [...namesInArchive(entries)].sort(

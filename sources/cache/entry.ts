@@ -4,9 +4,9 @@ import { type Digests, parseHash } from '../base/hash.js';
 import type { Inputs } from '../base/inputs.js';
 import { digString, isObject, type JsonObject, parseObject } from '../base/json.js';
 import { plainText } from '../base/text.js';
-import { findManager, lineOf } from '../managers/manager.js';
 import { isUrl } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
+import { findTool, lineOf } from '../tools/tool.js';
 import { MARKER_FILE, type Marker, parseMarker } from './marker.js';
 
 /** A release in a cache, found whole. */
@@ -33,7 +33,7 @@ export function readEntry(inputs: Inputs, folder: string, { name, version }: Rel
   const entryWith = (kind: Entry['kind'], paths: Readonly<Record<string, string>>): Entry | undefined => {
     const present = Object.entries(paths).filter(([, path]) => sizeOf(path));
     const bin = Object.fromEntries(present.map(([command, path]) => [command, resolve(folder, path)]));
-    const isUsable = findManager(name) ? Object.hasOwn(bin, name) : present.length > 0;
+    const isUsable = findTool(name) ? Object.hasOwn(bin, name) : present.length > 0;
     return isUsable ? { name, version, folder, marker, kind, bin } : undefined;
   };
   const line = lineOf(name, version);
@@ -61,7 +61,7 @@ export function commandIn(
   const own = Object.hasOwn(bin, command) ? bin[command] : undefined;
   if (own) return { file: own, args: [] };
   const main = bin[name];
-  return main ? { file: main, args: [...(findManager(name)?.commands[command] ?? [])] } : undefined;
+  return main ? { file: main, args: [...(findTool(name)?.commands[command] ?? [])] } : undefined;
 }
 
 /** The files that must be executable. */

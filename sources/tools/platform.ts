@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { PackbridgeError } from '../base/error.js';
 import { fileSize } from '../base/stat.js';
-import type { Executable } from './manager.js';
+import type { Executable } from './tool.js';
 
 /** Spelled `<os>-<arch>[-musl]`, with Node's names. */
 export interface Platform {

@@ -1,27 +1,35 @@
 import { join } from 'node:path';
 import { PackbridgeError, redact } from '../base/error.js';
 import { writeFailure } from '../base/files.js';
-import { lineOf, RUNTIME } from '../managers/manager.js';
-import { hostPlatform } from '../managers/platform.js';
+import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
+import { digestsOf } from '../cache/entry.js';
+import type { Cached } from '../cache/lookup.js';
+import type { Details } from '../cache/marker.js';
+import { projectCache } from '../cache/project-cache.js';
 import { type Network, networkFor } from '../network/network.js';
+import { type Artifact, findArtifacts } from '../registry/artifacts.js';
 import { unsupported } from '../registry/catalog.js';
 import { siteListings, siteOf } from '../registry/node-site.js';
-import { findParts, type Part } from '../registry/parts.js';
 import { applyDownloadPolicy } from '../registry/policy.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
+import type { Platform } from '../tools/platform.js';
+import { hostPlatform } from '../tools/platform.js';
+import { lineOf, pureRuntime } from '../tools/tool.js';
 import { assemble } from './assemble.js';
-import { withLock, withStaging } from './claims.js';
 import { commit } from './commit.js';
 import { advanceDefault } from './default-writes.js';
-import { type Downloaded, downloadPart } from './download.js';
-import { digestsOf } from './entry.js';
-import type { InstallOptions } from './install.js';
-import type { Cached } from './lookup.js';
-import type { Details } from './marker.js';
-import { projectShelf } from './project-shelf.js';
-import { entriesFolder, type Shelf } from './shelf.js';
-import { writableShelf } from './writable-shelf.js';
+import { type Downloaded, downloadArtifact } from './download.js';
+import { withLock } from './locks.js';
+import { withStaging } from './staging.js';
+import type { Destination } from './writable-root.js';
+import { writableRoot } from './writable-root.js';
+
+export interface InstallOptions {
+  readonly destination: Destination;
+  /** For another machine than this one. */
+  readonly platform?: Platform | undefined;
+}
 
 /** Downloads a release into the cache. Of many processes that want it at once, one does the work. */
 export async function fetchRelease(
@@ -41,7 +49,7 @@ export async function fetchRelease(
     );
   }
   context.inputs.repeatable = false;
-  const base = writableShelf(context, options.destination);
+  const base = writableRoot(context, options.destination);
   try {
     return await withLock(entriesFolder(base), id, context.signal, async () => {
       const meanwhile = await find();
@@ -58,14 +66,16 @@ async function download(
   network: Network,
   release: Release,
   options: InstallOptions,
-  base: Shelf,
+  base: CacheRoot,
 ): Promise<Cached> {
   const { context } = network;
   const platform = options.platform ?? (await hostPlatform());
-  const parts = await findParts(network, release, platform);
-  const sources = parts.map(({ source }) => source);
-  applyDownloadPolicy(context, releaseId(release), sources, !release.hash && release.name !== RUNTIME);
-  const shelf = sources.every(({ shareable }) => shareable) ? base : await shelfApart(context, release, base);
+  const artifacts = await findArtifacts(network, release, platform);
+  const sources = artifacts.map(({ source }) => source);
+  applyDownloadPolicy(context, releaseId(release), sources, !release.hash && !pureRuntime(release.name));
+  const cacheRoot = sources.every(({ shareable }) => shareable)
+    ? base
+    : await isolatedRoot(context, release, base);
   const url = redact(sources[0]?.url.href ?? '');
   if (!(await context.confirm(url))) {
     const hint = 'Run the command again and answer yes, or unset COREPACK_ENABLE_DOWNLOAD_PROMPT.';
@@ -80,39 +90,39 @@ async function download(
 
   const entry = await withStaging(entriesFolder(base), async (staging) => {
     const [downloaded, lts] = await Promise.all([
-      downloadAll(network, release, url, parts, staging),
+      downloadAll(network, release, url, artifacts, staging),
       ltsOf(network, release),
     ]);
     const staged = assemble(release, platform, downloaded, lts);
     const { sha512 } = downloaded[0].digests;
     return commit(
-      shelf,
+      cacheRoot,
       release,
       staged,
       (rival) => Boolean(rival.marker.packbridge) && digestsOf(rival).sha512 === sha512,
     );
   });
-  if (shelf.kind === 'user' && !options.platform) await advanceDefault(context, shelf, release);
-  return { entry, shelf, checked: true };
+  if (cacheRoot.kind === 'user' && !options.platform) await advanceDefault(context, cacheRoot, release);
+  return { entry, cacheRoot, checked: true };
 }
 
-/** Side by side. When one part fails the others are stopped, and awaited so that none outlives its folder. */
+/** Side by side. When one artifact fails the others are stopped, and awaited so that none outlives its folder. */
 async function downloadAll(
   network: Network,
   { name, version: address }: Release,
   url: string,
-  parts: readonly Part[],
+  artifacts: readonly Artifact[],
   staging: string,
 ): Promise<[Downloaded, ...Downloaded[]]> {
   const { context } = network;
   const version = redact(address);
   const controller = new AbortController();
   const signal = AbortSignal.any([controller.signal, ...(context.signal ? [context.signal] : [])]);
-  const sizes = parts.map(() => ({ received: 0, total: Number.NaN }));
+  const sizes = artifacts.map(() => ({ received: 0, total: Number.NaN }));
   const sum = (key: 'received' | 'total'): number => sizes.reduce((total, size) => total + size[key], 0);
 
   context.report({ type: 'download-start', name, version, url });
-  const downloads = parts.map((part, index) => {
+  const downloads = artifacts.map((artifact, index) => {
     const onProgress = (received: number, total = Number.NaN): void => {
       sizes[index] = { received, total };
       context.report({
@@ -123,7 +133,7 @@ async function downloadAll(
         total: sum('total') || undefined,
       });
     };
-    return downloadPart(network, part, join(staging, String(index)), { signal, onProgress });
+    return downloadArtifact(network, artifact, join(staging, String(index)), { signal, onProgress });
   });
   try {
     return (await Promise.all(downloads)) as [Downloaded, ...Downloaded[]];
@@ -134,8 +144,8 @@ async function downloadAll(
   }
 }
 
-function shelfApart(context: Context, release: Release, base: Shelf): Promise<Shelf> {
-  if (base.kind !== 'system') return projectShelf(context, release.name, base.root);
+function isolatedRoot(context: Context, release: Release, base: CacheRoot): Promise<CacheRoot> {
+  if (base.kind !== 'system') return projectCache(context, release.name, base.root);
   throw new PackbridgeError(
     'DOWNLOAD_UNVERIFIED',
     `${releaseId(release)} would come through this project's own settings, which may not fill the system cache.`,

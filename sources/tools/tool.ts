@@ -2,9 +2,10 @@ import satisfies from 'semver/functions/satisfies.js';
 import config from '../../config.json' with { type: 'json' };
 import { PackbridgeError } from '../base/error.js';
 
-/** One entry of `config.json`. Node is one too: it differs in data, not in how it is installed. */
-export interface Manager {
+/** One entry of `config.json`: a package manager, a runtime, or both. All are installed in the same way. */
+export interface Tool {
   readonly name: string;
+  readonly roles: readonly string[];
   /** Each command, with the arguments that make the main command stand in for it. */
   readonly commands: Readonly<Record<string, readonly string[]>>;
   readonly enabledByDefault: boolean;
@@ -21,6 +22,22 @@ export interface Manager {
   readonly modern?: { readonly commands: readonly string[]; readonly range: string };
   /** Variables that stop the manager from enforcing a pin that packbridge was told to pass over. */
   readonly relax?: Readonly<Record<string, string>>;
+  readonly runtime?: RuntimeRules;
+}
+
+export interface Runtime extends Tool {
+  readonly runtime: RuntimeRules;
+}
+
+export interface RuntimeRules {
+  /** The name in messages. */
+  readonly title: string;
+  /** Files that hold nothing but its version, the strongest first. */
+  readonly versionFiles: readonly string[];
+  /** Words that users write for a version, and the range or `lts/…` name that each stands for. */
+  readonly aliases: Readonly<Record<string, string>>;
+  /** What its name alone means to `use` and `install -g`. */
+  readonly bareName: string;
   /** Long-term-support names, for sources that do not give them. */
   readonly lts?: Readonly<Record<string, string>>;
 }
@@ -58,7 +75,7 @@ export interface Executable {
 
 export interface ArgumentRules {
   /** Subcommands that leave the project alone. */
-  readonly anywhere: readonly string[];
+  readonly projectIndependent: readonly string[];
   /** Options that name the folder to work in. */
   readonly folderFlags: readonly string[];
   /** Other options whose value is the next argument. */
@@ -67,33 +84,49 @@ export interface ArgumentRules {
   readonly builtIn?: readonly string[];
 }
 
-export const RUNTIME = 'node';
-
-export const MANAGERS: readonly Manager[] = Object.entries<Omit<Manager, 'name'>>(config.managers).map(
-  ([name, manager]) => ({ name, ...manager }),
+export const TOOLS: readonly Tool[] = Object.entries<Omit<Tool, 'name'>>(config.tools).map(
+  ([name, tool]) => ({ name, ...tool }),
 );
 
-export const MANAGER_NAMES: readonly string[] = MANAGERS.map(({ name }) => name);
+export const MANAGERS: readonly Tool[] = TOOLS.filter(({ roles }) => roles.includes('manager'));
 
-export function findManager(name: string): Manager | undefined {
-  return MANAGERS.find((manager) => manager.name === name);
+export const RUNTIMES: readonly Runtime[] = TOOLS.filter((tool): tool is Runtime =>
+  tool.roles.includes('runtime'),
+);
+
+/** The runtime that JavaScript managers, and packbridge itself, run on. */
+export const NODE = findRuntime('node') as Runtime;
+
+export const TOOL_NAMES: readonly string[] = TOOLS.map(({ name }) => name);
+
+export function findTool(name: string): Tool | undefined {
+  return TOOLS.find((tool) => tool.name === name);
 }
 
-export function getManager(name: string): Manager {
-  const manager = findManager(name);
-  if (manager) return manager;
+export function findRuntime(name: string): Runtime | undefined {
+  return RUNTIMES.find((runtime) => runtime.name === name);
+}
+
+/** The runtime of that name, unless it is a manager too. Its releases have no hash that holds on every platform. */
+export function pureRuntime(name: string): Runtime | undefined {
+  return MANAGERS.some((manager) => manager.name === name) ? undefined : findRuntime(name);
+}
+
+export function getTool(name: string): Tool {
+  const tool = findTool(name);
+  if (tool) return tool;
   throw new PackbridgeError(
     'UNKNOWN_MANAGER',
     `packbridge knows no package manager named ${JSON.stringify(name)}.`,
-    `Choose from ${MANAGER_NAMES.join(', ')}, or give a URL as the version.`,
+    `Choose from ${TOOL_NAMES.join(', ')}, or give a URL as the version.`,
   );
 }
 
-export function managerOfCommand(command: string): Manager | undefined {
-  return MANAGERS.find(({ commands }) => Object.hasOwn(commands, command));
+export function toolOfCommand(command: string): Tool | undefined {
+  return TOOLS.find(({ commands }) => Object.hasOwn(commands, command));
 }
 
 /** The line of a version. A URL, or a release of a custom manager, has none. */
 export function lineOf(name: string, version: string): Line | undefined {
-  return findManager(name)?.lines.find(({ range }) => satisfies(version, range, { includePrerelease: true }));
+  return findTool(name)?.lines.find(({ range }) => satisfies(version, range, { includePrerelease: true }));
 }

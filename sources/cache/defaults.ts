@@ -6,38 +6,39 @@ import { plainText } from '../base/text.js';
 import { parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
-import { type Shelf, shelvesFor } from './shelf.js';
+import type { CacheRoot } from './cache-root.js';
+import { cacheRootsFor } from './search-order.js';
 
 /** The first default for a manager: the user's, then the system's. */
 export async function findDefault(
   context: Context,
   name: string,
 ): Promise<{ release: Release; path: string } | undefined> {
-  for await (const shelf of shelvesFor(context, name)) {
-    const release = defaultIn(usableDefaults(context, shelf), name);
-    if (release) return { release, path: defaultsPath(shelf) };
+  for await (const cacheRoot of cacheRootsFor(context, name)) {
+    const release = defaultIn(usableDefaults(context, cacheRoot), name);
+    if (release) return { release, path: defaultsPath(cacheRoot) };
   }
   return undefined;
 }
 
-/** A shelf's defaults, with a warning in place of a damaged file's. */
-export function usableDefaults(context: Context, shelf: Shelf): JsonObject {
-  const defaults = readDefaults(context.inputs, shelf);
+/** A cache root's defaults, with a warning in place of a damaged file's. */
+export function usableDefaults(context: Context, cacheRoot: CacheRoot): JsonObject {
+  const defaults = readDefaults(context.inputs, cacheRoot);
   if (!defaults)
     warn(
       context,
-      `${defaultsPath(shelf)} is damaged, and is ignored. \`packbridge install -g <name>\` writes it anew.`,
+      `${defaultsPath(cacheRoot)} is damaged, and is ignored. \`packbridge install -g <name>\` writes it anew.`,
     );
   return defaults ?? {};
 }
 
-export function defaultsPath({ root }: Shelf): string {
+export function defaultsPath({ root }: CacheRoot): string {
   return join(root, 'lastKnownGood.json');
 }
 
-/** A shelf's defaults, which are none when it has no such file. A damaged file gives nothing. */
-export function readDefaults(inputs: Inputs, shelf: Shelf): JsonObject | undefined {
-  const bytes = inputs.read(defaultsPath(shelf));
+/** A cache root's defaults, which are none when it has no such file. A damaged file gives nothing. */
+export function readDefaults(inputs: Inputs, cacheRoot: CacheRoot): JsonObject | undefined {
+  const bytes = inputs.read(defaultsPath(cacheRoot));
   return bytes ? parseObject(plainText(bytes)) : {};
 }
 

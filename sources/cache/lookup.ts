@@ -3,17 +3,18 @@ import rcompare from 'semver/functions/rcompare.js';
 import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError } from '../base/error.js';
 import { type Digests, formatHash, type Hash } from '../base/hash.js';
-import { lineOf } from '../managers/manager.js';
-import { formatPlatform, hostPlatform, type Platform } from '../managers/platform.js';
 import { type Release, releaseId } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
+import { formatPlatform, hostPlatform, type Platform } from '../tools/platform.js';
+import { lineOf } from '../tools/tool.js';
+import { type CacheRoot, entriesFolder } from './cache-root.js';
 import { digestsOf, type Entry, readEntry } from './entry.js';
 import { entryFolder, versionOfFolder } from './entry-folder.js';
-import { entriesFolder, type Shelf, shelvesFor } from './shelf.js';
+import { cacheRootsFor } from './search-order.js';
 
 export interface Cached {
   readonly entry: Entry;
-  readonly shelf: Shelf;
+  readonly cacheRoot: CacheRoot;
   /** False when the pin's algorithm is not among those recorded, as with Corepack's entries. */
   readonly checked: boolean;
 }
@@ -30,19 +31,19 @@ const LINUX_LOADERS = [
 export async function findCached(
   context: Context,
   release: Release,
-  options: { platform?: Platform | undefined; only?: Shelf['kind'] | undefined } = {},
+  options: { platform?: Platform | undefined; only?: CacheRoot['kind'] | undefined } = {},
 ): Promise<Cached | undefined> {
   let unchecked: Cached | undefined;
   let mismatch: PackbridgeError | undefined;
-  for await (const shelf of shelvesFor(context, release.name)) {
-    if (options.only && shelf.kind !== options.only) continue;
-    const entry = await entryOn(context, shelf, release, options.platform);
+  for await (const cacheRoot of cacheRootsFor(context, release.name)) {
+    if (options.only && cacheRoot.kind !== options.only) continue;
+    const entry = await entryIn(context, cacheRoot, release, options.platform);
     if (!entry) continue;
     const contradiction = contradictionIn(entry, release);
     mismatch ??= contradiction;
     if (contradiction) continue;
-    if (!release.hash || digestsOf(entry)[release.hash.algorithm]) return { entry, shelf, checked: true };
-    unchecked ??= { entry, shelf, checked: false };
+    if (!release.hash || digestsOf(entry)[release.hash.algorithm]) return { entry, cacheRoot, checked: true };
+    unchecked ??= { entry, cacheRoot, checked: false };
   }
   if (mismatch) throw mismatch;
   return unchecked;
@@ -56,8 +57,8 @@ export async function bestCached(
   accepts: (entry: Entry) => boolean,
 ): Promise<Entry | undefined> {
   const versions = new Set<string>();
-  for await (const shelf of shelvesFor(context, name)) {
-    for (const folder of context.inputs.list(join(entriesFolder(shelf), name)))
+  for await (const cacheRoot of cacheRootsFor(context, name)) {
+    for (const folder of context.inputs.list(join(entriesFolder(cacheRoot), name)))
       versions.add(versionOfFolder(folder) ?? '');
   }
   for (const version of [...versions]
@@ -81,13 +82,13 @@ export function hashMismatch(
   return new PackbridgeError('HASH_MISMATCH', message, hint);
 }
 
-async function entryOn(
+async function entryIn(
   context: Context,
-  shelf: Shelf,
+  cacheRoot: CacheRoot,
   release: Release,
   wanted?: Platform,
 ): Promise<Entry | undefined> {
-  const plain = readEntry(context.inputs, await entryFolder(shelf, release), release);
+  const plain = readEntry(context.inputs, await entryFolder(cacheRoot, release), release);
   if (!lineOf(release.name, release.version)?.executable) return plain;
 
   for (const loader of LINUX_LOADERS) context.inputs.size(loader);
@@ -95,7 +96,7 @@ async function entryOn(
   const platform = wanted ? formatPlatform(wanted) : host;
   // Corepack's entries do not say, and hold the program for the machine that ran them.
   if (plain && (plain.marker.packbridge?.platform ?? host) === platform) return plain;
-  return readEntry(context.inputs, await entryFolder(shelf, release, platform), release);
+  return readEntry(context.inputs, await entryFolder(cacheRoot, release, platform), release);
 }
 
 function contradictionIn(entry: Entry, release: Release): PackbridgeError | undefined {

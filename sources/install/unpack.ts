@@ -7,7 +7,7 @@ import { Parser } from 'tar/parse';
 import type { ReadEntry } from 'tar/read-entry';
 import { messageOf, PackbridgeError, systemCode } from '../base/error.js';
 import { LIMITS, tooLarge } from '../base/limits.js';
-import { createLinks, type Link, safePath, unsafe } from './archive-paths.js';
+import { createLinks, type Link, safePath, unsafe } from './safe-paths.js';
 
 export interface FileFacts {
   readonly size: number;

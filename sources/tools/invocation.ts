@@ -1,11 +1,11 @@
-import type { ArgumentRules, Manager } from './manager.js';
+import type { ArgumentRules, Tool } from './tool.js';
 
 /** What a manager's command line says about which project it concerns. */
 export interface Invocation {
   /** The folder that an option such as `--dir` names. */
   readonly folder: string | undefined;
   /** Whether it leaves the project alone, and so may run in another manager's. */
-  readonly anywhere: boolean;
+  readonly projectIndependent: boolean;
   /** A range that the subcommand needs when nothing is pinned. */
   readonly needs: string | undefined;
 }
@@ -13,26 +13,27 @@ export interface Invocation {
 const GLOBAL_OPTIONS = ['-g', '--global', '--global=true', '--location=global'];
 
 export function readInvocation(
-  manager: Manager | undefined,
+  manager: Tool | undefined,
   command: string,
   args: readonly string[],
 ): Invocation {
   const rules = manager?.arguments;
-  if (!manager || !rules) return { folder: undefined, anywhere: false, needs: undefined };
-  // `npx` and its kin hand all their arguments to another program.
+  if (!manager || !rules) return { folder: undefined, projectIndependent: false, needs: undefined };
+  // `npx` and similar commands hand all their arguments to another program.
   const standsFor = manager.commands[command] ?? [];
   const { subcommand = '', options } = splitArguments(rules, standsFor.length > 0 ? standsFor : args);
   const folderOption = options.findLast((option) => rules.folderFlags.includes(option.split('=')[0] ?? ''));
   return {
     folder: folderOption?.replace(/^[^=]*=?/, '') || undefined,
-    anywhere:
-      rules.anywhere.includes(subcommand) || options.some((option) => GLOBAL_OPTIONS.includes(option)),
+    projectIndependent:
+      rules.projectIndependent.includes(subcommand) ||
+      options.some((option) => GLOBAL_OPTIONS.includes(option)),
     needs: manager.modern?.commands.includes(subcommand) ? manager.modern.range : undefined,
   };
 }
 
 /** The arguments that could lead to another release than the same command without them. */
-export function decisiveArguments(manager: Manager | undefined, isPinned: boolean): string[] {
+export function resolutionArguments(manager: Tool | undefined, isPinned: boolean): string[] {
   return [...(manager?.arguments?.folderFlags ?? []), ...((!isPinned && manager?.modern?.commands) || [])];
 }
 

@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { Inputs } from '../base/inputs.js';
 import { namesIn, statOf, visibleNamesIn } from '../base/stat.js';
 import type { Context } from '../settings/context.js';
+import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from './cache-root.js';
 import { type Entry, readEntry } from './entry.js';
 import { versionOfFolder } from './entry-folder.js';
+import { existingFallbackCache } from './fallback-cache.js';
 import { MARKER_FILE, parseMarker } from './marker.js';
-import { entriesFolder, existingSpareHome, PROJECTS_FOLDER, type Shelf } from './shelf.js';
 
 /** A folder that holds a release, or should. */
 export interface Stored {
@@ -17,10 +18,10 @@ export interface Stored {
   readonly entry: Entry | undefined;
 }
 
-/** Every shelf, other projects' included. */
-export function allShelves(context: Context): Shelf[] {
+/** Every cache root, other projects' included. */
+export function allCacheRoots(context: Context): CacheRoot[] {
   const { home, systemHome } = context.settings;
-  const homes = [home, existingSpareHome(context) ?? []].flat();
+  const homes = [home, existingFallbackCache(context) ?? []].flat();
   const projectsIn = (root: string): string[] =>
     visibleNamesIn(join(root, PROJECTS_FOLDER)).map((name) => join(root, PROJECTS_FOLDER, name));
   return [
@@ -30,7 +31,7 @@ export function allShelves(context: Context): Shelf[] {
   ];
 }
 
-/** What lies in a folder of `<name>/<version>/` folders: a shelf's entries, or an unpacked archive. */
+/** What lies in a folder of `<name>/<version>/` folders: a cache root's entries, or an unpacked archive. */
 export function storedIn(root: string): Stored[] {
   const inputs = new Inputs({});
   return visibleNamesIn(root).flatMap((name) =>
@@ -45,8 +46,8 @@ export function storedIn(root: string): Stored[] {
   );
 }
 
-export function storedOn(shelf: Shelf): Stored[] {
-  return storedIn(entriesFolder(shelf));
+export function entriesIn(cacheRoot: CacheRoot): Stored[] {
+  return storedIn(entriesFolder(cacheRoot));
 }
 
 export function sizeOnDisk(path: string): number {
@@ -57,7 +58,7 @@ export function sizeOnDisk(path: string): number {
 
 /**
  * A warm launch writes nothing, so use shows in the access time of the entry file, which most systems
- * move once a day, and in the folder's own time, which a launch that takes the long way moves.
+ * move once a day, and in the folder's own time, which a launch without a record moves.
  */
 export function lastUsed({ folder, entry }: Stored): Date {
   const times = Object.values(entry?.bin ?? {}).map((file) => statOf(file)?.atimeMs ?? 0);

@@ -1,15 +1,16 @@
 import { PackbridgeError } from '../base/error.js';
 import { canWriteIn } from '../base/files.js';
+import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
+import { existingFallbackCache, fallbackCache } from '../cache/fallback-cache.js';
 import type { Context } from '../settings/context.js';
-import { entriesFolder, existingSpareHome, type Shelf, spareHome } from './shelf.js';
 
-/** `anywhere` is for a run, which needs the release now and does not care where it is kept. */
-export type Destination = 'user' | 'system' | 'anywhere';
+/** `any-cache` is for a run, which needs the release now and does not care where it is kept. */
+export type Destination = 'user' | 'system' | 'any-cache';
 
-/** What the system shelf's folders get, whatever the umask of whoever fills it. */
+/** What the system cache root's folders get, whatever the umask of whoever fills it. */
 export const PUBLIC_FOLDER_MODE = 0o755;
 
-export function writableShelf(context: Context, destination: Destination): Shelf {
+export function writableRoot(context: Context, destination: Destination): CacheRoot {
   const { home, systemHome } = context.settings;
   if (destination === 'system') {
     if (systemHome && canWriteIn(entriesFolder({ root: systemHome }), PUBLIC_FOLDER_MODE))
@@ -24,14 +25,14 @@ export function writableShelf(context: Context, destination: Destination): Shelf
   }
   if (canWriteIn(entriesFolder({ root: home }))) return { kind: 'user', root: home };
 
-  const spare = destination === 'anywhere' && spareHome(context);
+  const fallback = destination === 'any-cache' && fallbackCache(context);
   if (
-    spare &&
-    canWriteIn(spare, 0o700) &&
-    existingSpareHome(context) &&
-    canWriteIn(entriesFolder({ root: spare }))
+    fallback &&
+    canWriteIn(fallback, 0o700) &&
+    existingFallbackCache(context) &&
+    canWriteIn(entriesFolder({ root: fallback }))
   ) {
-    return { kind: 'user', root: spare };
+    return { kind: 'user', root: fallback };
   }
   const hint = 'Set COREPACK_HOME to a folder that you can write, or fill the cache beforehand as its owner.';
   throw new PackbridgeError('CACHE_UNWRITABLE', `The cache ${home} cannot be written.`, hint);

@@ -2,17 +2,21 @@ import { join } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { isUrl } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
-import { entriesFolder, type Shelf } from './shelf.js';
+import { type CacheRoot, entriesFolder } from './cache-root.js';
 
 const LONGEST_NAME = 240;
 
 /**
- * Where a release lies on a shelf. A native one has its plain folder for one platform, and for each
+ * Where a release lies in a cache root. A native one has its plain folder for one platform, and for each
  * further platform a folder named `<version>+<platform>`.
  */
-export async function entryFolder(shelf: Shelf, release: Release, platform?: string): Promise<string> {
+export async function entryFolder(
+  cacheRoot: CacheRoot,
+  release: Release,
+  platform?: string,
+): Promise<string> {
   return join(
-    entriesFolder(shelf),
+    entriesFolder(cacheRoot),
     release.name,
     (await folderName(release.version)) + (platform ? `+${platform}` : ''),
   );

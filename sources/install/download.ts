@@ -6,15 +6,15 @@ import { ALGORITHMS, type Digests } from '../base/hash.js';
 import { createHasher } from '../base/hasher.js';
 import { type JsonObject, parseObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
-import { markPassing } from '../network/failures.js';
+import { hashMismatch } from '../cache/lookup.js';
+import { markTransient } from '../network/failures.js';
 import type { Network } from '../network/network.js';
 import { type Response, request } from '../network/request.js';
-import type { Part } from '../registry/parts.js';
-import { hashMismatch } from './lookup.js';
+import type { Artifact } from '../registry/artifacts.js';
 import { type Files, saveFile, unpack } from './unpack.js';
 
 export interface Downloaded {
-  readonly part: Part;
+  readonly artifact: Artifact;
   readonly folder: string;
   readonly files: Files;
   /** Of the script for a script, and otherwise of the download. */
@@ -28,19 +28,19 @@ export interface Transfer {
   onProgress(received: number, total: number | undefined): void;
 }
 
-/** Downloads one part into a folder of its own, hashing and unpacking as the bytes arrive. */
-export async function downloadPart(
+/** Downloads one artifact into a folder of its own, hashing and unpacking as the bytes arrive. */
+export async function downloadArtifact(
   network: Network,
-  part: Part,
+  artifact: Artifact,
   folder: string,
   transfer: Transfer,
 ): Promise<Downloaded> {
-  const { url, registry, fallback } = part.source;
+  const { url, registry, fallback } = artifact.source;
   const from = (address: URL): Promise<Downloaded> =>
     request(
       network,
       { url: address, registry, maxBytes: LIMITS.downloadBytes, signal: transfer.signal },
-      (response) => receive(part, address, folder, response, transfer),
+      (response) => receive(artifact, address, folder, response, transfer),
     );
   try {
     return await from(url);
@@ -55,7 +55,7 @@ export async function downloadPart(
 
 /** Where the metadata says the tarball is. Its verdict replaces the guess's only when that was "not found". */
 async function listedAddress(
-  fallback: Part['source']['fallback'],
+  fallback: Artifact['source']['fallback'],
   miss: PackbridgeError,
 ): Promise<URL | undefined> {
   try {
@@ -67,13 +67,13 @@ async function listedAddress(
 }
 
 async function receive(
-  part: Part,
+  artifact: Artifact,
   url: URL,
   folder: string,
   response: Response,
   transfer: Transfer,
 ): Promise<Downloaded> {
-  const { role, source, keep } = part;
+  const { role, source, keep } = artifact;
   remove(folder);
   mkdirSync(folder);
   const hasher = createHasher(role === 'package' ? ALGORITHMS : [source.expected?.algorithm ?? 'sha512']);
@@ -92,7 +92,7 @@ async function receive(
   const saving =
     keep && !keep.from
       ? saveFile(lent, folder, keep.to)
-      : unpack(lent, { label: url.href, folder, place: placeFor(part) });
+      : unpack(lent, { label: url.href, folder, place: placeFor(artifact) });
   const files = await saving.catch((error) =>
     hasCode(error, 'ARCHIVE_INVALID') ? error : Promise.reject(error),
   );
@@ -105,7 +105,7 @@ async function receive(
       : 'The file fails the integrity check against its published checksum: it was damaged or altered. Nothing was cached.';
   const mismatch = source.expected && hashMismatch(url.href, source.expected, digests, hint);
   if (files instanceof PackbridgeError) {
-    throw markPassing(
+    throw markTransient(
       mismatch ? new PackbridgeError(mismatch.code, mismatch.message, mismatch.hint, files) : files,
     );
   }
@@ -117,18 +117,18 @@ async function receive(
       'Choose another version.',
     );
   }
-  if (role !== 'script' || !keep) return { part, folder, files, digests, manifest: undefined };
+  if (role !== 'script' || !keep) return { artifact, folder, files, digests, manifest: undefined };
 
   const scriptHasher = createHasher(ALGORITHMS);
   scriptHasher.update(readFileSync(join(folder, keep.to)));
   const manifest = files.has('package.json')
     ? parseObject(readFileSync(join(folder, 'package.json'), 'utf8'))
     : undefined;
-  return { part, folder, files, digests: scriptHasher.finish(), manifest };
+  return { artifact, folder, files, digests: scriptHasher.finish(), manifest };
 }
 
 /** A tarball's files lie in one top folder, whose name varies. */
-function placeFor({ role, keep }: Part): (path: string) => string | undefined {
+function placeFor({ role, keep }: Artifact): (path: string) => string | undefined {
   return (path) => {
     const inner = path.replace(/^[^/]*\/?/, '');
     if (!keep || (role === 'script' && inner === 'package.json')) return inner;

@@ -4,30 +4,30 @@ import { PackbridgeError } from '../base/error.js';
 import { makeFolder, rename } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { statOf } from '../base/stat.js';
-import { formatPlatform, hostPlatform } from '../managers/platform.js';
+import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
+import { type Entry, readEntry } from '../cache/entry.js';
+import { entryFolder } from '../cache/entry-folder.js';
 import { type Release, releaseId } from '../registry/release.js';
-import { discard } from './claims.js';
-import { type Entry, readEntry } from './entry.js';
-import { entryFolder } from './entry-folder.js';
-import { entriesFolder, type Shelf } from './shelf.js';
-import { PUBLIC_FOLDER_MODE } from './writable-shelf.js';
+import { formatPlatform, hostPlatform } from '../tools/platform.js';
+import { discard } from './staging.js';
+import { PUBLIC_FOLDER_MODE } from './writable-root.js';
 
 const ATTEMPTS = 5;
 
 /**
- * Moves a staged entry onto a shelf with one rename, so that it appears whole or not at all. What is there
+ * Moves a staged entry into a cache root with one rename, so that it appears whole or not at all. What is there
  * already stays if `isAsGood` says so, since someone may be running it.
  */
 export async function commit(
-  shelf: Shelf,
+  cacheRoot: CacheRoot,
   release: Release,
   staged: string,
   isAsGood: (existing: Entry) => boolean,
 ): Promise<Entry> {
   const read = (folder: string): Entry | undefined => readEntry(new Inputs({}), folder, release);
-  const target = await placeFor(shelf, release, read(staged)?.marker.packbridge?.platform, read);
-  makeFolder(dirname(target), shelf.kind === 'system' ? PUBLIC_FOLDER_MODE : undefined);
-  if (shelf.kind === 'system') openToAll(staged);
+  const target = await placeFor(cacheRoot, release, read(staged)?.marker.packbridge?.platform, read);
+  makeFolder(dirname(target), cacheRoot.kind === 'system' ? PUBLIC_FOLDER_MODE : undefined);
+  if (cacheRoot.kind === 'system') openToAll(staged);
 
   for (let attempt = 1; statOf(staged); attempt++) {
     try {
@@ -38,12 +38,12 @@ export async function commit(
       const existing = read(target);
       if (existing && isAsGood(existing)) return existing;
       if (attempt === ATTEMPTS) throw error;
-      if (isTaken) discard(target, entriesFolder(shelf));
+      if (isTaken) discard(target, entriesFolder(cacheRoot));
     }
   }
   const entry = read(target);
   if (entry) return entry;
-  const message = `${releaseId(release)} was removed from ${shelf.root} while it was being added.`;
+  const message = `${releaseId(release)} was removed from ${cacheRoot.root} while it was being added.`;
   throw new PackbridgeError(
     'CACHE_UNWRITABLE',
     message,
@@ -53,15 +53,15 @@ export async function commit(
 
 /** The plain folder is for this machine's build, unless another machine that shares the cache has it. */
 async function placeFor(
-  shelf: Shelf,
+  cacheRoot: CacheRoot,
   release: Release,
   platform: string | undefined,
   read: (folder: string) => Entry | undefined,
 ): Promise<string> {
-  const plain = await entryFolder(shelf, release);
+  const plain = await entryFolder(cacheRoot, release);
   if (!platform) return plain;
   const occupant = read(plain)?.marker.packbridge?.platform ?? formatPlatform(await hostPlatform());
-  return occupant === platform ? plain : entryFolder(shelf, release, platform);
+  return occupant === platform ? plain : entryFolder(cacheRoot, release, platform);
 }
 
 function openToAll(path: string): void {

@@ -5,21 +5,25 @@ import { writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { LIMITS, tooLarge } from '../base/limits.js';
 import { fileSize } from '../base/stat.js';
-import { lineOf } from '../managers/manager.js';
-import { isManagerName } from '../project/spec.js';
+import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
+import { type Stored, storedIn } from '../cache/inventory.js';
+import { MARKER_FILE, parseMarker } from '../cache/marker.js';
+import { verifyEntry } from '../cache/verify.js';
+import { commit } from '../install/commit.js';
+import { safePath } from '../install/safe-paths.js';
+import { withStaging } from '../install/staging.js';
+import { type Files, unpack } from '../install/unpack.js';
+import { isToolName } from '../project/spec.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
-import { safePath } from './archive-paths.js';
-import { withStaging } from './claims.js';
-import { commit } from './commit.js';
-import { type Stored, storedIn } from './inventory.js';
-import { MARKER_FILE, parseMarker } from './marker.js';
-import { entriesFolder, type Shelf } from './shelf.js';
-import { type Files, unpack } from './unpack.js';
-import { verifyEntry } from './verify.js';
+import { lineOf } from '../tools/tool.js';
 
-/** Adds an archive's releases to a shelf. All are staged and checked before the first is moved. */
-export async function importArchive(context: Context, path: string, shelf: Shelf): Promise<Release[]> {
+/** Adds an archive's releases to a cache root. All are staged and checked before the first is moved. */
+export async function importArchive(
+  context: Context,
+  path: string,
+  cacheRoot: CacheRoot,
+): Promise<Release[]> {
   const size = fileSize(path);
   if (size === undefined) {
     throw new PackbridgeError(
@@ -30,16 +34,16 @@ export async function importArchive(context: Context, path: string, shelf: Shelf
   }
   if (size > LIMITS.downloadBytes) throw tooLarge(path, LIMITS.downloadBytes);
   try {
-    return await withStaging(entriesFolder(shelf), async (folder) => {
+    return await withStaging(entriesFolder(cacheRoot), async (folder) => {
       const body = createReadStream(path, { signal: context.signal });
       const files = await unpack(body, { label: path, folder, place: (inner) => inner, linkDepth: 2 });
       const stored = storedIn(folder);
       assertLayout(path, folder, files, stored);
       const whole: Stored[] = [];
-      for (const item of stored) if (await isWhole(context, path, item)) whole.push(item);
+      for (const item of stored) if (await isIntact(context, path, item)) whole.push(item);
 
-      // An archive that its user chose replaces what is there, which is how a damaged entry is mended offline.
-      for (const item of whole) await commit(shelf, item, item.folder, () => false);
+      // An archive that its user chose replaces what is there, which is how a damaged entry is repaired offline.
+      for (const item of whole) await commit(cacheRoot, item, item.folder, () => false);
       const order = [...files.keys()];
       const position = (item: Stored): number =>
         order.indexOf(`${item.name}/${basename(item.folder)}/${MARKER_FILE}`);
@@ -49,14 +53,14 @@ export async function importArchive(context: Context, path: string, shelf: Shelf
       return [...new Map(releases.map((release) => [releaseId(release), release])).values()];
     });
   } catch (error) {
-    throw writeFailure(shelf.root, error);
+    throw writeFailure(cacheRoot.root, error);
   }
 }
 
 function assertLayout(path: string, folder: string, files: Files, stored: readonly Stored[]): void {
   const roots = new Set(
     stored
-      .filter(({ name }) => isManagerName(name))
+      .filter(({ name }) => isToolName(name))
       .map((item) => relative(folder, item.folder).split(sep).join('/')),
   );
   // macOS adds `._` files to archives that its tar writes.
@@ -67,7 +71,7 @@ function assertLayout(path: string, folder: string, files: Files, stored: readon
   if (roots.size === 0) throw notOurs(path, 'it holds no release');
 }
 
-async function isWhole(
+async function isIntact(
   context: Context,
   path: string,
   { name, version, folder, entry }: Stored,

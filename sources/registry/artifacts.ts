@@ -1,15 +1,16 @@
 import { posix } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
-import { type Executable, type Line, lineOf } from '../managers/manager.js';
+import { isMissing } from '../network/failures.js';
+import { type Network, projectRoutes } from '../network/network.js';
 import {
   executablePackages,
   fillPlatform,
   formatPlatform,
   hostHasAvx2,
   type Platform,
-} from '../managers/platform.js';
-import { isMissing } from '../network/failures.js';
-import { type Network, projectRoutes } from '../network/network.js';
+} from '../tools/platform.js';
+import type { Executable } from '../tools/tool.js';
+import { type Line, lineOf } from '../tools/tool.js';
 import { unsupported } from './catalog.js';
 import { versionDocument } from './metadata.js';
 import { siteOf, siteSource } from './node-site.js';
@@ -18,7 +19,7 @@ import { type Release, releaseId } from './release.js';
 import type { Source } from './source.js';
 
 /** One download, and what to keep of it. */
-export interface Part {
+export interface Artifact {
   readonly role: 'package' | 'script' | 'executable';
   readonly source: Source;
   /** The one file to keep, and its place in the entry. Without `from`, the download is that file. */
@@ -26,13 +27,18 @@ export interface Part {
 }
 
 /** The downloads that make up a release: its package or script, its executable, or both. */
-export async function findParts(network: Network, release: Release, platform: Platform): Promise<Part[]> {
+export async function findArtifacts(
+  network: Network,
+  release: Release,
+  platform: Platform,
+): Promise<Artifact[]> {
   const line = lineOf(release.name, release.version);
   if (line?.unsupported) throw unsupported(releaseId(release), line.unsupported);
-  if (!line || line.url) return [urlPart(network, release, line?.url?.replace('{version}', release.version))];
+  if (!line || line.url)
+    return [urlArtifact(network, release, line?.url?.replace('{version}', release.version))];
   const [main, executable] = await Promise.allSettled([
-    line.package ? packagePart(network, release, line, line.package) : undefined,
-    line.executable && executablePart(network, release, line, line.executable, platform),
+    line.package ? packageArtifact(network, release, line, line.package) : undefined,
+    line.executable && executableArtifact(network, release, line, line.executable, platform),
   ]);
   return [main, executable].flatMap((result) => {
     if (result.status === 'rejected') throw result.reason;
@@ -48,7 +54,7 @@ export function noBuild(release: Release, platform: Platform): PackbridgeError {
   );
 }
 
-function urlPart(network: Network, { version, hash }: Release, address = version): Part {
+function urlArtifact(network: Network, { version, hash }: Release, address = version): Artifact {
   const url = new URL(address);
   const proof = hash ? 'pin' : 'none';
   const isProjectsChoice =
@@ -65,7 +71,12 @@ function urlPart(network: Network, { version, hash }: Release, address = version
   );
 }
 
-async function packagePart(network: Network, release: Release, line: Line, name: string): Promise<Part> {
+async function packageArtifact(
+  network: Network,
+  release: Release,
+  line: Line,
+  name: string,
+): Promise<Artifact> {
   const { version, hash } = release;
   const source = hash
     ? pinnedPackageSource(network, name, version, line.singleFile ? undefined : hash)
@@ -74,13 +85,13 @@ async function packagePart(network: Network, release: Release, line: Line, name:
   return { role: 'script', source, keep: { from: line.singleFile, to: posix.basename(line.singleFile) } };
 }
 
-async function executablePart(
+async function executableArtifact(
   network: Network,
   release: Release,
   line: Line,
   executable: Executable,
   platform: Platform,
-): Promise<Part> {
+): Promise<Artifact> {
   const { version } = release;
   const keep = {
     from: fillPlatform(executable.from, platform, executable),

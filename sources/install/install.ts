@@ -1,18 +1,11 @@
 import { chmodSync } from 'node:fs';
-import { hasCode, type PackbridgeError, systemCode } from '../base/error.js';
+import { hasCode, isOffline, systemCode } from '../base/error.js';
 import { isProgram } from '../base/stat.js';
-import type { Platform } from '../managers/platform.js';
+import { type Entry, programsOf } from '../cache/entry.js';
+import { type Cached, findCached } from '../cache/lookup.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
-import { type Entry, programsOf } from './entry.js';
-import { type Cached, findCached } from './lookup.js';
-import type { Destination } from './writable-shelf.js';
-
-export interface InstallOptions {
-  readonly destination: Destination;
-  /** For another machine than this one. */
-  readonly platform?: Platform | undefined;
-}
+import type { InstallOptions } from './fetch.js';
 
 /** The one install path: the cached release, or else a download that is verified and then cached. */
 export async function ensureInstalled(
@@ -38,18 +31,6 @@ export async function ensureInstalled(
     );
     return cached;
   }
-}
-
-/** Whether the registry could not be reached, as opposed to having said no. */
-export function isOffline(error: unknown): error is PackbridgeError {
-  return hasCode(
-    error,
-    'NETWORK_DISABLED',
-    'NETWORK_FAILED',
-    'NETWORK_TIMEOUT',
-    'DNS_FAILED',
-    'PROXY_FAILED',
-  );
 }
 
 /** A cache that travelled in a zip file has lost its modes, and nothing else. */
