@@ -8,6 +8,8 @@ import { PACKAGE_ROOT } from '../sources/base/installation.js';
 
 export const NODE_VERSIONS = {
   14: '14.21.3',
+  16: '16.20.2',
+  18: '18.20.8',
   20: '20.18.1',
   22: '22.24.0',
   24: '24.24.0',

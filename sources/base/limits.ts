@@ -11,6 +11,8 @@ export const LIMITS = {
   redirects: 10,
   configFileBytes: 32 * MIB,
   lockfileBytes: 256 * MIB,
+  /** Of objects and lists inside each other, in any file that is parsed. */
+  nesting: 200,
 } as const;
 
 export function tooLarge(what: string, limit: number): PackbridgeError {

@@ -1,6 +1,7 @@
 import { delimiter } from 'node:path';
 import type { Environment } from '../base/environment.js';
 import { distFile } from '../base/installation.js';
+import type { ScriptFiles } from '../loader/script.js';
 
 /** Everything that was decided about a launch, as plain data that a record can hold. */
 export interface Plan {
@@ -17,11 +18,8 @@ export interface Executable {
   readonly file: string;
 }
 
-export interface Script {
+export interface Script extends ScriptFiles {
   readonly kind: 'script';
-  readonly file: string;
-  /** The large CommonJS file, perhaps `file` itself, that is worth a code cache. */
-  readonly bundle?: string | undefined;
   /** The project's own Node. Without one, the script runs in this process. */
   readonly node?: string | undefined;
 }

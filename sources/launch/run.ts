@@ -1,6 +1,6 @@
 import type { Environment } from '../base/environment.js';
+import { runScript } from '../loader/script.js';
 import { changedVariables, commandLine, type Plan } from './plan.js';
-import { runScript } from './script.js';
 
 /** Hands this process over to the planned program. `mayHost` is false if a script needs a Node started anew. */
 export async function run(

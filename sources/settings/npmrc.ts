@@ -1,10 +1,11 @@
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { parse } from 'ini';
 import { IS_WINDOWS } from '../base/environment.js';
 import { isObject } from '../base/json.js';
 import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
+import { globalNpmrc } from './npm-prefix.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
 import { createLayer, type RcLayer, readRcText } from './rc-layer.js';
 
@@ -36,9 +37,7 @@ export function userNpmrcLayers(context: Context, manager: string): RcLayer[] {
   const sources = [npmEnvironmentLayer(context, 'npm'), user];
   const setting = (key: string): string | undefined =>
     sources.map(({ values }) => values.get(key)).find(Boolean);
-  const nodePrefix = IS_WINDOWS ? dirname(process.execPath) : dirname(dirname(process.execPath));
-  const prefix = setting('prefix') ?? context.env.PREFIX ?? nodePrefix;
-  const global = read(setting('globalconfig') ?? join(prefix, 'etc', 'npmrc'));
+  const global = read(globalNpmrc(context, setting));
   return manager === 'pnpm' ? [login, user, global] : [user, login, global];
 }
 

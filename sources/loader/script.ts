@@ -5,7 +5,12 @@ import type { Environment } from '../base/environment.js';
 import { realPath } from '../base/stat.js';
 import { startupFolder } from '../settings/home.js';
 import { compileWithCache } from './code-cache.js';
-import type { Script } from './plan.js';
+
+export interface ScriptFiles {
+  readonly file: string;
+  /** The one large file, perhaps `file` itself, that holds the manager's code. A manager of many files has none. */
+  readonly bundle?: string | undefined;
+}
 
 type Loader = (module: LoadingModule, filename: string) => void;
 
@@ -23,11 +28,7 @@ const internals = Module as unknown as {
 };
 
 /** Runs a JavaScript manager as this process's main module, as if Node had been started on it. */
-export function runScript(
-  { file, bundle }: Pick<Script, 'file' | 'bundle'>,
-  args: readonly string[],
-  env: Environment,
-): void {
+export function runScript({ file, bundle }: ScriptFiles, args: readonly string[], env: Environment): void {
   const caches =
     env.NODE_DISABLE_COMPILE_CACHE || env.NODE_V8_COVERAGE ? undefined : startupFolder(env, process.cwd());
   process.argv = [process.execPath, file, ...args];
