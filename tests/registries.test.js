@@ -267,7 +267,9 @@ test('Yarn 2.4.3 comes from the package "yarn", and older 2.x from its own site'
     npm_config_cafile: box.write('ca.pem', authority.ca),
     COREPACK_NPM_TOKEN: 't0k',
   };
-  expect(await box.run('packbridge yarn@2.2.2', { env })).toMatchObject({
+  expect(
+    await box.run('packbridge yarn@2.2.2', { env: { ...env, COREPACK_YARN_MIRROR: undefined } }),
+  ).toMatchObject({
     stdout: '2.2.2\n',
     stderr: expect.stringContaining('unverified'),
   });

@@ -4,11 +4,14 @@ import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError, redact } from '../base/error.js';
 import { remove, writeFailure } from '../base/files.js';
+import { Inputs } from '../base/inputs.js';
 import { namesIn } from '../base/stat.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
 import { defaultIn, usableDefaults } from '../cache/defaults.js';
+import { readEntry } from '../cache/entry.js';
 import { allCacheRoots, entriesIn, lastUsed, type Stored, sizeOnDisk } from '../cache/inventory.js';
 import { type Verdict, verifyEntry } from '../cache/verify.js';
+import { rescueStranded } from '../install/rescue.js';
 import { discard, sweep } from '../install/staging.js';
 import { pruneStartupCaches } from '../launch/housekeeping.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
@@ -72,6 +75,7 @@ export function cleanCache(session: Session): void {
   for (const cacheRoot of allCacheRoots(session).filter(({ kind }) => kind !== 'system')) {
     const entries = entriesFolder(cacheRoot);
     changing(cacheRoot.root, () => {
+      for (const { entry } of entriesIn(cacheRoot)) if (entry) rescueStranded(cacheRoot, entry);
       // Out of sight first, so that an interrupted clean leaves no half of an entry to be run.
       for (const name of namesIn(entries)) discard(join(entries, name), entries);
       remove(entries);
@@ -134,7 +138,12 @@ function isMatch({ name, kind, value }: Spec, release: CachedRelease): boolean {
 }
 
 function drop(release: CachedRelease): CachedRelease {
-  changing(release.folder, () => discard(release.folder, dirname(dirname(release.folder))));
+  const entries = dirname(dirname(release.folder));
+  const entry = readEntry(new Inputs({}), release.folder, release);
+  changing(release.folder, () => {
+    if (entry) rescueStranded({ root: dirname(entries) }, entry);
+    discard(release.folder, entries);
+  });
   return release;
 }
 

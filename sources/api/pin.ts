@@ -5,6 +5,7 @@ import intersects from 'semver/ranges/intersects.js';
 import { isOffline, PackbridgeError } from '../base/error.js';
 import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
 import { digestsOf, type Entry, requiredNodeOf } from '../cache/entry.js';
+import { hasTwoBuilds } from '../cache/entry-folder.js';
 import { ensureInstalled } from '../install/install.js';
 import {
   allows,
@@ -126,6 +127,15 @@ async function hashFor(session: Session, release: Release, choice: HashChoice): 
   await warnOfNode(session, entry);
   if (choice === 'none') return undefined;
   if (!choice && release.hash) return release.hash;
+  if (hasTwoBuilds(release)) {
+    const problem =
+      "Yarn's site and the registry have different bytes for it, so Corepack would refuse either hash somewhere";
+    warn(
+      session,
+      `${releaseId(release)} is pinned without a hash: ${problem}. Choose another version to have one.`,
+    );
+    return undefined;
+  }
   const algorithm: Algorithm = choice ?? 'sha512';
   try {
     // Corepack's entries have one digest only.

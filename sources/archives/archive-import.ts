@@ -10,9 +10,10 @@ import { type Stored, storedIn } from '../cache/inventory.js';
 import { MARKER_FILE, parseMarker } from '../cache/marker.js';
 import { verifyEntry } from '../cache/verify.js';
 import { commit } from '../install/commit.js';
+import type { Files } from '../install/file-writer.js';
 import { safePath } from '../install/safe-paths.js';
 import { withStaging } from '../install/staging.js';
-import { type Files, unpack } from '../install/unpack.js';
+import { untar } from '../install/untar.js';
 import { isToolName } from '../project/spec.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
@@ -36,7 +37,7 @@ export async function importArchive(
   try {
     return await withStaging(entriesFolder(cacheRoot), async (folder) => {
       const body = createReadStream(path, { signal: context.signal });
-      const files = await unpack(body, { label: path, folder, place: (inner) => inner, linkDepth: 2 });
+      const files = await untar(body, { label: path, folder, place: (inner) => inner, linkDepth: 2 });
       const stored = storedIn(folder);
       assertLayout(path, folder, files, stored);
       const whole: Stored[] = [];
@@ -79,7 +80,7 @@ async function isIntact(
   const id = releaseId({ name, version });
   const marker = parseMarker(new Inputs({}).read(join(folder, MARKER_FILE)));
   if (!marker) throw notOurs(path, `${id} has no valid ${MARKER_FILE} file`);
-  for (const file of Object.values(marker.bin)) safePath(`The "bin" of ${id} in ${path}`, file);
+  for (const file of Object.values<string>(marker.bin)) safePath(`The "bin" of ${id} in ${path}`, file);
   if (
     marker.locator?.name !== name ||
     (lineOf(name, version) && String(marker.locator.reference).split('+')[0] !== version)

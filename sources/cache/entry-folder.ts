@@ -2,23 +2,28 @@ import { join } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { isUrl } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
+import { lineOf } from '../tools/tool.js';
 import { type CacheRoot, entriesFolder } from './cache-root.js';
 
 const LONGEST_NAME = 240;
 
+/** The variant of whichever of a release's two builds was cached second. */
+export const SECOND_BUILD = 'second';
+
+/** Whether the registry and the publisher's site have different bytes for a release, so that either may be pinned. */
+export function hasTwoBuilds({ name, version }: Release): boolean {
+  return Boolean(lineOf(name, version)?.differsFromSite?.includes(version));
+}
+
 /**
  * Where a release lies in a cache root. A native one has its plain folder for one platform, and for each
- * further platform a folder named `<version>+<platform>`.
+ * further platform a variant, `<version>+<platform>`.
  */
-export async function entryFolder(
-  cacheRoot: CacheRoot,
-  release: Release,
-  platform?: string,
-): Promise<string> {
+export async function entryFolder(cacheRoot: CacheRoot, release: Release, variant?: string): Promise<string> {
   return join(
     entriesFolder(cacheRoot),
     release.name,
-    (await folderName(release.version)) + (platform ? `+${platform}` : ''),
+    (await folderName(release.version)) + (variant ? `+${variant}` : ''),
   );
 }
 

@@ -43,14 +43,18 @@ export function readEntry(inputs: Inputs, folder: string, { name, version }: Rel
       [name]: line.executable.to.replace('{exe}', isForWindows ? '.exe' : ''),
     });
   }
-  if (isCommandList(marker.bin)) {
-    const script = posix.basename(
-      line?.singleFile ?? (isUrl(version) ? new URL(version).pathname : `${name}.js`),
-    );
-    return entryWith('script', Object.fromEntries(marker.bin.map((command) => [command, script])));
-  }
-  // Corepack writes `bin` from a table of its own, which a release may have outgrown.
-  return entryWith('package', marker.bin) ?? entryWith('package', binOf(readPackage(inputs, folder), name));
+  const script = posix.basename(
+    line?.singleFile ?? (isUrl(version) ? new URL(version).pathname : `${name}.js`),
+  );
+  const asScript = (commands: readonly string[]): Entry | undefined =>
+    entryWith('script', Object.fromEntries(commands.map((command) => [command, script])));
+  if (isCommandList(marker.bin)) return asScript(marker.bin);
+  // Corepack writes `bin` from a table of its own, which a release may have outgrown, or writes none.
+  return (
+    entryWith('package', marker.bin) ??
+    entryWith('package', binOf(readPackage(inputs, folder), name)) ??
+    (line?.singleFile ? asScript([name]) : undefined)
+  );
 }
 
 /** The file that a command runs, and the arguments to put first. */
@@ -67,6 +71,11 @@ export function commandIn(
 /** The files that must be executable. */
 export function programsOf({ kind, bin }: Entry): string[] {
   return kind === 'executable' ? Object.values(bin) : [];
+}
+
+/** Whether it is a runtime's program without the rest of its distribution. */
+export function isIncomplete({ name, version, marker }: Entry): boolean {
+  return Boolean(lineOf(name, version)?.executable?.distribution) && !marker.packbridge?.complete;
 }
 
 export function digestsOf({ marker }: Entry): Digests {

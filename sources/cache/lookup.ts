@@ -9,7 +9,7 @@ import { formatPlatform, hostPlatform, type Platform } from '../tools/platform.j
 import { lineOf } from '../tools/tool.js';
 import { type CacheRoot, entriesFolder } from './cache-root.js';
 import { digestsOf, type Entry, readEntry } from './entry.js';
-import { entryFolder, versionOfFolder } from './entry-folder.js';
+import { entryFolder, hasTwoBuilds, SECOND_BUILD, versionOfFolder } from './entry-folder.js';
 import { cacheRootsFor } from './search-order.js';
 
 export interface Cached {
@@ -37,15 +37,16 @@ export async function findCached(
   let mismatch: PackbridgeError | undefined;
   for await (const cacheRoot of cacheRootsFor(context, release.name)) {
     if (options.only && cacheRoot.kind !== options.only) continue;
-    const entry = await entryIn(context, cacheRoot, release, options.platform);
-    if (!entry) continue;
-    const contradiction = contradictionIn(entry, release);
-    mismatch ??= contradiction;
-    if (contradiction) continue;
-    if (!release.hash || digestsOf(entry)[release.hash.algorithm]) return { entry, cacheRoot, checked: true };
-    unchecked ??= { entry, cacheRoot, checked: false };
+    for await (const entry of copiesIn(context, cacheRoot, release, options.platform)) {
+      const contradiction = contradictionIn(entry, release);
+      mismatch ??= contradiction;
+      if (contradiction) continue;
+      if (!release.hash || digestsOf(entry)[release.hash.algorithm])
+        return { entry, cacheRoot, checked: true };
+      unchecked ??= { entry, cacheRoot, checked: false };
+    }
   }
-  if (mismatch) throw mismatch;
+  if (mismatch && !hasTwoBuilds(release)) throw mismatch;
   return unchecked;
 }
 
@@ -55,6 +56,7 @@ export async function bestCached(
   name: string,
   fits: (version: string) => boolean,
   accepts: (entry: Entry) => boolean,
+  platform?: Platform,
 ): Promise<Entry | undefined> {
   const versions = new Set<string>();
   for await (const cacheRoot of cacheRootsFor(context, name)) {
@@ -64,7 +66,7 @@ export async function bestCached(
   for (const version of [...versions]
     .filter((candidate) => validVersion(candidate) && fits(candidate))
     .sort(rcompare)) {
-    const cached = await findCached(context, { name, version });
+    const cached = await findCached(context, { name, version }, { platform });
     if (cached && accepts(cached.entry)) return cached.entry;
   }
   return undefined;
@@ -78,25 +80,37 @@ export function hashMismatch(
 ): PackbridgeError | undefined {
   const digest = actual[expected.algorithm];
   if (digest === undefined || digest === expected.digest) return undefined;
-  const message = `Hash mismatch for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
+  // Other tools match the first two words, which are Corepack's.
+  const message = `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
   return new PackbridgeError('HASH_MISMATCH', message, hint);
 }
 
-async function entryIn(
+/** The entries of a release in one cache root. Lazy, since the first nearly always serves. */
+async function* copiesIn(
   context: Context,
   cacheRoot: CacheRoot,
   release: Release,
   wanted?: Platform,
-): Promise<Entry | undefined> {
-  const plain = readEntry(context.inputs, await entryFolder(cacheRoot, release), release);
-  if (!lineOf(release.name, release.version)?.executable) return plain;
-
-  for (const loader of LINUX_LOADERS) context.inputs.size(loader);
-  const host = formatPlatform(await hostPlatform());
-  const platform = wanted ? formatPlatform(wanted) : host;
-  // Corepack's entries do not say, and hold the program for the machine that ran them.
-  if (plain && (plain.marker.packbridge?.platform ?? host) === platform) return plain;
-  return readEntry(context.inputs, await entryFolder(cacheRoot, release, platform), release);
+): AsyncGenerator<Entry> {
+  const { inputs } = context;
+  const read = async (variant?: string): Promise<Entry[]> =>
+    [readEntry(inputs, await entryFolder(cacheRoot, release, variant), release) ?? []].flat();
+  const [plain] = await read();
+  const line = lineOf(release.name, release.version);
+  if (line?.executable) {
+    for (const loader of LINUX_LOADERS) inputs.size(loader);
+    const host = formatPlatform(await hostPlatform());
+    const platform = wanted ? formatPlatform(wanted) : host;
+    // Corepack's entries do not say, and hold the program for the machine that ran them.
+    yield* plain && (plain.marker.packbridge?.platform ?? host) === platform ? [plain] : await read(platform);
+    return;
+  }
+  if (plain) yield plain;
+  if (hasTwoBuilds(release)) yield* await read(SECOND_BUILD);
+  // Early releases of Corepack had no `v1` folder.
+  const early =
+    line && !plain && readEntry(inputs, join(cacheRoot.root, release.name, release.version), release);
+  if (early) yield early;
 }
 
 function contradictionIn(entry: Entry, release: Release): PackbridgeError | undefined {

@@ -1,5 +1,5 @@
 import type { Digests } from '../base/hash.js';
-import { digString, isObject, parseObject } from '../base/json.js';
+import { dig, digString, isObject, parseObject } from '../base/json.js';
 import { plainText } from '../base/text.js';
 
 export const MARKER_FILE = '.corepack';
@@ -25,6 +25,8 @@ export interface Details {
   /** The release's `engines.node`. */
   readonly node?: string | undefined;
   readonly lts?: string | false | undefined;
+  /** Set for a runtime that has its whole distribution. Earlier entries have the program alone. */
+  readonly complete?: boolean | undefined;
   readonly platform?: string | undefined;
   /** The download that the executable came from. */
   readonly executable?: { readonly id: string; readonly digests: Digests } | undefined;
@@ -32,11 +34,30 @@ export interface Details {
 
 export function parseMarker(bytes: Buffer | undefined): Marker | undefined {
   const marker = bytes && parseObject(plainText(bytes));
-  if (!marker || !digString(marker, 'hash') || typeof marker.bin !== 'object' || marker.bin === null)
-    return undefined;
-  const details = marker.packbridge;
+  if (!marker || !digString(marker, 'hash')) return undefined;
+  // Corepack wrote no `bin` before 0.26.
+  const { bin = {}, locator, packbridge: details } = marker;
   const isSound =
-    Object.values(marker.bin).every((item) => typeof item === 'string') &&
-    (details === undefined || (isObject(details) && isObject(details.digests) && isObject(details.sizes)));
-  return isSound ? (marker as unknown as Marker) : undefined;
+    holdsOnly('string', bin) &&
+    (locator === undefined || holdsOnly('string', locator)) &&
+    (details === undefined || areDetails(details));
+  return isSound ? ({ ...marker, bin } as unknown as Marker) : undefined;
+}
+
+function areDetails(details: unknown): boolean {
+  if (!isObject(details)) return false;
+  const { digests, sizes, node = '', platform = '', lts = '', executable } = details;
+  return (
+    holdsOnly('string', digests) &&
+    holdsOnly('number', sizes) &&
+    holdsOnly('string', [node, platform, lts || '']) &&
+    (executable === undefined ||
+      (Boolean(digString(executable, 'id')) && holdsOnly('string', dig(executable, 'digests'))))
+  );
+}
+
+function holdsOnly(type: 'string' | 'number', value: unknown): boolean {
+  return (
+    typeof value === 'object' && value !== null && Object.values(value).every((item) => typeof item === type)
+  );
 }

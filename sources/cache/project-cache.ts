@@ -9,6 +9,11 @@ import { type CacheRoot, PROJECTS_FOLDER } from './cache-root.js';
  * branch fetched is not run once the same checkout is back on a trusted one.
  */
 export async function projectCache(context: Context, manager: string, home: string): Promise<CacheRoot> {
-  const identity = [context.projectFolders.at(-1), ...(await projectNetworkFacts(context, manager))];
+  const mirror = context.settings.given.yarnMirror;
+  const identity = [
+    context.projectFolders.at(-1),
+    ...(await projectNetworkFacts(context, manager)),
+    ...(mirror?.origin.project ? [mirror.value] : []),
+  ];
   return { kind: 'project', root: join(home, PROJECTS_FOLDER, fingerprint(JSON.stringify(identity))) };
 }

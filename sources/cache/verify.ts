@@ -9,6 +9,7 @@ import { parseObject } from '../base/json.js';
 import { statOf } from '../base/stat.js';
 import { digestsOf, type Entry } from './entry.js';
 import { FILE_LIST, MARKER_FILE } from './marker.js';
+import { isStranded } from './stranded.js';
 
 export interface Verdict {
   /** Corepack keeps no list of files, so its entries cannot be checked, single scripts aside. */
@@ -36,7 +37,8 @@ export async function verifyEntry(entry: Entry | undefined, signal?: AbortSignal
     if (actual !== expected) return damaged(`${path} ${actual ? 'has changed' : 'is missing'}`);
   }
   const extra = filesBelow(entry.folder).find(
-    (path) => !Object.hasOwn(listed, path) && ![FILE_LIST, MARKER_FILE].includes(path),
+    (path) =>
+      !Object.hasOwn(listed, path) && ![FILE_LIST, MARKER_FILE].includes(path) && !isStranded(entry, path),
   );
   return extra ? damaged(`${extra} was added`) : { status: 'ok' };
 }

@@ -9,13 +9,13 @@ import { dig, digString, type JsonObject } from '../base/json.js';
 import { binOf, readEntry, readPackage } from '../cache/entry.js';
 import { hashMismatch } from '../cache/lookup.js';
 import { type Details, FILE_LIST, MARKER_FILE, type Marker } from '../cache/marker.js';
-import { noBuild } from '../registry/artifacts.js';
+import { noBuild } from '../registry/find-artifacts.js';
 import { type Release, referenceOf, releaseId } from '../registry/release.js';
 import { formatPlatform, type Platform } from '../tools/platform.js';
 import { findTool, lineOf } from '../tools/tool.js';
 import type { Downloaded } from './download.js';
+import type { Files } from './file-writer.js';
 import { safePath } from './safe-paths.js';
-import type { Files } from './unpack.js';
 
 /** Files this large are a manager's bundles, which its small `bin` files only load. */
 const VITAL_SIZE = 512 * 1024;
@@ -38,14 +38,16 @@ export function assemble(
 
   const executable = [main, ...rest].find(({ artifact }) => artifact.role === 'executable');
   if (executable && executable !== main) moveExecutable(release, platform, manifest, executable, main);
-  if (executable?.artifact.keep) chmodSync(join(folder, executable.artifact.keep.to), 0o755);
+  if (executable?.artifact.file) chmodSync(join(folder, executable.artifact.file), 0o755);
 
   const bin = binFor(release, main, manifest);
   const commands = Array.isArray(bin)
     ? []
     : Object.values(bin).map((path) => safePath(releaseId(release), path));
-  const vital = new Set([...commands, main.artifact.keep?.to, executable?.artifact.keep?.to]);
-  const sizes = [...files].filter(([path, { size }]) => size > 0 && (vital.has(path) || size >= VITAL_SIZE));
+  const vital = new Set([...commands, main.artifact.file, executable?.artifact.file]);
+  const sizes = [...files].filter(
+    ([path, { size }]) => size > 0 && (vital.has(path) || (size >= VITAL_SIZE && main !== executable)),
+  );
   const algorithm = hash?.algorithm ?? ALGORITHMS.findLast((known) => digests[known]) ?? 'sha512';
   const marker: Marker = {
     locator: { name, reference: redact(referenceOf(release)) },
@@ -57,6 +59,7 @@ export function assemble(
       sizes: Object.fromEntries(sizes.map(([path, { size }]) => [path, size])),
       node: digString(manifest, 'engines', 'node'),
       lts,
+      complete: lineOf(name, version)?.executable?.distribution,
       platform: executable && formatPlatform(platform),
       executable: executable && { id: executable.artifact.source.label, digests: executable.digests },
     },
@@ -77,7 +80,7 @@ export function assemble(
 function binFor({ name, version }: Release, { artifact }: Downloaded, manifest: JsonObject): Marker['bin'] {
   if (artifact.role === 'script')
     return Object.keys(lineOf(name, version) ? (findTool(name)?.commands ?? {}) : { [name]: [] });
-  if (artifact.role === 'executable') return { [name]: `./${artifact.keep?.to}` };
+  if (artifact.role === 'executable') return { [name]: `./${artifact.file}` };
   const declared = binOf(manifest, name);
   for (const path of Object.values(declared)) safePath(`The "bin" of ${name}@${version}`, path);
   const line = lineOf(name, version);

@@ -2,13 +2,15 @@ import { chmodSync, lstatSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
 import { makeFolder, rename } from '../base/files.js';
+import { parseHash } from '../base/hash.js';
 import { Inputs } from '../base/inputs.js';
 import { statOf } from '../base/stat.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
-import { type Entry, readEntry } from '../cache/entry.js';
-import { entryFolder } from '../cache/entry-folder.js';
+import { digestsOf, type Entry, readEntry } from '../cache/entry.js';
+import { entryFolder, hasTwoBuilds, SECOND_BUILD } from '../cache/entry-folder.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { formatPlatform, hostPlatform } from '../tools/platform.js';
+import { rescueStranded } from './rescue.js';
 import { discard } from './staging.js';
 import { PUBLIC_FOLDER_MODE } from './writable-root.js';
 
@@ -25,7 +27,7 @@ export async function commit(
   isAsGood: (existing: Entry) => boolean,
 ): Promise<Entry> {
   const read = (folder: string): Entry | undefined => readEntry(new Inputs({}), folder, release);
-  const target = await placeFor(cacheRoot, release, read(staged)?.marker.packbridge?.platform, read);
+  const target = await placeFor(cacheRoot, release, read(staged), read);
   makeFolder(dirname(target), cacheRoot.kind === 'system' ? PUBLIC_FOLDER_MODE : undefined);
   if (cacheRoot.kind === 'system') openToAll(staged);
 
@@ -38,6 +40,7 @@ export async function commit(
       const existing = read(target);
       if (existing && isAsGood(existing)) return existing;
       if (attempt === ATTEMPTS) throw error;
+      if (existing) rescueStranded(cacheRoot, existing);
       if (isTaken) discard(target, entriesFolder(cacheRoot));
     }
   }
@@ -55,13 +58,20 @@ export async function commit(
 async function placeFor(
   cacheRoot: CacheRoot,
   release: Release,
-  platform: string | undefined,
+  staged: Entry | undefined,
   read: (folder: string) => Entry | undefined,
 ): Promise<string> {
   const plain = await entryFolder(cacheRoot, release);
+  const occupant = read(plain);
+  const hash = parseHash(occupant?.marker.hash ?? '');
+  if (hasTwoBuilds(release) && staged && hash && digestsOf(staged)[hash.algorithm] !== hash.digest)
+    return entryFolder(cacheRoot, release, SECOND_BUILD);
+  const platform = staged?.marker.packbridge?.platform;
   if (!platform) return plain;
-  const occupant = read(plain)?.marker.packbridge?.platform ?? formatPlatform(await hostPlatform());
-  return occupant === platform ? plain : entryFolder(cacheRoot, release, platform);
+  const host = formatPlatform(await hostPlatform());
+  return (occupant?.marker.packbridge?.platform ?? host) === platform
+    ? plain
+    : entryFolder(cacheRoot, release, platform);
 }
 
 function openToAll(path: string): void {

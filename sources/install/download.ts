@@ -1,17 +1,19 @@
 import { mkdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { hasCode, PackbridgeError } from '../base/error.js';
 import { remove } from '../base/files.js';
 import { ALGORITHMS, type Digests } from '../base/hash.js';
 import { createHasher } from '../base/hasher.js';
 import { type JsonObject, parseObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
+import { statOf } from '../base/stat.js';
 import { hashMismatch } from '../cache/lookup.js';
 import { markTransient } from '../network/failures.js';
 import type { Network } from '../network/network.js';
 import { type Response, request } from '../network/request.js';
-import type { Artifact } from '../registry/artifacts.js';
-import { type Files, saveFile, unpack } from './unpack.js';
+import type { Artifact } from '../registry/artifact.js';
+import { type Files, saveFile } from './file-writer.js';
+import { untar } from './untar.js';
 
 export interface Downloaded {
   readonly artifact: Artifact;
@@ -73,7 +75,7 @@ async function receive(
   response: Response,
   transfer: Transfer,
 ): Promise<Downloaded> {
-  const { role, source, keep } = artifact;
+  const { role, source, format, file, place } = artifact;
   remove(folder);
   mkdirSync(folder);
   const hasher = createHasher(role === 'package' ? ALGORITHMS : [source.expected?.algorithm ?? 'sha512']);
@@ -89,11 +91,16 @@ async function receive(
 
   // The unpacker only borrows the stream: after a broken archive the rest is still hashed, for the error.
   const lent = { [Symbol.asyncIterator]: () => ({ next: () => chunks.next() }) };
+  const unpacking = { label: url.href, folder, place };
+  // A zip file's index is at its end, so it is saved, and unpacked once it has passed the check.
+  const zip = `${folder}.zip`;
   const saving =
-    keep && !keep.from
-      ? saveFile(lent, folder, keep.to)
-      : unpack(lent, { label: url.href, folder, place: placeFor(artifact) });
-  const files = await saving.catch((error) =>
+    format === 'tar'
+      ? untar(lent, unpacking)
+      : format === 'zip'
+        ? saveFile(lent, dirname(zip), basename(zip))
+        : saveFile(lent, folder, file ?? '');
+  const saved = await saving.catch((error) =>
     hasCode(error, 'ARCHIVE_INVALID') ? error : Promise.reject(error),
   );
   while (!(await chunks.next()).done);
@@ -104,34 +111,26 @@ async function receive(
       ? 'Check the pinned hash. If it is right, the file was damaged or altered. Nothing was cached.'
       : 'The file fails the integrity check against its published checksum: it was damaged or altered. Nothing was cached.';
   const mismatch = source.expected && hashMismatch(url.href, source.expected, digests, hint);
-  if (files instanceof PackbridgeError) {
+  if (saved instanceof PackbridgeError) {
     throw markTransient(
-      mismatch ? new PackbridgeError(mismatch.code, mismatch.message, mismatch.hint, files) : files,
+      mismatch ? new PackbridgeError(mismatch.code, mismatch.message, mismatch.hint, saved) : saved,
     );
   }
   if (mismatch) throw mismatch;
-  if (keep && !files.has(keep.to)) {
+  const files = format === 'zip' ? await (await import('./unzip.js')).unzip(zip, unpacking) : saved;
+  if (file && !statOf(join(folder, file))?.isFile()) {
     throw new PackbridgeError(
       'ARCHIVE_INVALID',
-      `${url} has no file ${keep.from}.`,
-      'Choose another version.',
+      `${url} has no file ${file}.`,
+      'Choose another version, or correct the path that names the file.',
     );
   }
-  if (role !== 'script' || !keep) return { artifact, folder, files, digests, manifest: undefined };
+  if (role !== 'script' || !file) return { artifact, folder, files, digests, manifest: undefined };
 
   const scriptHasher = createHasher(ALGORITHMS);
-  scriptHasher.update(readFileSync(join(folder, keep.to)));
+  scriptHasher.update(readFileSync(join(folder, file)));
   const manifest = files.has('package.json')
     ? parseObject(readFileSync(join(folder, 'package.json'), 'utf8'))
     : undefined;
   return { artifact, folder, files, digests: scriptHasher.finish(), manifest };
-}
-
-/** A tarball's files lie in one top folder, whose name varies. */
-function placeFor({ role, keep }: Artifact): (path: string) => string | undefined {
-  return (path) => {
-    const inner = path.replace(/^[^/]*\/?/, '');
-    if (!keep || (role === 'script' && inner === 'package.json')) return inner;
-    return inner === keep.from ? keep.to : undefined;
-  };
 }

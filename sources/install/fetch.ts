@@ -1,18 +1,24 @@
 import { join } from 'node:path';
-import { PackbridgeError, redact } from '../base/error.js';
+import { isDeepStrictEqual } from 'node:util';
+import { hasCode, isOffline, messageOf, PackbridgeError, redact } from '../base/error.js';
 import { writeFailure } from '../base/files.js';
+import { Inputs } from '../base/inputs.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
-import { digestsOf } from '../cache/entry.js';
+import type { Entry } from '../cache/entry.js';
+import { isIncomplete, readEntry } from '../cache/entry.js';
 import type { Cached } from '../cache/lookup.js';
 import type { Details } from '../cache/marker.js';
 import { projectCache } from '../cache/project-cache.js';
+import { isMissing } from '../network/failures.js';
 import { type Network, networkFor } from '../network/network.js';
-import { type Artifact, findArtifacts } from '../registry/artifacts.js';
+import type { Artifact } from '../registry/artifact.js';
 import { unsupported } from '../registry/catalog.js';
+import { findArtifacts } from '../registry/find-artifacts.js';
 import { siteListings, siteOf } from '../registry/node-site.js';
 import { applyDownloadPolicy } from '../registry/policy.js';
 import { type Release, releaseId } from '../registry/release.js';
-import { type Context, warn } from '../settings/context.js';
+import { siteScript } from '../registry/url-artifact.js';
+import { type Context, debug, warn } from '../settings/context.js';
 import type { Platform } from '../tools/platform.js';
 import { hostPlatform } from '../tools/platform.js';
 import { lineOf, pureRuntime } from '../tools/tool.js';
@@ -44,7 +50,7 @@ export async function fetchRelease(
   if (!context.settings.network) {
     throw new PackbridgeError(
       'NETWORK_DISABLED',
-      `Network access is disabled by COREPACK_ENABLE_NETWORK=0, and ${id} is not in the cache ${context.settings.home}.`,
+      `Network access disabled by the environment (COREPACK_ENABLE_NETWORK=0), and ${id} is not in the cache ${context.settings.home}.`,
       'Run `packbridge pack` where there is a network, then `packbridge install -g --cache-only <archive>` here.',
     );
   }
@@ -53,24 +59,54 @@ export async function fetchRelease(
   try {
     return await withLock(entriesFolder(base), id, context.signal, async () => {
       const meanwhile = await find();
-      return meanwhile?.checked
-        ? meanwhile
-        : download(await networkFor(context, release.name), release, options, base);
+      if (meanwhile?.checked && !isIncomplete(meanwhile.entry)) return meanwhile;
+      const network = await networkFor(context, release.name);
+      const platform = options.platform ?? (await hostPlatform());
+      const cached = await fromEitherSource(network, release, platform, (artifacts) =>
+        download(network, release, platform, artifacts, base),
+      );
+      if (cached.cacheRoot.kind === 'user' && !options.platform)
+        await advanceDefault(context, cached.cacheRoot, release);
+      return cached;
     });
   } catch (error) {
     throw writeFailure(base.root, error);
   }
 }
 
+/** Where the registry lacks a single file, or has other bytes than the pin, its publisher's site may have it. */
+async function fromEitherSource(
+  network: Network,
+  release: Release,
+  platform: Platform,
+  use: (artifacts: Artifact[]) => Promise<Cached>,
+): Promise<Cached> {
+  try {
+    return await use(await findArtifacts(network, release, platform));
+  } catch (error) {
+    const line = lineOf(release.name, release.version);
+    if (!line?.package || !line.scriptSite || !(isMissing(error) || hasCode(error, 'HASH_MISMATCH')))
+      throw error;
+    return use([siteScript(network, release, line.scriptSite)]).catch((second) => {
+      // Most often the pin is simply wrong, which the first failure says better.
+      const isNoBetter =
+        isOffline(second) ||
+        isMissing(second) ||
+        hasCode(second, 'HASH_MISMATCH', 'HTTP_ERROR', 'AUTH_FAILED', 'TLS_FAILED');
+      debug(network.context, messageOf(second));
+      throw isNoBetter ? error : second;
+    });
+  }
+}
+
 async function download(
   network: Network,
   release: Release,
-  options: InstallOptions,
+  platform: Platform,
+  artifacts: readonly Artifact[],
   base: CacheRoot,
 ): Promise<Cached> {
   const { context } = network;
-  const platform = options.platform ?? (await hostPlatform());
-  const artifacts = await findArtifacts(network, release, platform);
   const sources = artifacts.map(({ source }) => source);
   applyDownloadPolicy(context, releaseId(release), sources, !release.hash && !pureRuntime(release.name));
   const cacheRoot = sources.every(({ shareable }) => shareable)
@@ -91,18 +127,13 @@ async function download(
   const entry = await withStaging(entriesFolder(base), async (staging) => {
     const [downloaded, lts] = await Promise.all([
       downloadAll(network, release, url, artifacts, staging),
-      ltsOf(network, release),
+      ltsOf(network, release, platform),
     ]);
     const staged = assemble(release, platform, downloaded, lts);
-    const { sha512 } = downloaded[0].digests;
-    return commit(
-      cacheRoot,
-      release,
-      staged,
-      (rival) => Boolean(rival.marker.packbridge) && digestsOf(rival).sha512 === sha512,
-    );
+    const details = (entry: Entry | undefined): unknown => entry?.marker.packbridge;
+    const ours = details(readEntry(new Inputs({}), staged, release));
+    return commit(cacheRoot, release, staged, (rival) => isDeepStrictEqual(details(rival), ours));
   });
-  if (cacheRoot.kind === 'user' && !options.platform) await advanceDefault(context, cacheRoot, release);
   return { entry, cacheRoot, checked: true };
 }
 
@@ -154,9 +185,16 @@ function isolatedRoot(context: Context, release: Release, base: CacheRoot): Prom
 }
 
 /** Kept in the marker so that `lts/*` needs no request later. The built-in table stands in when it is missing. */
-async function ltsOf(network: Network, { name, version }: Release): Promise<Details['lts']> {
+async function ltsOf(
+  network: Network,
+  { name, version, lockedHashes }: Release,
+  platform: Platform,
+): Promise<Details['lts']> {
   const line = lineOf(name, version);
   const site = line && siteOf(network, line);
-  const listings = site ? await siteListings(network, site).catch(() => []) : [];
+  const listings =
+    site && line.executable && !lockedHashes
+      ? await siteListings(network, site, line.executable, platform).catch(() => [])
+      : [];
   return listings.find((listing) => listing.version === version)?.lts;
 }

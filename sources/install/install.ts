@@ -1,7 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { hasCode, isOffline, systemCode } from '../base/error.js';
 import { isProgram } from '../base/stat.js';
-import { type Entry, programsOf } from '../cache/entry.js';
+import { type Entry, isIncomplete, programsOf } from '../cache/entry.js';
 import { type Cached, findCached } from '../cache/lookup.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
@@ -18,7 +18,10 @@ export async function ensureInstalled(
     findCached(context, release, { platform: options.platform, only });
   const cached = await find();
   if (cached) restoreModes(cached.entry);
-  if (cached?.checked) return cached;
+  if (cached?.checked) {
+    if (!isIncomplete(cached.entry) || !context.settings.network) return cached;
+    return (await (await import('./complete.js')).completeEntry(context, release, options, find)) ?? cached;
+  }
   try {
     return await (await import('./fetch.js')).fetchRelease(context, release, options, find);
   } catch (error) {

@@ -31,7 +31,13 @@ export function createLinks(label: string, folder: string, links: readonly Link[
     const steps = link.path.split('/');
     const isBelowLink = steps.some((_, end) => paths.has(steps.slice(0, end).join('/')));
     const target = resolve(folder, dirname(link.path), link.target);
-    if (isBelowLink || steps.length <= depth || !isInside(boundaryOf(link), target)) throw escaping(link);
+    if (
+      isBelowLink ||
+      steps.length <= depth ||
+      link.target.includes('\0') ||
+      !isInside(boundaryOf(link), target)
+    )
+      throw escaping(link);
     mkdirSync(dirname(join(folder, link.path)), { recursive: true });
   }
   // Windows asks for a privilege to make links, and no manager needs one to start.

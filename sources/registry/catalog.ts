@@ -1,25 +1,33 @@
+import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
-import { dig, digString, type JsonObject } from '../base/json.js';
+import { dig, digString, isObject, type JsonObject } from '../base/json.js';
 import { isMissing } from '../network/failures.js';
 import { type Network, networkFor } from '../network/network.js';
 import type { Context } from '../settings/context.js';
-import { executablePackages, formatPlatform, hostPlatform } from '../tools/platform.js';
+import type { Platform } from '../tools/platform.js';
+import { executablePackage, formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
 import { type Line, lineOf, type Tool } from '../tools/tool.js';
 import type { Listing } from './listing.js';
 import { packageDocument, versionDocument } from './metadata.js';
 import { siteListings, siteOf } from './node-site.js';
 
-/** The published releases of a manager, from every line that a range touches. */
-export async function listReleases(context: Context, manager: Tool, range: string): Promise<Listing[]> {
-  const network = await networkFor(context, manager.name);
-  const touched = manager.lines.filter((line) => intersects(line.range, range, { includePrerelease: true }));
-  const lines = touched.filter((line) => line.package ?? line.site);
+/** The published releases of a tool, from every line that a range touches. */
+export async function listReleases(
+  context: Context,
+  tool: Tool,
+  range: string,
+  platform?: Platform,
+): Promise<Listing[]> {
+  const network = await networkFor(context, tool.name);
+  const target = platform ?? (await hostPlatform());
+  const touched = tool.lines.filter((line) => intersects(line.range, range, { includePrerelease: true }));
+  const lines = touched.filter((line) => line.package ?? line.executable);
   const refusal = lines.length === 0 && touched.find((line) => line.unsupported)?.unsupported;
-  if (refusal) throw unsupported(`${manager.name}@${range}`, refusal);
+  if (refusal) throw unsupported(`${tool.name}@${range}`, refusal);
 
-  const results = await Promise.allSettled(lines.map((line) => listLine(network, manager, line)));
+  const results = await Promise.allSettled(lines.map((line) => listLine(network, tool, line, target)));
   const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
   // A mirror may carry one of a manager's packages and not another.
   const fatal = failures.find((failure) => failures.length === lines.length || !isMissing(failure));
@@ -30,17 +38,19 @@ export async function listReleases(context: Context, manager: Tool, range: strin
 /** The version that a tag points at, if any, and the other releases of the same package. */
 export async function lookUpTag(
   context: Context,
-  manager: Tool,
+  tool: Tool,
   tag: string,
 ): Promise<{ tagged: string | undefined; listings: Listing[] }> {
-  const network = await networkFor(context, manager.name);
-  const known = manager.tags && Object.hasOwn(manager.tags, tag) ? manager.tags[tag] : undefined;
-  const name = known?.package ?? manager.tags?.latest?.package ?? manager.name;
+  const network = await networkFor(context, tool.name);
+  const known = tool.tags && Object.hasOwn(tool.tags, tag) ? tool.tags[tag] : undefined;
+  const name = known?.package ?? tool.tags?.latest?.package ?? tool.name;
   const document = await documentOf(network, name);
   const tagged = validVersion(digString(document, 'dist-tags', known?.tag ?? tag)) ?? undefined;
   return {
     tagged,
-    listings: listingsIn(document).filter(({ version }) => lineOf(manager.name, version)?.package === name),
+    listings: listingsIn(document, tool, await hostPlatform()).filter(
+      ({ version }) => lineOf(tool.name, version)?.package === name,
+    ),
   };
 }
 
@@ -60,21 +70,34 @@ export function unsupported(what: string, why: string): PackbridgeError {
   return new PackbridgeError('VERSION_UNSUPPORTED', `packbridge cannot run ${what}.`, why);
 }
 
-async function listLine(network: Network, manager: Tool, line: Line): Promise<Listing[]> {
+async function listLine(network: Network, tool: Tool, line: Line, platform: Platform): Promise<Listing[]> {
+  const { executable } = line;
   const site = siteOf(network, line);
-  if (site) return siteListings(network, site);
-  const platform = await hostPlatform();
-  const name = line.package ?? (line.executable && executablePackages(line.executable, platform, true)[0]);
-  if (!name) {
-    const message = `No package in the registry holds ${manager.name} for ${formatPlatform(platform)}.`;
-    throw new PackbridgeError(
-      'PLATFORM_UNSUPPORTED',
-      message,
-      'Set COREPACK_NODE_MIRROR to a site that has such builds.',
+  if (site && executable) return siteListings(network, site, executable, platform);
+  const listPackage = async (name: string): Promise<Listing[]> =>
+    listingsIn(await documentOf(network, name), tool, platform).filter(
+      ({ version }) => lineOf(tool.name, version) === line,
     );
-  }
-  return listingsIn(await documentOf(network, name)).filter(
-    ({ version }) => lineOf(manager.name, version) === line,
+  if (line.package || !executable) return listPackage(line.package ?? tool.name);
+
+  // With no wrapper, the versions are those of the platform's own package, and of any that substitutes for it.
+  const own = executablePackage(executable, platform);
+  if (!own) throw noPackage(tool, line, platform);
+  const substitute = executable.substitutes?.[formatPlatform(platform)];
+  const other = substitute && executablePackage(executable, parsePlatform(substitute.platform));
+  const borrowed = other
+    ? (await listPackage(other)).filter(({ version }) => satisfies(version, substitute.range))
+    : [];
+  return [...borrowed, ...(await listPackage(own))];
+}
+
+function noPackage({ name }: Tool, { site }: Line, platform: Platform): PackbridgeError {
+  return new PackbridgeError(
+    'PLATFORM_UNSUPPORTED',
+    `No package in the registry holds ${name} for ${formatPlatform(platform)}.`,
+    site
+      ? 'Set COREPACK_NODE_MIRROR to a site that has such builds.'
+      : `Install ${name} in another way, and put it on PATH.`,
   );
 }
 
@@ -87,12 +110,20 @@ function documentOf(network: Network, name: string): Promise<JsonObject> {
 }
 
 /** A version becomes a folder's name, so only those in plain semver form are taken. */
-function listingsIn(document: JsonObject): Listing[] {
+function listingsIn(document: JsonObject, tool: Tool, platform: Platform): Listing[] {
   return Object.keys(dig(document, 'versions') ?? {})
     .filter((version) => validVersion(version) === version)
     .map((version) => ({
       version,
       node: digString(document, 'versions', version, 'engines', 'node'),
       published: digString(document, 'time', version),
+      hasBuild: hasBuild(lineOf(tool.name, version), dig(document, 'versions', version), platform),
     }));
+}
+
+/** A wrapper lists the packages of its builds. */
+function hasBuild(line: Line | undefined, release: unknown, platform: Platform): boolean {
+  const builds = dig(release, 'optionalDependencies');
+  if (!line?.package || !line.executable || !isObject(builds)) return true;
+  return Object.hasOwn(builds, executablePackage(line.executable, platform) ?? '');
 }

@@ -23,6 +23,7 @@ export async function chooseCached(context: Context, query: VersionQuery): Promi
         node: query.node && requiredNodeOf(context.inputs, candidate),
         lts: candidate.marker.packbridge?.lts,
       }),
+    query.platform,
   );
   return entry?.version;
 }

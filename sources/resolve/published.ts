@@ -7,6 +7,7 @@ import { listReleases, lookUpTag } from '../registry/catalog.js';
 import type { Listing } from '../registry/listing.js';
 import { isUsersRoute } from '../registry/package-source.js';
 import type { Context } from '../settings/context.js';
+import { formatPlatform, hostPlatform } from '../tools/platform.js';
 import type { Tool } from '../tools/tool.js';
 import { satisfiesQuery, type VersionQuery } from './version-query.js';
 
@@ -14,19 +15,29 @@ export { requiredNode } from '../registry/catalog.js';
 
 /** The newest published release that a query allows. */
 export async function bestPublished(context: Context, query: VersionQuery): Promise<string> {
-  const listings = await listReleases(context, query.tool, query.ranges[0] ?? '*');
-  return newest(
-    context,
-    query.label,
-    listings.filter((listing) => satisfiesQuery(context, query, listing)),
-  );
+  const { tool, ranges, platform, label, prefers } = query;
+  const listings = await listReleases(context, tool, ranges[0] ?? '*', platform);
+  const matching = listings.filter((listing) => satisfiesQuery(context, query, listing));
+  const built = matching.filter(({ hasBuild = true }) => hasBuild);
+  if (matching.length > 0 && built.length === 0) {
+    const message = `No release that matches ${label} has a build for ${formatPlatform(platform ?? (await hostPlatform()))}.`;
+    throw new PackbridgeError(
+      'PLATFORM_UNSUPPORTED',
+      message,
+      'Choose another version, or a mirror that has such builds.',
+    );
+  }
+  return newest(context, label, prefers && built.some(prefers) ? built.filter(prefers) : built);
 }
 
 /** The same, but none past a tag if that leaves any: what is newer than `latest` is not meant for everyone yet. */
 export async function bestUpToTag(context: Context, query: VersionQuery, tag: string): Promise<string> {
   const { tagged, listings } = await lookUpTag(context, query.tool, tag);
   const allowed = listings.filter(
-    (listing) => (!tagged || lte(listing.version, tagged)) && satisfiesQuery(context, query, listing),
+    (listing) =>
+      (!tagged || lte(listing.version, tagged)) &&
+      listing.hasBuild &&
+      satisfiesQuery(context, query, listing),
   );
   return allowed.length > 0 ? newest(context, query.label, allowed) : bestPublished(context, query);
 }

@@ -2,6 +2,7 @@ import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
 import type { Listing } from '../registry/listing.js';
 import type { Context } from '../settings/context.js';
+import type { Platform } from '../tools/platform.js';
 import type { Tool } from '../tools/tool.js';
 
 /** The releases that would do. */
@@ -13,7 +14,11 @@ export interface VersionQuery {
   readonly ranges: readonly string[];
   /** A Node version that the release must run on. */
   readonly node?: string | undefined;
+  /** For another machine than this one. */
+  readonly platform?: Platform | undefined;
   readonly accepts?: ((listing: Listing) => boolean) | undefined;
+  /** If any published release passes this too, the others are not chosen. */
+  readonly prefers?: ((listing: Listing) => boolean) | undefined;
 }
 
 export function satisfiesQuery(context: Context, query: VersionQuery, listing: Listing): boolean {

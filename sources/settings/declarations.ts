@@ -140,6 +140,12 @@ export const DECLARATIONS = {
     parse: text,
     address: true,
   },
+  yarnMirror: {
+    variable: 'COREPACK_YARN_MIRROR',
+    help: "The base URL of a mirror of Yarn's download site, for the few releases that the registry lacks.",
+    parse: text,
+    address: true,
+  },
 } as const satisfies Record<string, Declaration<unknown>>;
 
 function text(value: string | undefined): string | undefined {

@@ -13,6 +13,9 @@ export interface Reporter {
   confirm(url: string): Promise<boolean>;
 }
 
+/** Other tools look for Corepack's words. */
+const NOTICE = 'Corepack is about to download';
+
 const REDRAW_MS = 80;
 const CLEAR_LINE = '\r\x1b[K';
 
@@ -39,8 +42,8 @@ export function createReporter(env: Environment, underShim: boolean): Reporter {
     }
     if (progress.type === 'download-start') {
       started = Date.now();
-      const isNamed = prompt === '1' ? !asks : underShim && prompt !== '0' && !showsBar;
-      if (isNamed)
+      if (prompt === '1' && !asks) say('packbridge:', `${NOTICE} ${progress.url}`);
+      if (prompt === '1' ? !asks : underShim && prompt !== '0' && !showsBar)
         say('packbridge:', `Downloading ${progress.name}@${progress.version} from ${progress.url}`);
     }
     if (progress.type === 'download-progress' && showsBar) {
@@ -58,7 +61,7 @@ export function createReporter(env: Environment, underShim: boolean): Reporter {
   };
   return {
     onProgress,
-    confirm: async (url) => !asks || ask(`packbridge is about to download ${url}\nContinue? [Y/n] `),
+    confirm: async (url) => !asks || ask(`packbridge: ${NOTICE} ${url}\nContinue? [Y/n] `),
   };
 }
 

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
+import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
-import { fileSize } from '../base/stat.js';
 import type { Executable } from './tool.js';
 
 /** Spelled `<os>-<arch>[-musl]`, with Node's names. */
@@ -43,18 +42,24 @@ export function fillPlatform(pattern: string, platform: Platform, { names = {} }
     .replace('{exe}', platform.os === 'win32' ? '.exe' : '');
 }
 
-/** The packages that may hold a platform's executable, the best first. */
-export function executablePackages(executable: Executable, platform: Platform, hasAvx2: boolean): string[] {
-  const name = executable.package
-    ? fillPlatform(executable.package, platform, executable)
-    : executable.packages?.[formatPlatform(platform)];
-  if (!name) return [];
-  return executable.withoutAvx2 && platform.arch === 'x64' && !hasAvx2
-    ? [name + executable.withoutAvx2, name]
-    : [name];
+/** The platform whose build of a version runs on another. */
+export function buildPlatform({ substitutes }: Executable, version: string, platform: Platform): Platform {
+  const substitute = substitutes?.[formatPlatform(platform)];
+  return substitute && satisfies(version, substitute.range) ? parsePlatform(substitute.platform) : platform;
 }
 
-/** Only Linux says so without starting a program. Elsewhere, a processor without it is very rare. */
-export function hostHasAvx2(): boolean {
-  return fileSize('/proc/cpuinfo') === undefined || /\bavx2\b/.test(readFileSync('/proc/cpuinfo', 'utf8'));
+/** The package that holds a platform's executable, if there is any. */
+export function executablePackage(executable: Executable, platform: Platform): string | undefined {
+  return executable.package
+    ? fillPlatform(executable.package, platform, executable)
+    : executable.packages?.[formatPlatform(platform)];
+}
+
+/** Every platform that a build could be published for. */
+export function allPlatforms(): Platform[] {
+  return SYSTEMS.flatMap((os) =>
+    PROCESSORS.flatMap((arch) =>
+      (os === 'linux' ? [false, true] : [false]).map((musl) => ({ os, arch, musl })),
+    ),
+  );
 }

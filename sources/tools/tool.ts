@@ -46,8 +46,10 @@ export interface RuntimeRules {
 export interface Line {
   readonly range: string;
   readonly package?: string;
-  /** Where a release lies that no registry has. */
-  readonly url?: string;
+  /** The publisher's own address for the single file, for when the registry lacks it or has other bytes. */
+  readonly scriptSite?: string;
+  /** Versions that were published with different bytes in the two places. */
+  readonly differsFromSite?: readonly string[];
   /** A download site in Node's layout. */
   readonly site?: string;
   /** The one file that is kept, and that a pin's hash covers. */
@@ -67,6 +69,12 @@ export interface Executable {
   readonly package?: string;
   readonly packages?: Readonly<Record<string, string>>;
   readonly withoutAvx2?: string;
+  /** Whether an x64 process on Apple Silicon gets the arm64 build. */
+  readonly leavesRosetta?: boolean;
+  /** By platform, whose build serves for the versions that have none of their own. */
+  readonly substitutes?: Readonly<Record<string, { readonly platform: string; readonly range: string }>>;
+  /** Whether the whole download is kept, and not the program alone. */
+  readonly distribution?: boolean;
   /** The publisher's words for Node's names of systems and processors. */
   readonly names?: Readonly<Record<string, string>>;
   readonly from: string;

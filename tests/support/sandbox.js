@@ -46,6 +46,8 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
     TMPDIR: temp,
     COREPACK_HOME: box.cache,
     COREPACK_SYSTEM_HOME: box.system,
+    // Nothing listens there, so a fallback to Yarn's site stays on this machine.
+    COREPACK_YARN_MIRROR: 'http://127.0.0.1:1',
     npm_config_globalconfig: join(root, 'global-npmrc'),
     ...env,
   };
