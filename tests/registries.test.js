@@ -5,7 +5,7 @@ import { createAuthority } from './support/certificates.js';
 import { startHttpProxy } from './support/proxies.js';
 import { startRegistry } from './support/registry.js';
 import { HOST } from './support/releases.js';
-import { createSandbox, setUp } from './support/sandbox.js';
+import { createSandbox, OFFLINE, setUp } from './support/sandbox.js';
 import { closedAddress, serve } from './support/server.js';
 
 const base64 = (text) => Buffer.from(text).toString('base64');
@@ -285,4 +285,12 @@ test('a [section] in .npmrc is passed over', async () => {
   const { box, registry } = await privateRegistry();
   box.write('../home/.npmrc', `registry=${registry.url}\n[other]\nregistry=nonsense`);
   expect(await box.ok('packbridge pnpm')).toBe('pnpm@10.1.0');
+});
+
+test("a look-up that is forbidden says so in Corepack's words, and names the variable", async () => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  expect(await box.fails('packbridge pnpm@10', 'NETWORK_DISABLED', OFFLINE)).toMatch(
+    /Network access disabled by the environment.*COREPACK_ENABLE_NETWORK=0/,
+  );
+  expect(registry.requests).toEqual([]);
 });

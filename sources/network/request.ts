@@ -70,7 +70,8 @@ export function assertOnline({ context }: Network, url: URL): void {
   if (context.settings.network) return;
   throw new PackbridgeError(
     'NETWORK_DISABLED',
-    `Network access is disabled by COREPACK_ENABLE_NETWORK=0, and the cache cannot stand in for ${url}.`,
+    // Other tools match Corepack's phrase.
+    `Network access disabled by the environment (COREPACK_ENABLE_NETWORK=0), and the cache cannot stand in for ${url}.`,
     'Run `packbridge pack` where there is a network, then `packbridge install -g --cache-only <archive>` here.',
   );
 }
