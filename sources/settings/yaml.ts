@@ -1,18 +1,45 @@
-import { parse } from 'yaml';
+import { Composer, type CST, Lexer, Parser, YAMLParseError } from 'yaml';
 import { messageOf, PackbridgeError } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
+import { assertNesting, isStackOverflow, tooDeep } from '../base/nesting.js';
+import { positionOf } from '../base/text.js';
 
 /** Parses a YAML file. It is a module of its own so that the library loads only when there is such a file. */
 export function parseYaml(path: string, text: string, code: 'SETTING_INVALID' | 'MANIFEST_INVALID'): unknown {
   try {
-    const data: unknown = parse(text.replace(/\r(?!\n)/g, '\n'), { logLevel: 'error', uniqueKeys: false });
-    // This throws on an alias inside its own anchor, which would send whoever walks the data round for ever.
-    JSON.stringify(data);
-    return data;
+    return parseStrictly(path, text.replace(/\r(?!\n)/g, '\n'));
   } catch (error) {
-    const at = (error as { linePos?: [{ line: number; col: number }] }).linePos?.[0];
-    // The library goes on to quote the line, which may hold a token.
-    const problem = messageOf(error).split(/ at line |\n/)[0];
-    const where = at ? `${path}:${at.line}:${at.col}` : path;
+    if (error instanceof PackbridgeError) throw error;
+    if (isStackOverflow(error)) throw tooDeep(path);
+    const at = error instanceof YAMLParseError && positionOf(text, error.pos[0]);
+    const where = at ? `${path}:${at.line}:${at.column}` : path;
+    // The library may go on to quote the text, which may hold a token.
+    const problem = messageOf(error).split(/: |\n/)[0];
     throw new PackbridgeError(code, `${where} is not valid YAML: ${problem}.`, 'Correct the file there.');
   }
+}
+
+function parseStrictly(path: string, text: string): unknown {
+  const composer = new Composer({ logLevel: 'error', uniqueKeys: false });
+  const [document, second] = composer.compose(tokensOf(path, text), true, text.length);
+  if (document?.errors[0]) throw document.errors[0];
+  if (second)
+    throw new YAMLParseError([second.range[0], second.range[1]], 'MULTIPLE_DOCS', 'A second document starts');
+  const data: unknown = document?.toJS();
+  // This throws on an alias inside its own anchor, which would send whoever walks the data round for ever.
+  JSON.stringify(data);
+  // Aliases can make the data deeper than its text.
+  assertNesting(path, data);
+  return data;
+}
+
+/** Stops at the first token that is too deep, before the recursive part of the library sees any. */
+function* tokensOf(path: string, text: string): Generator<CST.Token> {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    // Besides the open collections, the stack holds the document and the current scalar.
+    if (parser.stack.length > LIMITS.nesting + 2) throw tooDeep(path);
+  }
+  yield* parser.end();
 }
