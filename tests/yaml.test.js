@@ -30,3 +30,11 @@ test('an error gives the place, and quotes nothing', () => {
   for (const text of ['a: *hush', 'a: |hush\n  b', 'a: 1\n---\nb: hush', 'a: &hush [*hush]'])
     expect(() => parse(text)).toThrow(failure('SETTING_INVALID', /^(?!.*hush).*not valid YAML/));
 });
+
+test.for([
+  ['a: [\n"x]", # [\ny\n]\nb: 1', { a: ['x]', 'y'], b: 1 }],
+  ['a:\n  b: [\n  x,\n  [\ny]\n]\n  c: "["', { a: { b: ['x', ['y']], c: '[' } }],
+  ['a:\n  - "b": {\n  c: 1,\n  }\r\nd: 2', { a: [{ b: { c: 1 } }], d: 2 }],
+])('a settings file need not indent inside brackets, as in Yarn: %j', ([text, data]) => {
+  expect(parse(text)).toEqual(data);
+});

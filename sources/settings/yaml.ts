@@ -3,11 +3,14 @@ import { messageOf, PackbridgeError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { assertNesting, isStackOverflow, tooDeep } from '../base/nesting.js';
 import { positionOf } from '../base/text.js';
+import { indentFlowCollections } from './yaml-flow.js';
 
 /** Parses a YAML file. It is a module of its own so that the library loads only when there is such a file. */
 export function parseYaml(path: string, text: string, code: 'SETTING_INVALID' | 'MANIFEST_INVALID'): unknown {
   try {
-    return parseStrictly(path, text.replace(/\r(?!\n)/g, '\n'));
+    // A manifest may be edited, which takes the positions of its text as it stands.
+    const parse = code === 'SETTING_INVALID' ? parseLeniently : parseStrictly;
+    return parse(path, text.replace(/\r(?!\n)/g, '\n'));
   } catch (error) {
     if (error instanceof PackbridgeError) throw error;
     if (isStackOverflow(error)) throw tooDeep(path);
@@ -16,6 +19,19 @@ export function parseYaml(path: string, text: string, code: 'SETTING_INVALID' | 
     // The library may go on to quote the text, which may hold a token.
     const problem = messageOf(error).split(/: |\n/)[0];
     throw new PackbridgeError(code, `${where} is not valid YAML: ${problem}.`, 'Correct the file there.');
+  }
+}
+
+function parseLeniently(path: string, text: string): unknown {
+  try {
+    return parseStrictly(path, text);
+  } catch (error) {
+    try {
+      return parseStrictly(path, indentFlowCollections(text));
+    } catch (second) {
+      // Only the first error's position is one in the file.
+      throw second instanceof PackbridgeError ? second : error;
+    }
   }
 }
 
