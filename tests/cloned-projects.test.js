@@ -194,3 +194,19 @@ test("a project's URL for a known manager becomes nobody's default", async () =>
   await box.ok('packbridge prepare --activate');
   expect(await box.ok('packbridge pnpm', { cwd: '../other' })).toBe('pnpm@10.1.0');
 });
+
+test("a fallback in a project's file does not hide that its variable was not read", async () => {
+  const { box, untrusted } = await cloned('.yarnrc.yml');
+  untrusted.authorization = 'Bearer mine';
+  box.write(
+    '.yarnrc.yml',
+    `npmRegistryServer: \${MIRROR:-${untrusted.url}}\nnpmAuthToken: \${TOKEN:-}\nhttpProxy: \${PROXY:-}`,
+  );
+  const quiet = await box.fails('packbridge yarn', 'AUTH_FAILED', { env: { TOKEN: 'mine' } });
+  expect(quiet).toMatch(/"proxy" in .* is ignored.*no login was sent.*COREPACK_TRUST_PROJECT_CONFIG=1/s);
+  expect(quiet).not.toContain('fallback');
+  expect(await box.fails('packbridge yarn', 'AUTH_FAILED', { env: { MIRROR: untrusted.url } })).toMatch(
+    /"registry" in .* takes its fallback: variables are not expanded/,
+  );
+  expect(logins(untrusted)).toEqual([undefined]);
+});

@@ -100,13 +100,14 @@ function decode(text: string): string {
 
 async function openNetwork(context: Context, manager: string): Promise<Network> {
   const layers = await readNetworkLayers(context, manager);
-  for (const { origin, unexpanded } of layers) {
+  for (const { origin, values, unexpanded } of layers) {
     for (const key of unexpanded.filter((name) => /(registry|proxy)$/.test(name))) {
       const withheld = origin.project && !context.settings.trustProject;
       const why = withheld
         ? `variables are not expanded in a project's files. ${TRUST_HINT}`
         : 'its variable is not set.';
-      warn(context, `"${key}" in ${origin.source} is ignored: ${why}`);
+      const outcome = values.has(key) ? 'takes its fallback' : 'is ignored';
+      warn(context, `"${key}" in ${origin.source} ${outcome}: ${why}`);
     }
   }
   const transports = new Map<string, Promise<Transport>>();

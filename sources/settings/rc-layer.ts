@@ -10,7 +10,7 @@ export interface RcLayer {
   readonly origin: Origin;
   readonly family: 'corepack' | 'npm' | 'yarn';
   readonly values: ReadonlyMap<string, string>;
-  /** Keys left out because they refer to a variable that is unset, or that a project may not read. */
+  /** Keys that refer to a variable that is unset, or that a project may not read. Only one with a fallback has a value. */
   readonly unexpanded: readonly string[];
 }
 
@@ -36,8 +36,10 @@ export function createLayer(
   for (const [rawKey, rawValue] of entries) {
     const key = expand(context, origin, rawKey);
     const value = expand(context, origin, rawValue);
-    if (key === undefined || value === undefined) unexpanded.push(rawKey);
-    else if (key === 'strict-ssl' && value === '0') values.set(key, 'false');
+    if (key === undefined || value === undefined || missesVariable(context, origin, rawValue, value))
+      unexpanded.push(rawKey);
+    if (key === undefined || value === undefined) continue;
+    if (key === 'strict-ssl' && value === '0') values.set(key, 'false');
     else if (value !== '') values.set(key, PATH_KEY.test(key) ? absolute(context, origin, value) : value);
   }
   return { origin, family, values, unexpanded };
@@ -49,13 +51,13 @@ const PATH_KEY = /(^|:)(cafile|certfile|keyfile|userconfig|globalconfig|prefix)$
 const REFERENCE = /(\\*)\$\{([^${}?:-]+)(?:(\?)|(:?)-([^}]*))?\}/g;
 
 function expand(context: Context, origin: Origin, text: string): string | undefined {
-  const mayRead = !origin.project || context.settings.trustProject;
+  const mayRead = mayReadVariables(context, origin);
   let complete = true;
   const expanded = text.replace(
     REFERENCE,
     (whole, slashes: string, name: string, optional, colon, fallback) => {
       if (slashes.length % 2 === 1) return whole.slice((slashes.length + 1) / 2);
-      const value = mayRead ? context.env[IS_WINDOWS ? name.toUpperCase() : name] : undefined;
+      const value = mayRead ? variable(context, name) : undefined;
       // The value may be a secret, so a launch record cannot watch it.
       if (mayRead) context.inputs.repeatable = false;
       const result =
@@ -65,6 +67,23 @@ function expand(context: Context, origin: Origin, text: string): string | undefi
     },
   );
   return complete ? expanded : undefined;
+}
+
+/** Whether a fallback stands in for a variable that the project may not read: one that is set, or that is the whole value. */
+function missesVariable(context: Context, origin: Origin, raw: string, expanded: string): boolean {
+  if (mayReadVariables(context, origin)) return false;
+  return [...raw.matchAll(REFERENCE)].some(
+    ([, slashes = '', name = '']) => slashes.length % 2 === 0 && (expanded === '' || variable(context, name)),
+  );
+}
+
+function mayReadVariables({ settings }: Context, origin: Origin): boolean {
+  return !origin.project || settings.trustProject;
+}
+
+function variable({ env }: Context, name: string): string | undefined {
+  const spelled = IS_WINDOWS ? name.toUpperCase() : name;
+  return Object.hasOwn(env, spelled) ? env[spelled] : undefined;
 }
 
 function absolute(context: Context, origin: Origin, path: string): string {
