@@ -210,3 +210,18 @@ test("a fallback in a project's file does not hide that its variable was not rea
   );
   expect(logins(untrusted)).toEqual([undefined]);
 });
+
+test("a login with no host goes only to the registry that the user's own files name", async () => {
+  const { box, registry, untrusted } = await cloned('.npmrc');
+  box.write('../global-npmrc', `registry=${registry.url}`);
+  box.write('../home/.npmrc', '_auth=bWluZQ==');
+  await box.ok('packbridge yarn');
+  await box.ok('packbridge yarn', { cwd: '../other', env: { npm_config_registry: untrusted.url } });
+  await box.ok('packbridge yarn@1.22.0', { cwd: '../other' });
+  expect([logins(untrusted), logins(registry)]).toEqual([[undefined], ['Basic bWluZQ==']]);
+
+  box.remove('../global-npmrc');
+  const { settings } = JSON.parse(await box.ok('packbridge info --json', { cwd: '../other' }));
+  expect(settings).toContainEqual(expect.objectContaining({ name: 'registry', origin: 'built in' }));
+  expect(settings.map(({ name }) => name)).not.toContain('login');
+});

@@ -88,6 +88,12 @@ const SET_UPS = {
       },
     }),
   ],
+  "_auth with no host in the user's .npmrc": [
+    BASIC,
+    ({ url }) => ({
+      files: { '../global-npmrc': `registry=${url}`, '../home/.npmrc': `_auth=${BASIC.slice(6)}` },
+    }),
+  ],
   npm_config_userconfig: [
     'Bearer t0k',
     ({ url, scope }) => ({

@@ -1,6 +1,6 @@
 import { PackbridgeError } from '../base/error.js';
 import { lookUp } from '../settings/network-settings.js';
-import type { Sourced } from '../settings/origin.js';
+import { BUILT_IN, FROM_ENVIRONMENT, type Sourced } from '../settings/origin.js';
 import type { RcLayer } from '../settings/rc-layer.js';
 import { loginIn, type Network, type Registry, registryFor, setByProject } from './network.js';
 
@@ -51,11 +51,13 @@ export function basic(userinfo: string): string {
   return `Basic ${Buffer.from(userinfo).toString('base64')}`;
 }
 
-/** `COREPACK_NPM_TOKEN` and Yarn's top-level login name no registry, so each belongs to its author's main one. */
+/** `COREPACK_NPM_TOKEN`, Yarn's top-level login and a bare `_auth` name no registry, so each belongs to its author's main one. */
 function unscopedLogins(network: Network, registry: Registry): { granted: RcLayer[]; withheld: boolean } {
-  const holders = network.layers.filter((layer) => layer.family !== 'npm' && loginAt([layer], ''));
+  const holders = network.layers.filter((layer) => loginAt([layer], ''));
   const granted = holders.filter((holder) => {
     const intended = registryFor({ ...network, layers: layersKnownTo(network, holder) });
+    // npm itself no longer sends a bare login, so one that is left over must not reach the public registry.
+    if (holder.family === 'npm' && intended.origin === BUILT_IN) return false;
     const isTrusted = holder.origin.project || network.context.settings.trustProject || !registry.untrusted;
     return isTrusted && intended.url.origin === registry.url.origin;
   });
@@ -66,7 +68,10 @@ function unscopedLogins(network: Network, registry: Registry): { granted: RcLaye
 function layersKnownTo({ layers, context }: Network, holder: RcLayer): RcLayer[] {
   const { origin, family, values } = holder;
   if (values.has('registry')) return [holder];
+  if (family === 'npm' && origin.project) return [];
   const isKnown = (other: RcLayer): boolean => {
+    // A variable may name another registry for one command, which an rc file's login was not written for.
+    if (family === 'npm' && origin !== FROM_ENVIRONMENT && other.origin === FROM_ENVIRONMENT) return false;
     if (!other.origin.project || context.settings.trustProject) return true;
     if (origin.inherited) return Boolean(other.origin.inherited);
     // Yarn's files are listed nearest first, and one further up knows nothing of a clone below it.

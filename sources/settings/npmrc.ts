@@ -18,7 +18,9 @@ export function npmEnvironmentLayer(context: Context, manager: string): RcLayer 
     const spelled = key.startsWith('//') ? key : key.replace(/(?!^)_/g, '-').toLowerCase();
     return [spelled, context.env[name] ?? ''] as const;
   });
-  return createLayer(context, FROM_ENVIRONMENT, 'npm', entries);
+  // For pnpm, `_auth` may be a JSON table of several registries' tokens, which no one registry may see.
+  const settings = entries.filter(([key, value]) => key !== '_auth' || !value.trimStart().startsWith('{'));
+  return createLayer(context, FROM_ENVIRONMENT, 'npm', settings);
 }
 
 export function projectNpmrcLayers(context: Context): RcLayer[] {
