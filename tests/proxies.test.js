@@ -143,3 +143,24 @@ test.for(['http', 'socks5'])(
     ).toContain('through the proxy');
   },
 );
+
+test('a proxy for plain HTTP is tried for HTTPS too, but its refusal is not the end', async () => {
+  const { box, registry, cafile, target } = await secured();
+  box.env.npm_config_cafile = cafile;
+  const willing = await startHttpProxy(registry.port);
+  await expectDownload(box, { http_proxy: willing.url });
+  expect([...new Set(willing.targets)]).toEqual([target]);
+
+  const refusing = await startHttpProxy(registry.port, { tunnels: false });
+  await expectDownload(box, { http_proxy: refusing.url });
+  await expectDownload(box, { HTTP_PROXY: await closedAddress() });
+  registry.publish('yarn@4.1.0');
+  expect(await box.ok('packbridge yarn@4.1.0', { env: { YARN_HTTP_PROXY: refusing.url } })).toBe(
+    'yarn@4.1.0',
+  );
+
+  await box.fails('packbridge pnpm@9', 'PROXY_FAILED', { env: { https_proxy: refusing.url } });
+  const unreachable = (await closedAddress()).replace('http', 'https');
+  const env = { http_proxy: refusing.url, COREPACK_NPM_REGISTRY: unreachable };
+  expect(await box.fails('packbridge pnpm@9', 'PROXY_FAILED', { env })).toContain('403');
+});

@@ -33,6 +33,19 @@ export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> |
   );
 }
 
+/**
+ * Whether a proxy was named for plain HTTP alone, and is only being tried for an HTTPS URL. The managers
+ * go direct there, so its refusal must not end a download.
+ */
+export function isOptionalProxy({ layers }: Network, url: URL, { origin }: Sourced<URL>): boolean {
+  const isYarnsHttpProxy = layers.some(
+    (layer) => layer.origin === origin && layer.family === 'yarn' && layer.values.has('proxy'),
+  );
+  const isForPlainHttp =
+    origin.source.toLowerCase() === 'http_proxy' || (isYarnsHttpProxy && !lookUp(layers, 'https-proxy'));
+  return url.protocol === 'https:' && isForPlainHttp;
+}
+
 /** An exception is `*`, or a host with or without a port. It covers the host's subdomains. */
 function covers(exception: string, url: URL): boolean {
   if (exception === '*') return true;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { PackbridgeError, redact } from '../base/error.js';
+import { hasCode, isOffline, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
 import { LIMITS, tooLarge } from '../base/limits.js';
 import { debug } from '../settings/context.js';
@@ -13,7 +13,7 @@ import {
   waitBeforeRetry,
 } from './failures.js';
 import type { Network, Registry } from './network.js';
-import { proxyFor } from './proxy.js';
+import { isOptionalProxy, proxyFor } from './proxy.js';
 import { tlsOptions } from './tls.js';
 import type { RawResponse, Transport } from './transport.js';
 
@@ -89,6 +89,12 @@ async function attempt<Result>(
   let hop: Hop;
   const watchdog = setTimeout(() => controller.abort(stalled(hop, timeout)), timeout);
   const { signal } = controller;
+  const take = async (next: Hop): Promise<RawResponse> => {
+    hop = next;
+    const transport = await transportFor(network, hop);
+    watchdog.refresh();
+    return send(transport, hop, wanted, signal);
+  };
 
   try {
     for (let url = wanted.url, redirects = 0; ; redirects++) {
@@ -99,9 +105,7 @@ async function attempt<Result>(
         proxy: proxyFor(network, url),
         credentials: credentialsFor(network, url, registry),
       };
-      const transport = await transportFor(network, hop);
-      watchdog.refresh();
-      const response = await send(transport, hop, wanted, signal);
+      const response = await takeOrGoDirect(network, hop, take);
       debug(network.context, redact(`GET ${url} ${response.status}`));
       // Aborting at the end of this try makes an unread body raise an error that nobody is waiting for.
       response.body.on('error', () => {});
@@ -122,6 +126,24 @@ async function attempt<Result>(
     clearTimeout(watchdog);
     wanted.signal?.removeEventListener('abort', passOn);
     controller.abort();
+  }
+}
+
+/** If the direct route is closed too, the proxy was the way out, and its refusal is what to report. */
+async function takeOrGoDirect(
+  network: Network,
+  hop: Hop,
+  take: (hop: Hop) => Promise<RawResponse>,
+): Promise<RawResponse> {
+  try {
+    return await take(hop);
+  } catch (refusal) {
+    if (!hasCode(refusal, 'PROXY_FAILED') || !hop.proxy || !isOptionalProxy(network, hop.url, hop.proxy))
+      throw refusal;
+    debug(network.context, `${refusal.message} Trying without it.`);
+    return take({ ...hop, proxy: undefined }).catch((error) =>
+      Promise.reject(isOffline(error) ? refusal : error),
+    );
   }
 }
 
