@@ -1,7 +1,7 @@
 import { PackbridgeError } from '../base/error.js';
 import { lookUp } from '../settings/network-settings.js';
 import { BUILT_IN, FROM_ENVIRONMENT, type Sourced } from '../settings/origin.js';
-import type { RcLayer } from '../settings/rc-layer.js';
+import { PROXY_KEYS, type RcLayer } from '../settings/rc-layer.js';
 import { loginIn, type Network, type Registry, registryFor, setByProject } from './network.js';
 
 export interface Credentials {
@@ -120,7 +120,7 @@ function projectCanListen({ layers }: Network, url: URL): boolean {
     url.protocol === 'http:' ||
     lookUp(layers, 'strict-ssl')?.value === 'false' ||
     ['ca', 'cafile'].some(isSet);
-  return isReadable && ['https-proxy', 'proxy'].some(isSet);
+  return isReadable && PROXY_KEYS.some(isSet);
 }
 
 function assertHeaderSafe({ value, origin }: Sourced<string>): void {

@@ -1,9 +1,10 @@
 import { defaultUrl } from 'registry-url';
 import { PackbridgeError } from '../base/error.js';
+import { httpUrl } from '../settings/addresses.js';
 import { type Context, warn } from '../settings/context.js';
 import { lookUp, readNetworkLayers } from '../settings/network-settings.js';
-import { BUILT_IN, type Origin, type Sourced } from '../settings/origin.js';
-import type { RcLayer } from '../settings/rc-layer.js';
+import { BUILT_IN, type Origin, type Sourced, TRUST_HINT } from '../settings/origin.js';
+import { PROXY_KEYS, type RcLayer } from '../settings/rc-layer.js';
 import type { Transport } from './transport.js';
 
 /** The network as one manager's downloads see it. */
@@ -28,8 +29,7 @@ export interface Registry {
 
 export const PUBLIC_REGISTRY: URL = new URL(defaultUrl);
 
-export const TRUST_HINT =
-  'If you trust this project, set COREPACK_TRUST_PROJECT_CONFIG=1 in your own environment.';
+export { TRUST_HINT };
 
 const networks = new WeakMap<Context, Map<string, Promise<Network>>>();
 
@@ -45,8 +45,8 @@ export function networkFor(context: Context, manager: string): Promise<Network> 
 export function registryFor({ layers }: Network, packageName = ''): Registry {
   const address = addressIn(layers, packageName);
   const url = parseAddress(address, 'registry');
-  const usersOwn = addressIn(userLayers(layers), packageName).value;
-  const isUsersToo = URL.canParse(usersOwn) && baseOf(new URL(usersOwn)).href === baseOf(url).href;
+  const usersOwn = httpUrl(addressIn(userLayers(layers), packageName).value);
+  const isUsersToo = usersOwn !== undefined && baseOf(usersOwn).href === baseOf(url).href;
   const source = address.origin === BUILT_IN ? 'the default' : `set in ${address.origin.source}`;
   const hint = `Check the registry's address (${source}); COREPACK_NPM_REGISTRY overrides it.`;
   return {
@@ -60,7 +60,7 @@ export function registryFor({ layers }: Network, packageName = ''): Registry {
 
 /** Whether the project has a say in how connections are made, and so in what they deliver. */
 export function projectRoutes({ layers }: Network): boolean {
-  const keys = ['https-proxy', 'proxy', 'ca', 'cafile', 'strict-ssl'];
+  const keys = [...PROXY_KEYS, 'ca', 'cafile', 'strict-ssl'];
   return keys.some((key) => setByProject(layers, key));
 }
 
@@ -72,7 +72,8 @@ export function setByProject(layers: readonly RcLayer[], key: string): boolean {
 }
 
 export function parseAddress({ value, origin }: Sourced<string>, what: string): URL {
-  if (/^https?:\/\//i.test(value.trim()) && URL.canParse(value)) return new URL(value);
+  const url = httpUrl(value);
+  if (url) return url;
   throw new PackbridgeError(
     'SETTING_INVALID',
     `The ${what} that is set in ${origin.source} is not an http or https URL: ${value.replace(/^.*@/, '')}`,
@@ -100,8 +101,9 @@ function decode(text: string): string {
 
 async function openNetwork(context: Context, manager: string): Promise<Network> {
   const layers = await readNetworkLayers(context, manager);
-  for (const { origin, values, unexpanded } of layers) {
-    for (const key of unexpanded.filter((name) => /(registry|proxy)$/.test(name))) {
+  for (const { origin, values, unexpanded, warnings = [] } of layers) {
+    for (const warning of warnings) warn(context, warning);
+    for (const key of unexpanded.filter((name) => /(registry|proxy)$/i.test(name))) {
       const withheld = origin.project && !context.settings.trustProject;
       const why = withheld
         ? `variables are not expanded in a project's files. ${TRUST_HINT}`

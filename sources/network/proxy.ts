@@ -1,11 +1,10 @@
 import { PackbridgeError } from '../base/error.js';
+import { proxyUrl } from '../settings/addresses.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { Sourced } from '../settings/origin.js';
 import type { Network } from './network.js';
 
-const SCHEMES = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data)):$/;
-
-/** The proxy for a URL: from npm's or Yarn's settings, else from the usual variables in either case. */
+/** The proxy for a URL: from the manager's settings, else from the usual variables in either case. */
 export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> | undefined {
   const variable = (name: string): Sourced<string> | undefined => {
     const source = [name, name.toUpperCase()].find((spelled) => context.env[spelled]);
@@ -14,6 +13,7 @@ export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> |
   const inOrder = <Item>(secure: Item, plain: Item): Item[] =>
     url.protocol === 'https:' ? [secure, plain] : [plain, secure];
   const proxy = [
+    url.protocol === 'http:' ? lookUp(layers, 'httpProxy') : undefined,
     ...inOrder('https-proxy', 'proxy').map((key) => lookUp(layers, key)),
     ...[...inOrder('https_proxy', 'http_proxy'), 'all_proxy'].map(variable),
   ].find((candidate) => candidate && candidate.value !== 'false');
@@ -23,9 +23,8 @@ export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> |
   );
   if (!proxy || exceptions.some((exception) => covers(exception, url))) return undefined;
 
-  const address = /^[\w+]+:\/\/|^pac\+/.test(proxy.value) ? proxy.value : `http://${proxy.value}`;
-  if (URL.canParse(address) && SCHEMES.test(new URL(address).protocol))
-    return { ...proxy, value: new URL(address) };
+  const address = proxyUrl(proxy.value);
+  if (address) return { ...proxy, value: address };
   throw new PackbridgeError(
     'SETTING_INVALID',
     `The proxy that is set in ${proxy.origin.source} is not a URL that packbridge can use.`,

@@ -1,13 +1,12 @@
 import { join } from 'node:path';
 import { parse } from 'ini';
 import { IS_WINDOWS } from '../base/environment.js';
-import { isObject } from '../base/json.js';
 import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
 import { globalNpmrc } from './npm-prefix.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
-import { createLayer, type RcLayer, readRcText } from './rc-layer.js';
+import { createLayer, type Entry, type RcLayer, readRcText, textOf } from './rc-layer.js';
 
 /** `npm_config_*`, and `pnpm_config_*` for pnpm. As in npm, a lower-case name beats an upper-case one. */
 export function npmEnvironmentLayer(context: Context, manager: string): RcLayer {
@@ -43,17 +42,13 @@ export function userNpmrcLayers(context: Context, manager: string): RcLayer[] {
   return manager === 'pnpm' ? [login, user, global] : [user, login, global];
 }
 
+/** What lies under a `[section]` is no setting, to npm either. */
+export function npmrcEntries(text: string): Entry[] {
+  return Object.entries(parse(text)).map(([key, value]) => [key, textOf(value)]);
+}
+
 function readNpmrc(context: Context, origin: Origin): RcLayer {
-  // What lies under a `[section]` is no setting, to npm either.
-  const settings = Object.entries(parse(readRcText(context, origin) ?? '')).filter(
-    ([, value]) => !isObject(value),
-  );
-  const entries = settings.map(([key, value]) => {
-    // `ca[]` and `noproxy[]` repeat, and the word `null` unsets.
-    const text = Array.isArray(value) ? value.join('\n') : String(value ?? '');
-    return [key, text] as const;
-  });
-  return createLayer(context, origin, 'npm', entries);
+  return createLayer(context, origin, 'npm', npmrcEntries(readRcText(context, origin) ?? ''));
 }
 
 function userNpmrc(context: Context): string {
@@ -61,7 +56,7 @@ function userNpmrc(context: Context): string {
   return named ?? join(userFolder(context.env), '.npmrc');
 }
 
-function pnpmConfigFolder({ env }: Context): string {
+export function pnpmConfigFolder({ env }: Context): string {
   if (env.XDG_CONFIG_HOME) return join(env.XDG_CONFIG_HOME, 'pnpm');
   if (IS_WINDOWS) return join(env.LOCALAPPDATA ?? join(userFolder(env), 'AppData/Local'), 'pnpm/config');
   return join(userFolder(env), process.platform === 'darwin' ? 'Library/Preferences/pnpm' : '.config/pnpm');

@@ -19,10 +19,22 @@ export const INHERITED: Origin = { source: "the calling project's settings", pro
 
 export const BUILT_IN: Origin = { source: 'built in', project: false };
 
+export const TRUST_HINT =
+  'If you trust this project, set COREPACK_TRUST_PROJECT_CONFIG=1 in your own environment.';
+
+const SECRETS = [
+  /(auth|token|password|ident|key)["']?\s*[=:](?!\s*["']?\$\{[^}:-]+\})/i,
+  // In `.yarnrc`, a space is all that follows a key.
+  /(_auth|_authToken|_password|^key|^"key)"?[ \t]+[^\s=:]/im,
+  /:\/\/[^\s/]*@/,
+  // A proxy's address needs no scheme.
+  /proxy["']?[\s=:]+[^\s/@]{1,500}@/i,
+];
+
 /**
  * Whether a settings file spells out a login, in which case no launch record may keep a copy of it.
  * A reference such as `${TOKEN}` is no secret.
  */
 export function holdsSecret(text: string): boolean {
-  return /(auth|token|password|ident|key)["']?\s*[=:](?!\s*["']?\$\{[^}:-]+\})|:\/\/[^\s/]*@/i.test(text);
+  return SECRETS.some((pattern) => pattern.test(text));
 }

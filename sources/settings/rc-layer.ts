@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { IS_WINDOWS } from '../base/environment.js';
+import { dig, isObject } from '../base/json.js';
 import { plainText } from '../base/text.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
@@ -8,14 +9,25 @@ import { holdsSecret, type Origin } from './origin.js';
 /** One source of network settings. Whatever its format, its keys are spelled as in `.npmrc`. */
 export interface RcLayer {
   readonly origin: Origin;
-  readonly family: 'corepack' | 'npm' | 'yarn';
+  readonly family: 'corepack' | 'npm' | 'pnpm' | 'yarn' | 'bun';
   readonly values: ReadonlyMap<string, string>;
   /** Keys that refer to a variable that is unset, or that a project may not read. Only one with a fallback has a value. */
   readonly unexpanded: readonly string[];
+  /** What is unusable in it is left out, instead of being an error. */
+  readonly optional?: boolean;
+  /** What was left out, and why. */
+  readonly warnings?: readonly string[];
 }
 
+export type Entry = readonly [key: string, value: string];
+
+export const REGISTRY_KEY = /(^|:)registry$/;
+
+/** `.npmrc` has no key for a proxy that carries plain HTTP alone, so that one is spelled as in pnpm. */
+export const PROXY_KEYS: readonly string[] = ['https-proxy', 'proxy', 'httpProxy'];
+
 /** The keys that say where releases come from, and over which connection. */
-export const ROUTE_KEY = /(^|:)registry$|^(https-proxy|proxy|noproxy|ca|cafile|strict-ssl)$/;
+export const ROUTE_KEY = /(^|:)registry$|^(https-proxy|proxy|httpProxy|noproxy|ca|cafile|strict-ssl)$/;
 
 export function readRcText(context: Context, { source }: Origin): string | undefined {
   const bytes = context.inputs.read(source);
@@ -29,12 +41,13 @@ export function createLayer(
   context: Context,
   origin: Origin,
   family: RcLayer['family'],
-  entries: Iterable<readonly [string, string]>,
+  entries: Iterable<Entry>,
 ): RcLayer {
   const values = new Map<string, string>();
   const unexpanded: string[] = [];
   for (const [rawKey, rawValue] of entries) {
-    const key = expand(context, origin, rawKey);
+    const expandedKey = expand(context, origin, rawKey);
+    const key = expandedKey && family !== 'npm' ? asNpmrcKey(expandedKey) : expandedKey;
     const value = expand(context, origin, rawValue);
     if (key === undefined || value === undefined || missesVariable(context, origin, rawValue, value))
       unexpanded.push(rawKey);
@@ -45,10 +58,38 @@ export function createLayer(
   return { origin, family, values, unexpanded };
 }
 
+/** The given settings of a parsed file, under the `.npmrc` keys that `keys` maps their names to. */
+export function renamed(settings: unknown, keys: Readonly<Record<string, string>>): Entry[] {
+  return Object.entries(keys).flatMap(([name, key]): Entry[] => {
+    const value = textOf(dig(settings, name));
+    return value ? [[key, value]] : [];
+  });
+}
+
+/** The members of a table in a parsed file, or none if something else is there. */
+export function entriesAt(settings: unknown, ...names: string[]): [string, unknown][] {
+  const table = dig(settings, ...names);
+  return isObject(table) ? Object.entries(table) : [];
+}
+
+/** A parsed value as text. A list, such as `ca` or `noproxy`, has an item a line. `null` and tables unset. */
+export function textOf(value: unknown): string {
+  return [value]
+    .flat()
+    .filter((item) => item !== undefined && typeof item !== 'object')
+    .join('\n');
+}
+
+/** Other formats name a login's registry by its whole address, which is known once variables are expanded. */
+function asNpmrcKey(key: string): string {
+  const [, address, name] = /^(?:https?:)?(\/\/.*[^/])\/+:(_\w+)$/.exec(key) ?? [];
+  return address ? `${address}/:${name}` : key;
+}
+
 const PATH_KEY = /(^|:)(cafile|certfile|keyfile|userconfig|globalconfig|prefix)$/;
 
 /** npm's `${X}` and `${X?}`, and Yarn's `${X-fallback}` and `${X:-fallback}`. */
-const REFERENCE = /(\\*)\$\{([^${}?:-]+)(?:(\?)|(:?)-([^}]*))?\}/g;
+const REFERENCE = /(?<!\\)(\\*)\$\{([^${}?:-]+)(?:(\?)|(:?)-([^}]*))?\}/g;
 
 function expand(context: Context, origin: Origin, text: string): string | undefined {
   const mayRead = mayReadVariables(context, origin);

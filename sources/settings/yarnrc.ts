@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { ancestors } from '../base/folders.js';
-import { dig, isObject, type JsonObject } from '../base/json.js';
+import { digString } from '../base/json.js';
 import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
-import { createLayer, type RcLayer, readRcText } from './rc-layer.js';
+import { createLayer, type Entry, entriesAt, type RcLayer, readRcText, renamed } from './rc-layer.js';
 
 /** Yarn's settings, and the `.npmrc` keys that mean the same. */
 const KEYS = {
@@ -42,32 +42,20 @@ async function readYarnrc(context: Context, folder: string, project: boolean): P
   const origin: Origin = { source: join(folder, '.yarnrc.yml'), project };
   const text = readRcText(context, origin);
   const settings = text && (await import('./yaml.js')).parseYaml(origin.source, text, 'SETTING_INVALID');
-  return createLayer(context, origin, 'yarn', isObject(settings) ? translate(settings) : []);
+  return createLayer(context, origin, 'yarn', translate(settings));
 }
 
-function* translate(settings: JsonObject): Generator<[string, string]> {
-  for (const [name, key] of Object.entries(KEYS)) {
-    const value = settings[name];
-    if (value !== undefined && value !== null) yield [key, String(value)];
-  }
-  for (const [address, section] of sectionsOf(settings, 'npmRegistries')) yield* loginFor(address, section);
-  for (const [scope, section] of sectionsOf(settings, 'npmScopes')) {
-    const address = section.npmRegistryServer;
-    if (typeof address !== 'string') continue;
+function* translate(settings: unknown): Generator<Entry> {
+  yield* renamed(settings, KEYS);
+  for (const [address, section] of entriesAt(settings, 'npmRegistries')) yield* loginFor(address, section);
+  for (const [scope, section] of entriesAt(settings, 'npmScopes')) {
+    const address = digString(section, 'npmRegistryServer');
+    if (address === undefined) continue;
     yield [`@${scope}:registry`, address];
     yield* loginFor(address, section);
   }
 }
 
-function* loginFor(address: string, section: JsonObject): Generator<[string, string]> {
-  const prefix = `${address.replace(/^https?:/, '').replace(/\/+$/, '')}/`;
-  for (const name of ['npmAuthToken', 'npmAuthIdent'] as const) {
-    if (section[name]) yield [`${prefix}:${KEYS[name]}`, String(section[name])];
-  }
-}
-
-function sectionsOf(settings: JsonObject, name: string): [string, JsonObject][] {
-  const sections = dig(settings, name);
-  const entries = isObject(sections) ? Object.entries(sections) : [];
-  return entries.filter((entry): entry is [string, JsonObject] => isObject(entry[1]));
+function loginFor(address: string, section: unknown): Entry[] {
+  return renamed(section, { npmAuthToken: `${address}/:_authToken`, npmAuthIdent: `${address}/:_authIdent` });
 }
