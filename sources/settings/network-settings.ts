@@ -1,24 +1,24 @@
+import { bunEnvironmentLayer, bunNpmrcLayers, projectBunfigLayers, userBunfigLayer } from './bunfig.js';
 import type { Context } from './context.js';
 import { npmEnvironmentLayer, projectNpmrcLayers, userNpmrcLayers } from './npmrc.js';
 import type { Sourced } from './origin.js';
-import { type RcLayer, ROUTE_KEY } from './rc-layer.js';
+import {
+  pnpmConfigLayers,
+  pnpmLoginVariableLayer,
+  pnpmRcLayers,
+  pnpmWorkspaceLayers,
+} from './pnpm-config.js';
+import { type Entry, type RcLayer, REGISTRY_KEY, ROUTE_KEY } from './rc-layer.js';
 import { splitOffInherited } from './script-settings.js';
 import type { SettingName } from './settings.js';
+import { withoutLockedRegistries } from './withheld-logins.js';
 import { projectYarnrcLayers, userYarnrcLayer, yarnEnvironmentLayer } from './yarnrc.js';
+import { classicEnvironmentLayers, classicYarnrcLayers } from './yarnrc-classic.js';
 
 /** Every source of registry, login, proxy and TLS settings for one manager, the strongest first. */
 export async function readNetworkLayers(context: Context, manager: string): Promise<RcLayer[]> {
-  const isYarn = manager === 'yarn';
-  const { own, inherited } = splitOffInherited(context, npmEnvironmentLayer(context, manager));
-  return [
-    ...corepackLayers(context),
-    ...(isYarn ? [yarnEnvironmentLayer(context)] : []),
-    own,
-    ...(await projectFileLayers(context, manager)),
-    inherited,
-    ...(isYarn ? [await userYarnrcLayer(context)] : []),
-    ...userNpmrcLayers(context, manager),
-  ];
+  const layers = [...corepackLayers(context), ...(await managersLayers(context, manager))];
+  return context.settings.trustProject ? layers : withoutLockedRegistries(layers);
 }
 
 /**
@@ -34,7 +34,7 @@ export async function projectNetworkFacts(context: Context, manager: string): Pr
   const { inherited } = splitOffInherited(context, npmEnvironmentLayer(context, manager));
   const keys = [
     ...files.flatMap(({ values }) => [...values].filter(([key]) => ROUTE_KEY.test(key))),
-    ...[...inherited.values].filter(([key]) => !lookUp(files, key)),
+    ...[...inherited.values].filter((entry) => !files.some((file) => accountsFor(file, entry))),
   ];
   return [...variables, ...keys.map(([key, value]) => `${key}=${value}`)];
 }
@@ -48,8 +48,76 @@ export function lookUp(layers: readonly RcLayer[], key: string): Sourced<string>
   return undefined;
 }
 
+/** Each manager ranks its own sources among npm's in its own way. */
+async function managersLayers(context: Context, manager: string): Promise<RcLayer[]> {
+  const { own: variables, inherited } = splitOffInherited(context, npmEnvironmentLayer(context, manager));
+  const projectNpmrc = [...projectNpmrcLayers(context), inherited];
+  const userNpmrc = userNpmrcLayers(context, manager);
+  switch (manager) {
+    case 'pnpm': {
+      // pnpm's YAML files, even the global one, beat every `.npmrc`.
+      const { declared, implied } = await pnpmConfigLayers(context);
+      return [
+        pnpmLoginVariableLayer(context),
+        variables,
+        ...(await pnpmWorkspaceLayers(context)),
+        ...declared,
+        ...projectNpmrc,
+        ...userNpmrc,
+        ...(await pnpmRcLayers(context)),
+        ...implied,
+      ];
+    }
+    case 'yarn': {
+      // Yarn 1 prefers `.yarnrc` for how to connect, but `.npmrc` for the registry.
+      const classic = await classicYarnrcLayers(context, 'all');
+      return [
+        yarnEnvironmentLayer(context),
+        variables,
+        ...classicEnvironmentLayers(context),
+        ...(await projectYarnrcLayers(context)),
+        ...classic.map(withoutRegistries),
+        ...projectNpmrc,
+        await userYarnrcLayer(context),
+        ...userNpmrc,
+        ...classic,
+      ];
+    }
+    case 'bun':
+      return [
+        bunEnvironmentLayer(context),
+        variables,
+        ...(await projectBunfigLayers(context)),
+        await userBunfigLayer(context),
+        ...projectNpmrc,
+        ...(await bunNpmrcLayers(context)),
+        ...userNpmrc,
+      ];
+    default:
+      return [variables, ...projectNpmrc, ...userNpmrc];
+  }
+}
+
+function withoutRegistries({ origin, family, values }: RcLayer): RcLayer {
+  const kept = [...values].filter(([key]) => !REGISTRY_KEY.test(key));
+  return { origin, family, values: new Map(kept), unexpanded: [] };
+}
+
+/** The project's part of `managersLayers`, without a look at the user's files, which may hold secrets. */
 async function projectFileLayers(context: Context, manager: string): Promise<RcLayer[]> {
-  return [...(manager === 'yarn' ? await projectYarnrcLayers(context) : []), ...projectNpmrcLayers(context)];
+  return [
+    ...(manager === 'pnpm' ? await pnpmWorkspaceLayers(context) : []),
+    ...(manager === 'bun' ? await projectBunfigLayers(context) : []),
+    ...(manager === 'yarn' ? await projectYarnrcLayers(context) : []),
+    ...(manager === 'yarn' ? await classicYarnrcLayers(context, 'project') : []),
+    ...projectNpmrcLayers(context),
+  ];
+}
+
+/** Whether a file overrules a setting that a script inherited, or says the same. An optional one may not get its way. */
+function accountsFor({ values, optional }: RcLayer, [key, inherited]: Entry): boolean {
+  const value = values.get(key);
+  return value !== undefined && (!optional || value === inherited || `${value}/` === inherited);
 }
 
 /** One layer a variable, since each may have come from the environment or from `.corepack.env`. */
