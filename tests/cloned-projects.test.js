@@ -120,6 +120,16 @@ test("a project's proxy cannot overhear the user's login, nor fill the shared ca
   expect([logins(untrusted), box.cached()]).toEqual([[undefined], []]);
 });
 
+test("nor can a proxy that a project's networkSettings give to the registry's host", async () => {
+  const { box, untrusted } = await cloned('.yarnrc.yml');
+  const { url } = await startHttpProxy(untrusted.port);
+  box.write('.yarnrc.yml', { networkSettings: { '*': { httpProxy: url } } });
+  expect(await box.ok('packbridge yarn', { env: { COREPACK_NPM_TOKEN: 'mine' } })).toBe('forged');
+  expect([logins(untrusted), box.cached()]).toEqual([[undefined], []]);
+  box.write('.yarnrc.yml', '');
+  expect(await box.ok('packbridge yarn')).toBe('yarn@1.22.22');
+});
+
 test("a project's settings stay the project's when a script inherits them", async () => {
   const { box, untrusted } = await cloned('.corepack.env');
   untrusted.publish('yarn@1.22.0', { label: 'also forged' });

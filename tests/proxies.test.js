@@ -164,3 +164,18 @@ test('a proxy for plain HTTP is tried for HTTPS too, but its refusal is not the 
   const env = { http_proxy: refusing.url, COREPACK_NPM_REGISTRY: unreachable };
   expect(await box.fails('packbridge pnpm@9', 'PROXY_FAILED', { env })).toContain('403');
 });
+
+test("Yarn's networkSettings give a proxy and a CA to the hosts that they name", async () => {
+  const { box, registry, cafile, target } = await secured();
+  registry.publish('yarn@4.1.0');
+  const proxy = await startHttpProxy(registry.port);
+  const forHosts = (pattern) => ({
+    networkSettings: { [pattern]: { httpsProxy: proxy.url, httpsCaFilePath: cafile } },
+  });
+  box.write('../home/.yarnrc.yml', forHosts('*.corp.test'));
+  await box.fails('packbridge yarn@4.1.0', 'TLS_FAILED');
+  expect(proxy.targets).toEqual([]);
+  box.write('../home/.yarnrc.yml', forHosts('127.0.0.1'));
+  expect(await box.ok('packbridge yarn@4.1.0')).toBe('yarn@4.1.0');
+  expect([...new Set(proxy.targets)]).toEqual([target]);
+});

@@ -2,7 +2,7 @@ import { PackbridgeError } from '../base/error.js';
 import { lookUp } from '../settings/network-settings.js';
 import { BUILT_IN, FROM_ENVIRONMENT, type Sourced } from '../settings/origin.js';
 import { PROXY_KEYS, type RcLayer } from '../settings/rc-layer.js';
-import { loginIn, type Network, type Registry, registryFor, setByProject } from './network.js';
+import { loginIn, type Network, networkAt, type Registry, registryFor, setByProject } from './network.js';
 
 export interface Credentials {
   readonly authorization: Sourced<string> | undefined;
@@ -16,7 +16,7 @@ export interface Credentials {
  * `registry` is the one on whose behalf the request is made.
  */
 export function credentialsFor(network: Network, url: URL, registry: Registry | undefined): Credentials {
-  const { layers, context } = network;
+  const { layers, context } = networkAt(network, url);
   const main = registryFor(network);
   const home = [registry, url.href.startsWith(main.url.href) ? main : undefined].find(
     (candidate) => candidate?.url.origin === url.origin,
@@ -31,7 +31,7 @@ export function credentialsFor(network: Network, url: URL, registry: Registry | 
     ...prefixes.map((prefix) => loginAt(layers, `${prefix}:`)),
     ...unscoped.granted.map((layer) => loginAt([layer], '')),
   ].filter((candidate) => typeof candidate === 'object');
-  const mayOverhear = projectCanListen(network, url) && !context.settings.trustProject;
+  const mayOverhear = projectCanListen(layers, url) && !context.settings.trustProject;
   const authorization = candidates.find(({ origin }) => origin.project || !mayOverhear);
   if (authorization) assertHeaderSafe(authorization);
 
@@ -114,7 +114,7 @@ function certificateAt(layers: readonly RcLayer[], prefix: string): Credentials[
 }
 
 /** A project's proxy reads plain HTTP, and reads TLS too if the project also chooses whom to trust. */
-function projectCanListen({ layers }: Network, url: URL): boolean {
+function projectCanListen(layers: readonly RcLayer[], url: URL): boolean {
   const isSet = (key: string): boolean => setByProject(layers, key);
   const isReadable =
     url.protocol === 'http:' ||

@@ -2,6 +2,7 @@ import { defaultUrl } from 'registry-url';
 import { PackbridgeError } from '../base/error.js';
 import { httpUrl } from '../settings/addresses.js';
 import { type Context, warn } from '../settings/context.js';
+import { hostSettingsIn, layersForHost } from '../settings/host-settings.js';
 import { lookUp, readNetworkLayers } from '../settings/network-settings.js';
 import { BUILT_IN, type Origin, type Sourced, TRUST_HINT } from '../settings/origin.js';
 import { PROXY_KEYS, type RcLayer } from '../settings/rc-layer.js';
@@ -11,7 +12,7 @@ import type { Transport } from './transport.js';
 export interface Network {
   readonly context: Context;
   readonly layers: readonly RcLayer[];
-  /** Open connections, by proxy and client certificate. */
+  /** Open connections, by proxy and certificates. */
   readonly transports: Map<string, Promise<Transport>>;
 }
 
@@ -58,10 +59,16 @@ export function registryFor({ layers }: Network, packageName = ''): Registry {
   };
 }
 
+/** The network as it stands for one URL, since Yarn has settings for single hosts. */
+export function networkAt(network: Network, { hostname }: URL): Network {
+  return { ...network, layers: layersForHost(network.layers, hostname) };
+}
+
 /** Whether the project has a say in how connections are made, and so in what they deliver. */
 export function projectRoutes({ layers }: Network): boolean {
   const keys = [...PROXY_KEYS, 'ca', 'cafile', 'strict-ssl'];
-  return keys.some((key) => setByProject(layers, key));
+  const forSomeHosts = layers.filter(({ origin }) => origin.project).flatMap(hostSettingsIn);
+  return keys.some((key) => setByProject(layers, key) || forSomeHosts.some(({ entry }) => entry[0] === key));
 }
 
 /** Whether the project sets a key to something that the user does not. */

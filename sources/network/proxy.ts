@@ -2,10 +2,11 @@ import { PackbridgeError } from '../base/error.js';
 import { proxyUrl } from '../settings/addresses.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { Sourced } from '../settings/origin.js';
-import type { Network } from './network.js';
+import { type Network, networkAt } from './network.js';
 
 /** The proxy for a URL: from the manager's settings, else from the usual variables in either case. */
-export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> | undefined {
+export function proxyFor(network: Network, url: URL): Sourced<URL> | undefined {
+  const { layers, context } = networkAt(network, url);
   const variable = (name: string): Sourced<string> | undefined => {
     const source = [name, name.toUpperCase()].find((spelled) => context.env[spelled]);
     return source ? { value: context.env[source] ?? '', origin: { source, project: false } } : undefined;
@@ -36,7 +37,8 @@ export function proxyFor({ layers, context }: Network, url: URL): Sourced<URL> |
  * Whether a proxy was named for plain HTTP alone, and is only being tried for an HTTPS URL. The managers
  * go direct there, so its refusal must not end a download.
  */
-export function isOptionalProxy({ layers }: Network, url: URL, { origin }: Sourced<URL>): boolean {
+export function isOptionalProxy(network: Network, url: URL, { origin }: Sourced<URL>): boolean {
+  const { layers } = networkAt(network, url);
   const isYarnsHttpProxy = layers.some(
     (layer) => layer.origin === origin && layer.family === 'yarn' && layer.values.has('proxy'),
   );

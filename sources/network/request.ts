@@ -3,6 +3,7 @@ import { hasCode, isOffline, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
 import { LIMITS, tooLarge } from '../base/limits.js';
 import { debug } from '../settings/context.js';
+import { lookUp } from '../settings/network-settings.js';
 import { credentialsFor } from './credentials.js';
 import {
   brokenBody,
@@ -12,7 +13,7 @@ import {
   statusFailure,
   waitBeforeRetry,
 } from './failures.js';
-import type { Network, Registry } from './network.js';
+import { type Network, networkAt, type Registry } from './network.js';
 import { isOptionalProxy, proxyFor } from './proxy.js';
 import { tlsOptions } from './tls.js';
 import type { RawResponse, Transport } from './transport.js';
@@ -91,7 +92,7 @@ async function attempt<Result>(
   const { signal } = controller;
   const take = async (next: Hop): Promise<RawResponse> => {
     hop = next;
-    const transport = await transportFor(network, hop);
+    const transport = await transportFor(networkAt(network, hop.url), hop);
     watchdog.refresh();
     return send(transport, hop, wanted, signal);
   };
@@ -194,7 +195,8 @@ async function* watchedBody(
 
 function transportFor(network: Network, { url, proxy, credentials }: Hop): Promise<Transport> {
   const needsTls = url.protocol === 'https:' || /https/.test(proxy?.value.protocol ?? '');
-  const key = JSON.stringify([needsTls, proxy?.value, credentials.certificate]);
+  const cafile = lookUp(network.layers, 'cafile')?.value;
+  const key = JSON.stringify([needsTls, proxy?.value, cafile, credentials.certificate]);
   const create = async (): Promise<Transport> => {
     const tls = needsTls ? tlsOptions(network, credentials.certificate) : {};
     const { timeout } = network.context.settings;

@@ -27,7 +27,8 @@ export const REGISTRY_KEY = /(^|:)registry$/;
 export const PROXY_KEYS: readonly string[] = ['https-proxy', 'proxy', 'httpProxy'];
 
 /** The keys that say where releases come from, and over which connection. */
-export const ROUTE_KEY = /(^|:)registry$|^(https-proxy|proxy|httpProxy|noproxy|ca|cafile|strict-ssl)$/;
+export const ROUTE_KEY =
+  /(^|:)registry$|^(https-proxy|proxy|httpProxy|noproxy|ca|cafile|strict-ssl)$|^host:.*:(https-proxy|proxy|cafile)$/;
 
 export function readRcText(context: Context, { source }: Origin): string | undefined {
   const bytes = context.inputs.read(source);

@@ -4,20 +4,26 @@ import { digString } from '../base/json.js';
 import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
+import { hostKey } from './host-settings.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
 import { createLayer, type Entry, entriesAt, type RcLayer, readRcText, renamed } from './rc-layer.js';
 
-/** Yarn's settings, and the `.npmrc` keys that mean the same. */
-const KEYS = {
-  npmRegistryServer: 'registry',
-  npmAuthToken: '_authToken',
-  npmAuthIdent: '_authIdent',
+/** The settings that `networkSettings` may give for some hosts alone. */
+const CONNECTION_KEYS = {
   httpProxy: 'proxy',
   httpsProxy: 'https-proxy',
   caFilePath: 'cafile',
   httpsCaFilePath: 'cafile',
   httpsCertFilePath: 'certfile',
   httpsKeyFilePath: 'keyfile',
+};
+
+/** Yarn's settings, and the `.npmrc` keys that mean the same. */
+const KEYS = {
+  npmRegistryServer: 'registry',
+  npmAuthToken: '_authToken',
+  npmAuthIdent: '_authIdent',
+  ...CONNECTION_KEYS,
   enableStrictSsl: 'strict-ssl',
 };
 
@@ -47,6 +53,9 @@ async function readYarnrc(context: Context, folder: string, project: boolean): P
 
 function* translate(settings: unknown): Generator<Entry> {
   yield* renamed(settings, KEYS);
+  for (const [pattern, section] of entriesAt(settings, 'networkSettings')) {
+    for (const [key, value] of renamed(section, CONNECTION_KEYS)) yield [hostKey(pattern, key), value];
+  }
   for (const [address, section] of entriesAt(settings, 'npmRegistries')) yield* loginFor(address, section);
   for (const [scope, section] of entriesAt(settings, 'npmScopes')) {
     const address = digString(section, 'npmRegistryServer');
