@@ -83,7 +83,7 @@ export function parseAddress({ value, origin }: Sourced<string>, what: string): 
   if (url) return url;
   throw new PackbridgeError(
     'SETTING_INVALID',
-    `The ${what} that is set in ${origin.source} is not an http or https URL: ${value.replace(/^.*@/, '')}`,
+    `The ${what} that is set in ${origin.source} is not an http or https URL: ${value.slice(value.lastIndexOf('@') + 1).slice(0, 200)}`,
     'Write the whole address, as in https://mirror.example.com/path/.',
   );
 }

@@ -1,6 +1,10 @@
 const PROXY_SCHEMES = /^(https?|socks(4a?|5h?)?|pac\+(https?|file|data)):$/;
 
+/** Servers refuse longer ones, and looking up a login tries every prefix. */
+const LONGEST_URL = 8192;
+
 export function httpUrl(text: string): URL | undefined {
+  if (text.length > LONGEST_URL) return undefined;
   return /^https?:\/\//i.test(text.trim()) && URL.canParse(text) ? new URL(text) : undefined;
 }
 

@@ -44,7 +44,9 @@ export function userNpmrcLayers(context: Context, manager: string): RcLayer[] {
 
 /** What lies under a `[section]` is no setting, to npm either. */
 export function npmrcEntries(text: string): Entry[] {
-  return Object.entries(parse(text)).map(([key, value]) => [key, textOf(value)]);
+  // The library throws on a section that has the name of a setting, so it is shown none.
+  const [settings = ''] = text.split(/^\[[^\]\n]*\][^\S\n]*$/m, 1);
+  return Object.entries(parse(settings)).map(([key, value]) => [key, textOf(value)]);
 }
 
 function readNpmrc(context: Context, origin: Origin): RcLayer {

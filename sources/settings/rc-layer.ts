@@ -90,7 +90,7 @@ function asNpmrcKey(key: string): string {
 const PATH_KEY = /(^|:)(cafile|certfile|keyfile|userconfig|globalconfig|prefix)$/;
 
 /** npm's `${X}` and `${X?}`, and Yarn's `${X-fallback}` and `${X:-fallback}`. */
-const REFERENCE = /(?<!\\)(\\*)\$\{([^${}?:-]+)(?:(\?)|(:?)-([^}]*))?\}/g;
+const REFERENCE = /(?<!\\)(\\*)\$\{([^${}?:-]+)(?:(\?)|(:?)-([^{}]*))?\}/g;
 
 function expand(context: Context, origin: Origin, text: string): string | undefined {
   const mayRead = mayReadVariables(context, origin);
