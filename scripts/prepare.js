@@ -1,5 +1,9 @@
 // npm runs this after `npm ci`, before `npm pack`, and in its clone of a git dependency. It is JavaScript
 // because `npm install -g git+…` installs no development tools in that clone.
+//
+// npm 11 warns about a tarball that has a `prepare` script, though it never runs it, and before npm 12 no other
+// hook can build a global git dependency. So `prepack` takes `prepare` out of package.json, and `postpack` puts it
+// back as the last script. If packing fails between the two, the next `npm pack` restores it.
 
 import { execSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync } from 'node:fs';

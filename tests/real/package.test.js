@@ -1,46 +1,29 @@
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { publint } from 'publint';
 import { expect, test } from 'vitest';
-import manifest from '../../package.json';
-import { realPackage } from '../../scripts/real-packages.ts';
+import { copyOfSources, withNpm } from '../support/package.js';
 import { realSandbox } from '../support/real.js';
 import { ROOT } from '../support/sandbox.js';
 
 /** A machine with npm and git, an empty global folder, and no packbridge. */
 function machineWith(npm) {
-  const box = realSandbox(24);
+  const box = withNpm(realSandbox(24), npm);
   const prefix = join(box.root, 'global prefix');
-  box.remove(join(box.bin, 'packbridge'));
-  box.write(
-    join(box.tools, 'npm'),
-    `#!/bin/sh\nexec node '${realPackage(npm).folder}/bin/npm-cli.js' "$@"\n`,
-    0o755,
-  );
-  Object.assign(box.env, { PATH: `${prefix}/bin:${box.tools}:/usr/bin:/bin`, npm_config_prefix: prefix });
+  Object.assign(box.env, { PATH: `${prefix}/bin:${box.env.PATH}`, npm_config_prefix: prefix });
   return { box, prefix };
 }
 
-/** What a clone of this checkout would hold, with its present changes and without `dist/`. */
-function copyOfSources(box) {
-  const folder = join(box.root, 'checkout');
-  const listing = execFileSync('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
-    cwd: ROOT,
-  });
-  for (const file of String(listing)
-    .split('\0')
-    .filter((name) => name && fs.existsSync(join(ROOT, name))))
-    fs.cpSync(join(ROOT, file), join(folder, file));
+/** Packing builds, and other tests are running this checkout's build, so it is done in a copy. */
+function checkout(box) {
+  const folder = copyOfSources(box);
+  fs.symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   return folder;
 }
 
-/** Packs from a copy, since packing builds, and other tests are running this checkout's build. */
 async function packed(box) {
-  const cwd = copyOfSources(box);
-  fs.symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
-  await box.ok('npm pack', { cwd });
-  return join(cwd, `packbridge-${manifest.version}.tgz`);
+  const cwd = checkout(box);
+  return join(cwd, await box.ok('npm pack --silent', { cwd }));
 }
 
 async function expectToWork(box, prefix) {
@@ -53,11 +36,21 @@ async function expectToWork(box, prefix) {
   expect(box.list(`${prefix}/bin`)).toEqual(['packbridge']);
 }
 
-test('installed from its tarball, it enables shims and runs real managers', async () => {
+test('its tarball installs with no warning, enables shims and runs real managers', async () => {
   const { box, prefix } = machineWith('npm@11.21.3');
-  await box.ok(['npm', 'install', '-g', await packed(box)]);
+  expect(await box.run(['npm', 'install', '-g', await packed(box)])).toMatchObject({ status: 0, stderr: '' });
   expect(box.exists(`${prefix}/lib/node_modules/packbridge/node_modules`)).toBe(false);
   await expectToWork(box, prefix);
+});
+
+test('packing leaves package.json as it was, also with --json and after a pack that failed', async () => {
+  const { box } = machineWith('npm@11.21.3');
+  const cwd = checkout(box);
+  expect(await box.run('npm pack --pack-destination missing', { cwd })).not.toMatchObject({ status: 0 });
+  expect(JSON.parse(await box.ok('npm pack --silent --json', { cwd }))).toMatchObject([
+    { name: 'packbridge' },
+  ]);
+  expect(box.read(`${cwd}/package.json`)).toBe(box.read(`${ROOT}/package.json`));
 });
 
 test.for(['npm@10.9.11', 'npm@11.21.3'])('installed from a git URL by %s, it does the same', async (npm) => {
