@@ -10,9 +10,11 @@ import manifest from '../package.json' with { type: 'json' };
 import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
 import { renderCmdFile } from '../sources/shims/cmd-file.js';
 import { renderShim } from '../sources/shims/render.js';
-import { ALL_COMMANDS } from '../sources/shims/selection.js';
-import { MANAGERS } from '../sources/tools/tool.js';
+import { ALL_COMMANDS, CLI_ALIAS } from '../sources/shims/selection.js';
+import { BUNDLED, BUNDLED_FILES, bundledName } from '../sources/tools/bundled.js';
+import { NODE, TOOLS } from '../sources/tools/tool.js';
 import { licenceNotices } from './notices.js';
+import { installScript, shellLauncher, shimTemplate } from './shell-files.js';
 
 const PUBLIC_TYPES = ['index.d.ts', 'api/types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
 
@@ -21,7 +23,7 @@ const buildId = createHash('sha256');
 rmSync(distFile(), { recursive: true, force: true });
 const metafile = await bundle();
 writeEntries();
-await writeScriptLaunchers();
+writeScriptLaunchers();
 writeLibrary(metafile);
 emit('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
 // Launch records compare this file, so any change to the build puts them all out of date.
@@ -103,31 +105,32 @@ function pacEngine(): Plugin {
 }
 
 function writeEntries(): void {
-  const template = readFileSync(join(PACKAGE_ROOT, 'shims', 'entry.cjs'), 'utf8');
-  for (const name of ['packbridge', 'node-plan', ...ALL_COMMANDS])
-    emit(`${name}.js`, template.replace('@command@', name), 0o755);
+  const read = (name: string): string => readFileSync(join(PACKAGE_ROOT, 'shims', name), 'utf8');
+  const bundled = Object.keys(BUNDLED_FILES).map(bundledName);
+  for (const name of ['packbridge', 'shim', 'node-plan', 'project-tool', ...ALL_COMMANDS, ...bundled])
+    emit(`${name}.js`, read('entry.cjs').replace('@command@', name), 0o755);
+  emit('script-host.js', read('script-host.cjs'));
+  emit('lib/hand-over.js', read('hand-over.cjs'));
+  emit('shim.sh', shimTemplate());
+  emit('launcher.sh', shellLauncher());
+  emit('install.sh', installScript(), 0o755);
   emit('package.json', '{ "type": "commonjs" }\n');
 }
 
-/** The launchers that go on PATH for a manager's scripts, in a folder for each manager. */
-async function writeScriptLaunchers(): Promise<void> {
-  for (const { name, commands } of MANAGERS) {
-    for (const command of Object.keys(commands)) {
-      const path = join('bin', name, command);
-      emit(
-        path,
-        renderShim({
-          command,
-          shell: '/bin/sh',
-          root: '',
-          route: '../../..',
-          node: '',
-          entry: `../../${command}.js`,
-        }),
-        0o755,
-      );
-      emit(`${path}.cmd`, await renderCmdFile(distFile(`${command}.js`), distFile('bin', name)));
-    }
+/** The launchers that go on PATH for scripts: a folder for each tool, and one for what comes with Node. */
+function writeScriptLaunchers(): void {
+  const launchers = [
+    ...TOOLS.filter((tool) => tool !== NODE).flatMap(({ name, commands }) =>
+      Object.keys(commands).map((command) => ({ folder: name, file: command, command })),
+    ),
+    ...Object.keys(BUNDLED_FILES).map((file) => ({ folder: BUNDLED, file, command: bundledName(file) })),
+    { folder: BUNDLED, file: CLI_ALIAS, command: CLI_ALIAS },
+  ];
+  for (const { folder, file, command } of launchers) {
+    const path = join('bin', folder, file);
+    const values = { command, shell: '/bin/sh', folder: '', root: '', route: '../../..', node: '' };
+    emit(path, renderShim({ ...values, entry: `../../${command}.js` }), 0o755);
+    emit(`${path}.cmd`, renderCmdFile(distFile(`${command}.js`), distFile('bin', folder)));
   }
 }
 

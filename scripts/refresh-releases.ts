@@ -1,4 +1,4 @@
-// Rewrites `knownGood` in `config.json`. Each hash comes from a download that packbridge itself verified.
+// Rewrites `knownGood` and `installer` in `config.json`. Each hash is one that packbridge itself verified.
 
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -6,11 +6,17 @@ import { join } from 'node:path';
 import manifest from '../package.json' with { type: 'json' };
 import { PACKAGE_ROOT } from '../sources/base/installation.js';
 import { ensureInstalled } from '../sources/install/install.js';
+import { networkFor } from '../sources/network/network.js';
+import { parseSpec } from '../sources/project/spec.js';
+import { executableDigests } from '../sources/registry/digests.js';
 import { referenceOf } from '../sources/registry/release.js';
 import { withRecordedHash } from '../sources/resolve/provide.js';
 import { bestUpToTag } from '../sources/resolve/published.js';
 import { type Session, withSession } from '../sources/resolve/session.js';
-import { MANAGERS, type Tool } from '../sources/tools/tool.js';
+import { resolveSpec } from '../sources/resolve/spec.js';
+import { parsePlatform } from '../sources/tools/platform.js';
+import type { Line } from '../sources/tools/tool.js';
+import { MANAGERS, NODE, type Tool } from '../sources/tools/tool.js';
 
 const path = join(PACKAGE_ROOT, 'config.json');
 const config = JSON.parse(readFileSync(path, 'utf8'));
@@ -21,6 +27,16 @@ await withSession({ cwd: home, env: { ...process.env, COREPACK_HOME: home } }, a
     config.tools[manager.name].knownGood = await knownGood(session, manager);
   }
 });
+for (const [source, mirror] of [
+  ['site', process.env.COREPACK_NODE_MIRROR],
+  ['npm', 'npm'],
+] as const) {
+  const env = { ...process.env, COREPACK_HOME: home, COREPACK_NODE_MIRROR: mirror };
+  await withSession({ cwd: home, env }, async (session) => {
+    for (const platform of Object.keys(config.installer[source]))
+      config.installer[source][platform] = await installerNode(session, platform);
+  });
+}
 writeFileSync(path, `${JSON.stringify(config, null, 2)}\n`);
 rmSync(home, { recursive: true });
 
@@ -43,4 +59,19 @@ async function knownGood(session: Session, manager: Tool): Promise<Tool['knownGo
     };
   });
   return Promise.all(releases);
+}
+
+/** The Node that `install.sh` takes for a platform: the newest with long-term support. */
+async function installerNode(session: Session, platform: string): Promise<string> {
+  const release = await resolveSpec(session, parseSpec(NODE.name), {
+    fresh: true,
+    platform: parsePlatform(platform),
+  });
+  const digests = await executableDigests(
+    await networkFor(session, NODE.name),
+    release,
+    NODE.lines[0] as Line,
+    [platform],
+  );
+  return referenceOf({ ...release, hash: digests[platform] });
 }

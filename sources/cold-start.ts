@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import type { Environment } from './base/environment.js';
-import { decide, parseWanted } from './launch/decide.js';
-import type { Plan } from './launch/plan.js';
+import { decide } from './launch/decide.js';
+import type { Launch } from './launch/plan.js';
+import { parseWanted } from './launch/planned.js';
 import { renderLaunch } from './launch/record-shell.js';
 import { createReporter } from './terminal/reporter.js';
-import { NODE, toolOfCommand } from './tools/tool.js';
+import { toolOfCommand } from './tools/tool.js';
 
 export interface Start {
   /** The first word: a manager's command, perhaps with a version, or one of the CLI's. */
@@ -12,16 +13,19 @@ export interface Start {
   readonly args: readonly string[];
   readonly env: Environment;
   readonly isCli: boolean;
+  /** The shim asks what to run, and then runs it itself. */
+  readonly printsPlan: boolean;
 }
 
-/** A start that no launch record covers. Gives the plan of a program that is still to be run, if any. */
-export async function coldStart({ word, args, env, isCli }: Start): Promise<Plan | undefined> {
+/** A start that no launch record covers. Gives the program that is still to be run, if any. */
+export async function coldStart({ word, args, env, isCli, printsPlan }: Start): Promise<Launch | undefined> {
   if (isCli && !/^\w[\w.-]*@/.test(word) && !toolOfCommand(word)) {
     return (await import('./commands/cli.js')).runCli(word === '' ? args : [word, ...args], env);
   }
   const options = { cwd: process.cwd(), env, ...createReporter(env, !isCli) };
-  if (word !== 'node-plan') return decide(options, parseWanted(word), args);
-  // The `node` shim asks what to run, and then runs it itself.
-  writeFileSync(1, renderLaunch(await decide(options, parseWanted(NODE.name), [])));
+  if (word === 'project-tool') return (await import('./launch/plan-tool.js')).launchTool(options, args);
+  const plan = await decide(options, parseWanted(word), args);
+  if (!printsPlan) return { plan, args };
+  writeFileSync(1, renderLaunch(plan));
   return undefined;
 }

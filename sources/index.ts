@@ -11,6 +11,7 @@ import { disableShims, enableShims } from './api/shims.js';
 import { spawnCommand } from './api/spawn.js';
 import type * as Api from './api/types.js';
 import { parseSpec as parseInternalSpec } from './project/spec.js';
+import { checkedByLock } from './resolve/locked.js';
 import { provide } from './resolve/provide.js';
 import type { Resolution } from './resolve/resolution.js';
 import { resolveSpec } from './resolve/spec.js';
@@ -50,10 +51,12 @@ export function install(
     const spec = parseInternalSpec(
       [`${resolved.name}@${resolved.version}`, resolved.hash ?? []].flat().join('+'),
     );
-    const release = {
-      ...(await resolveSpec(session, spec)),
-      lockedHashes: origin?.resolution.release.lockedHashes,
-    };
+    const named = await resolveSpec(session, spec);
+    const earlier = origin?.resolution.release;
+    const release =
+      earlier?.version === named.version
+        ? { ...earlier, hash: named.hash ?? earlier.hash }
+        : await checkedByLock(session, named);
     const reason = { kind: 'requested', text: 'a program asked for it' } as const;
     return publicEntry(
       (await provide(session, { reason, ...origin?.resolution, release }, 'any-cache')).entry,
@@ -80,7 +83,7 @@ export function spawn(
   );
 }
 
-export function enable(options: Api.ShimOptions = {}): Promise<Api.ShimResult> {
+export function enable(options: Api.EnableOptions = {}): Promise<Api.ShimResult> {
   return inSession(options, (session) => enableShims(session, options));
 }
 

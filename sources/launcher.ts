@@ -1,29 +1,70 @@
 // What every file in `dist/` starts. A warm launch runs this, its few imports and nothing else of ours.
 
+import { writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { snapshotEnvironment } from './base/environment.js';
-import { restoreNodeOptions } from './launch/host-node.js';
-import { recallPlan } from './launch/record.js';
+import type { Environment } from './base/environment.js';
+import { IS_WINDOWS, snapshotEnvironment } from './base/environment.js';
+import { dropStartVariables, HELD_OPTIONS, NODE_PINNING } from './base/node-variables.js';
+import { realPath } from './base/stat.js';
+import { recallPlan, recordKey } from './launch/record.js';
 import { run } from './launch/run.js';
-import { isRuntimeEnabled, NODE_PINNING } from './shims/runtime-switch.js';
+import { isRuntimeEnabled } from './shims/runtime-switch.js';
 
-/** `entry` is the name that we were started under: a manager's command, or one of the CLI's two. */
+/**
+ * `entry` is the name that we were started under: a command, one of the CLI's two, or `shim`. The shell launcher
+ * starts that one as `shim.js <run|plan> <command> [args…]`, and with `plan` runs the program itself.
+ */
 export async function main(entry: string): Promise<void> {
   const lacksOptions = restoreNodeOptions();
   const env = snapshotEnvironment(process.env);
+  dropStartVariables(process.env);
   try {
-    if (entry === 'node-plan') leaveDeletedFolder();
-    const isCli = entry === 'packbridge' || entry === 'corepack';
-    const [word = '', ...args] = isCli ? process.argv.slice(2) : [entry, ...process.argv.slice(2)];
-    if (isRuntimeEnabled(env, 'node', dirname(process.argv[1] ?? ''))) env[NODE_PINNING] = '1';
+    if (entry === 'node-plan') return await forwardNodeShim(env);
+    const [mode, name = '', ...rest] =
+      entry === 'shim' ? process.argv.slice(2) : ['run', entry, ...process.argv.slice(2)];
+    const isCli = name === 'packbridge' || name === 'corepack';
+    const [word = '', ...args] = isCli ? rest : [name, ...rest];
+    const shimFolders =
+      entry === 'shim' ? [] : [dirname(process.argv[1] ?? ''), dirname(realPath(process.argv[1] ?? ''))];
+    if (isRuntimeEnabled(env, 'node', ...shimFolders)) env[NODE_PINNING] = '1';
+    if (mode === 'plan' && name === 'node') leaveDeletedFolder();
 
-    const recalled = /^\w+$/.test(word) ? recallPlan(env, process.cwd(), word, args) : undefined;
-    const plan = recalled ?? (await (await import('./cold-start.js')).coldStart({ word, args, env, isCli }));
-    if (plan) await run(plan, env, args, !lacksOptions);
+    const cwd = process.cwd();
+    const recalled =
+      /^[\w-]+$/.test(word) && mode === 'run'
+        ? recallPlan(recordKey(env, cwd, word, args), cwd, args)
+        : undefined;
+    const start = { word, args, env, isCli, printsPlan: mode === 'plan' };
+    const launch = recalled
+      ? { plan: recalled, args }
+      : await (await import('./cold-start.js')).coldStart(start);
+    if (!launch) return;
+    const { plan } = launch;
+    const startsAnother = plan.target.kind !== 'script' || plan.target.node;
+    if (entry === word && entry !== 'project-tool' && startsAnother && !IS_WINDOWS)
+      (await import('./launch/format-1-shims.js')).writeForwarder(env, cwd, word);
+    await run(plan, env, launch.args, !lacksOptions);
   } catch (error) {
     (await import('./terminal/failure.js')).printFailure(error, env);
     process.exitCode = 1;
   }
+}
+
+/** Says whether there were any to put back, which this Node then started without. */
+function restoreNodeOptions(): boolean {
+  const held = process.env[HELD_OPTIONS];
+  if (held === undefined) return false;
+  process.env.NODE_OPTIONS = held;
+  delete process.env[HELD_OPTIONS];
+  return true;
+}
+
+/** A `node` shim of format 1 asks what to run. */
+async function forwardNodeShim(env: Environment): Promise<void> {
+  const { FORWARD, writeForwarder } = await import('./launch/format-1-shims.js');
+  leaveDeletedFolder();
+  writeForwarder(env, process.cwd(), 'node');
+  writeFileSync(1, FORWARD);
 }
 
 /** Node runs in a folder that is gone, so its shim must too. No project is there, so the default applies. */

@@ -33,6 +33,8 @@ test('every example in the help is a call that its command accepts', () => {
 test.for([
   ['instal', 'Did you mean `install`'],
   ['cache', '`cache verify`'],
+  ['pnmp', 'Did you mean `pnpm`'],
+  ['uninstall node', '`cache remove <name>`'],
   ['use', 'Usage: packbridge use'],
   ['enable --nope', '--nope'],
   ['install -g', 'needs a release'],
@@ -50,7 +52,7 @@ test('with --json, a failure is JSON on stdout', async () => {
     info: 'MANIFEST_INVALID',
     'which pnpm': 'MANIFEST_INVALID',
     pack: 'MANIFEST_INVALID',
-    'install -g deno@1.0.0': 'UNKNOWN_MANAGER',
+    'install -g cargo@1.0.0': 'UNKNOWN_MANAGER',
     'list --nope': 'USAGE',
   };
   for (const [args, code] of Object.entries(cases)) {
@@ -124,4 +126,16 @@ test('a deleted working folder is named as the cause', async () => {
   await box.fails(['sh', '-c', `/bin/rmdir "$PWD"; exec packbridge pnpm`], 'FILE_UNREADABLE', {
     cwd: 'doomed',
   });
+});
+
+test('what a new user tries works, or points to the right command', async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  expect(await box.ok('packbridge --help')).toMatch(/Bun[\s\S]*Node[\s\S]*enable node/);
+  expect(await box.fails('packbridge use 22', 'UNKNOWN_MANAGER')).toContain('Did you mean node@22?');
+  expect(await box.fails('packbridge use pnmp@10', 'UNKNOWN_MANAGER')).toContain('Did you mean pnpm?');
+  await box.ok('packbridge use -g pnpm@10');
+  expect([box.list('.'), await box.ok('packbridge ls')]).toEqual([
+    [],
+    expect.stringMatching(/^pnpm@10.1.0 .*default$/),
+  ]);
 });

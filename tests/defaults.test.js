@@ -71,7 +71,7 @@ test("a download of a newer release of the default's major moves the default", a
 });
 
 test('COREPACK_DEFAULT_TO_LATEST=0 asks for the built-in release, and holds it to the built-in hash', async () => {
-  const [version, hash] = config.managers.yarn.knownGood[0].reference.split('+');
+  const [version, hash] = config.tools.yarn.knownGood[0].reference.split('+');
   const { box, registry } = await setUp(`yarn@${version}`);
   expect(
     await box.fails('packbridge yarn', 'HASH_MISMATCH', { env: { COREPACK_DEFAULT_TO_LATEST: '0' } }),
@@ -81,9 +81,7 @@ test('COREPACK_DEFAULT_TO_LATEST=0 asks for the built-in release, and holds it t
 
 test('every manager has a built-in release, with a SHA-512, for the oldest Node that we support', () => {
   for (const name of ['npm', 'pnpm', 'yarn', 'bun']) {
-    const usable = config.managers[name].knownGood.find(({ node = '*' }) =>
-      semver.satisfies('20.18.1', node),
-    );
+    const usable = config.tools[name].knownGood.find(({ node = '*' }) => semver.satisfies('20.18.1', node));
     expect(usable.reference).toMatch(/^\d+\.\d+\.\d+\+sha512\.[0-9a-f]{128}$/);
   }
 });

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { ROOT } from './support/sandbox.js';
 
 const SOURCES = join(ROOT, 'sources');
-const LAYERS = [...fs.readFileSync(join(ROOT, 'DESIGN.md'), 'utf8').matchAll(/^\| `(\w+)\/` \|/gm)].map(
+const LAYERS = [...fs.readFileSync(join(ROOT, 'DESIGN.md'), 'utf8').matchAll(/^\| `([\w-]+)\/` \|/gm)].map(
   ([, name]) => name,
 );
 

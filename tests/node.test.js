@@ -135,17 +135,17 @@ test.for([
   [
     'package.json',
     '{"devEngines":{"runtime":{"name":"bun"}}}',
-    '{"devEngines":{"runtime":[{"name":"bun"}, { "name": "node", "version": "22.12.0" }]}}',
+    '{"devEngines":{"runtime":[{"name":"bun"}, { "name": "node", "version": "22.12.0", "onFail": "warn" }]}}',
   ],
   [
     'package.json',
     '{\n\t"a": 1\n}',
-    '{\n\t"a": 1,\n\t"devEngines": {\n\t\t"runtime": {\n\t\t\t"name": "node",\n\t\t\t"version": "22.12.0"\n\t\t}\n\t}\n}',
+    '{\n\t"a": 1,\n\t"devEngines": {\n\t\t"runtime": {\n\t\t\t"name": "node",\n\t\t\t"version": "22.12.0",\n\t\t\t"onFail": "warn"\n\t\t}\n\t}\n}',
   ],
 ])('use node@22 writes %s (case %#)', async ([path, before, after]) => {
   const { box } = await withNode();
   box.write(path, before);
-  await box.ok('packbridge use node@22');
+  expect(await box.ok('packbridge use node@22')).toContain(`Pinned node@22.12.0 in ${box.path(path)}`);
   expect([box.list('.'), box.read(path)]).toEqual([[path], after]);
 });
 
@@ -270,7 +270,10 @@ test('use leaves a version file outside the repository alone', async () => {
   box.write('clone/.git/HEAD', '');
   box.write('clone/package.json', {});
   await box.ok('packbridge use node@22', { cwd: 'clone' });
-  expect([box.read('.nvmrc'), box.json('clone/package.json')]).toEqual(['20', runtime('22.12.0')]);
+  expect([box.read('.nvmrc'), box.json('clone/package.json')]).toEqual([
+    '20',
+    { devEngines: { runtime: { name: 'node', version: '22.12.0', onFail: 'warn' } } },
+  ]);
 });
 
 test("a project's choice of the npm source serves that project alone", async () => {

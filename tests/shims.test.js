@@ -12,9 +12,17 @@ test('bare enable writes the shims for yarn and pnpm beside packbridge, and prin
 test('the other shims are written on request, and the corepack one is this CLI', async () => {
   const box = createSandbox();
   await box.ok('packbridge enable npm bun corepack');
-  expect(box.list(box.bin)).toEqual(['bun', 'bunx', 'corepack', 'npm', 'npx', 'packbridge']);
+  expect(box.list(box.bin)).toEqual([
+    '.packbridge-bun',
+    'bun',
+    'bunx',
+    'corepack',
+    'npm',
+    'npx',
+    'packbridge',
+  ]);
   expect(await box.ok('corepack --version')).toBe(await box.ok('packbridge --version'));
-  await box.fails('packbridge enable pnpm deno', 'UNKNOWN_MANAGER');
+  await box.fails('packbridge enable pnpm cargo', 'UNKNOWN_MANAGER');
   expect(box.exists(`${box.bin}/pnpm`)).toBe(false);
 });
 
@@ -145,4 +153,26 @@ test("disable removes a user's own shims, though an administrator's must stay", 
   });
   expect(box.list(`${box.home}/.local/bin`)).toEqual([]);
   await box.fails('packbridge disable', 'FILE_UNWRITABLE', user);
+});
+
+test('enable again changes nothing', async () => {
+  const box = createSandbox();
+  const files = async () => {
+    await box.ok('packbridge enable pnpm node');
+    return box
+      .list(box.bin)
+      .map((name) => [
+        name,
+        fs.lstatSync(`${box.bin}/${name}`).ino,
+        fs.lstatSync(`${box.bin}/${name}`).mtimeMs,
+      ]);
+  };
+  expect(await files()).toEqual(await files());
+});
+
+test('through a link named corepack, with no packbridge on PATH, enable writes beside that link', async () => {
+  const box = createSandbox();
+  fs.renameSync(`${box.bin}/packbridge`, `${box.bin}/corepack`);
+  await box.ok('corepack enable yarn');
+  expect(box.list(box.bin)).toEqual(['corepack', 'yarn', 'yarnpkg']);
 });

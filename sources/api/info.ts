@@ -1,18 +1,30 @@
-import { hasCode, redact } from '../base/error.js';
+import { dirname } from 'node:path';
+import { hasCode, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
+import { findDefault } from '../cache/defaults.js';
 import { findCached } from '../cache/lookup.js';
+import { resolveRuntimeCommand } from '../launch/plan-runtime.js';
 import { credentialsFor } from '../network/credentials.js';
 import { networkFor, registryFor } from '../network/network.js';
 import { proxyFor } from '../network/proxy.js';
+import { parseSpec } from '../project/spec.js';
+import { readTools } from '../project/tool-declarations.js';
+import { chooseCached } from '../resolve/choose.js';
+import { overrideFor } from '../resolve/override.js';
+import { resolveTool } from '../resolve/project-tool.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
+import { managerVersionPin } from '../resolve/unpinned-manager.js';
 import { DECLARATIONS, type Declaration } from '../settings/declarations.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { SettingName } from '../settings/settings.js';
-import { MANAGERS } from '../tools/tool.js';
+import { getTool, MANAGERS, pureRuntime, RUNTIMES } from '../tools/tool.js';
 import { describeProject } from './project.js';
-import { activeRuntime, publicResolution, resolveName } from './resolve.js';
+import { publicResolution, resolveName } from './resolve.js';
+import { enabledRuntimes } from './toolchain.js';
 import type { FoundProject, Resolved } from './types.js';
+import { isCompanion } from './which.js';
+import { afterYarnPath } from './yarn-path.js';
 
 export interface Info {
   readonly packbridge: string;
@@ -22,6 +34,8 @@ export interface Info {
   readonly project: FoundProject | null;
   /** What would run here. `folder` is null for a release that is still to be downloaded. */
   readonly releases: (Resolved & { folder: string | null })[];
+  /** What cannot be told, because it takes a request or because something is wrong. */
+  readonly unresolved: { name: string; message: string; hint: string }[];
   readonly settings: Setting[];
 }
 
@@ -37,33 +51,66 @@ const HIDDEN = '(hidden)';
 export async function gatherInfo(session: Session): Promise<Info> {
   const project = describeProject(session) ?? null;
   const pinned = [...new Set(project?.pins.map(({ name }) => name))];
-  const managers = pinned.length > 0 ? pinned.map((name) => resolveName(session, name)) : defaults(session);
-  const resolutions = (await Promise.all([...managers, activeRuntime(session)])).filter(
-    (found) => found !== undefined,
-  );
-  const releases = resolutions.map(async (resolution) => ({
-    ...publicResolution(resolution),
-    version: redact(resolution.release.version),
-    folder: (await findCached(session, resolution.release))?.entry.folder ?? null,
-  }));
+  const info: Pick<Info, 'releases' | 'unresolved'> = { releases: [], unresolved: [] };
+  const add = async (name: string, find: () => Promise<Resolution | undefined>): Promise<void> => {
+    try {
+      const resolution = await find();
+      if (resolution) info.releases.push(await describe(session, await afterYarnPath(session, resolution)));
+    } catch (error) {
+      if (!(error instanceof PackbridgeError)) throw error;
+      info.unresolved.push({ name, message: error.message, hint: error.hint });
+    }
+  };
+  const isRuntimeOn = (name: string): boolean =>
+    enabledRuntimes(session).some((runtime) => runtime.name === name);
+  const managers = pinned.length > 0 ? pinned : MANAGERS.map(({ name }) => name);
+  for (const name of new Set([...managers, ...RUNTIMES.map((runtime) => runtime.name).filter(isRuntimeOn)])) {
+    if (isCompanion(session.env, name)) continue;
+    await add(name, () =>
+      pinned.includes(name) ? resolveName(session, name) : resolveUnpinnedName(session, name),
+    );
+  }
+  await add('tools', async () => {
+    for (const tool of readTools(session.project)) await add(tool.name, () => resolveTool(session, tool));
+    return undefined;
+  });
   return {
     packbridge: VERSION,
     node: process.versions.node,
     cache: session.settings.home,
     project,
-    releases: await Promise.all(releases),
+    ...info,
     settings: [...(await networkSettings(session, pinned[0] ?? 'npm')), ...givenSettings(session)],
   };
 }
 
-/** Without a pin, the managers that the cache alone can answer for. */
-function defaults(session: Session): Promise<Resolution | undefined>[] {
-  const offline = { ...session, settings: { ...session.settings, network: false } };
-  return MANAGERS.map(({ name }) =>
-    resolveName(offline, name).catch((error) =>
-      hasCode(error, 'NETWORK_DISABLED') ? undefined : Promise.reject(error),
-    ),
-  );
+async function describe(session: Session, resolution: Resolution): Promise<Info['releases'][number]> {
+  const { release, local } = resolution;
+  const folder = local ? dirname(local.file) : (await findCached(session, release))?.entry.folder;
+  return { ...publicResolution(resolution), version: redact(release.version), folder: folder ?? null };
+}
+
+/** A version file's pin is resolved as a run would. For a default, the registry is not asked. */
+async function resolveUnpinnedName(session: Session, name: string): Promise<Resolution | undefined> {
+  const runtime = pureRuntime(name);
+  if (runtime) return resolveRuntimeCommand({ ...session, isForNode: true }, runtime, parseSpec(name));
+  if (overrideFor(session, name) ?? (await managerVersionPin(session, getTool(name))))
+    return resolveName(session, name);
+  const signal = AbortSignal.abort();
+  try {
+    return await resolveName({ ...session, signal }, name);
+  } catch (error) {
+    if (error !== signal.reason && !hasCode(error, 'NETWORK_DISABLED')) throw error;
+    const isInUse =
+      (await findDefault(session, name)) ??
+      (await chooseCached(session, { tool: getTool(name), label: name, ranges: [] }));
+    if (!isInUse) return undefined;
+    throw new PackbridgeError(
+      'NOT_CACHED',
+      `Its first run asks the registry which release to take, so that is not known yet.`,
+      `\`packbridge install -g ${name}@<version>\` chooses one.`,
+    );
+  }
 }
 
 async function networkSettings(session: Session, manager: string): Promise<Setting[]> {

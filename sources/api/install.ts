@@ -2,17 +2,27 @@ import { resolve } from 'node:path';
 import { redact } from '../base/error.js';
 import { fileSize } from '../base/stat.js';
 import type { Entry } from '../cache/entry.js';
-import { type Cached, findCached } from '../cache/lookup.js';
+import { fileOf } from '../cache/entry.js';
+import type { Stored } from '../cache/inventory.js';
+import { linksPath } from '../cache/links.js';
+import { type Cached, contradictionIn, findCached } from '../cache/lookup.js';
 import { setDefault } from '../install/default-writes.js';
 import { ensureInstalled } from '../install/install.js';
 import { writableRoot } from '../install/writable-root.js';
+import { fittingNpm } from '../launch/plan-bundled.js';
 import { parseSpec } from '../project/spec.js';
 import { type Release, referenceOf, releaseId } from '../registry/release.js';
+import { resolveLinkedBuild } from '../resolve/linked-build.js';
+import { checkedByLock } from '../resolve/locked.js';
 import { provide } from '../resolve/provide.js';
+import { defaultReason } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
+import { pinOf } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { warn } from '../settings/context.js';
-import { resolveProject, runningNode } from './resolve.js';
+import { findTool, NODE } from '../tools/tool.js';
+import { runningNode } from './resolve.js';
+import { resolveProject } from './toolchain.js';
 import type { Installed } from './types.js';
 
 export interface GlobalOptions {
@@ -25,7 +35,11 @@ export async function installProject(session: Session): Promise<Installed[]> {
   const installed: Installed[] = [];
   for (const resolution of await resolveProject(session)) {
     announce(session, resolution.release);
-    installed.push(publicEntry((await provide(session, resolution, 'user')).entry));
+    const { entry } = await provide(session, resolution, 'user');
+    installed.push(publicEntry(entry));
+    // A project with no other manager needs an npm that runs on its Node.
+    if (entry.name === NODE.name && !pinOf(session))
+      await fittingNpm(session, { version: entry.version, file: fileOf(entry, NODE.name).file });
   }
   return installed;
 }
@@ -43,10 +57,15 @@ export async function installGlobally(
       installed.push(...(await installArchive(session, spec, options)));
       continue;
     }
+    if (resolveLinkedBuild(session, spec, defaultReason(linksPath(session)))) {
+      if (options.activate)
+        await setDefault(session, writableRoot(session, 'user'), { name: spec.name, version: spec.value });
+      continue;
+    }
     const node = spec.kind === 'any' ? await runningNode(session) : undefined;
     const release = await resolveSpec(session, spec, { fresh: true, node });
     announce(session, release);
-    const cached = await ensureInstalled(session, release, {
+    const cached = await ensureInstalled(session, await checkedByLock(session, release), {
       destination: options.system ? 'system' : 'user',
     });
     if (options.activate) await activate(session, release, cached, options.system);
@@ -63,9 +82,16 @@ export async function installArchive(
   const { importArchive } = await import('../archives/archive-import.js');
   const cacheRoot = writableRoot(session, options.system ? 'system' : 'user');
   const installed: Installed[] = [];
-  for (const release of await importArchive(session, resolve(session.cwd, path), cacheRoot)) {
+  const check = async ({ name, version, entry }: Stored): Promise<void> => {
+    const contradiction =
+      entry &&
+      findTool(name) &&
+      contradictionIn(entry, await checkedByLock(session, { name, version }), `in ${path}`);
+    if (contradiction) throw contradiction;
+  };
+  for (const release of await importArchive(session, resolve(session.cwd, path), cacheRoot, check)) {
     announce(session, release);
-    if (options.activate) await setDefault(session, cacheRoot, release);
+    if (options.activate && !release.tool) await setDefault(session, cacheRoot, release);
     const cached = await findCached(session, release);
     if (cached) installed.push(publicEntry(cached.entry));
     else

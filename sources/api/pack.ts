@@ -3,15 +3,22 @@ import { hasCode } from '../base/error.js';
 import type { Entry } from '../cache/entry.js';
 import type { Cached } from '../cache/lookup.js';
 import { ensureInstalled } from '../install/install.js';
+import type { Spec } from '../project/spec.js';
 import { isUrl, parseSpec } from '../project/spec.js';
+import { readTools } from '../project/tool-declarations.js';
 import type { Release } from '../registry/release.js';
+import { releaseId } from '../registry/release.js';
+import { checkedByLock } from '../resolve/locked.js';
+import { resolveTool } from '../resolve/project-tool.js';
 import { withRecordedHash } from '../resolve/provide.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
+import type { Platform } from '../tools/platform.js';
 import { parsePlatform } from '../tools/platform.js';
-import { lineOf, pureRuntime } from '../tools/tool.js';
+import { findTool, pureRuntime } from '../tools/tool.js';
 import { activate, announce } from './install.js';
-import { resolveProject, runningNode } from './resolve.js';
+import { runningNode } from './resolve.js';
+import { resolveProject } from './toolchain.js';
 import type { Packed, PackOptions } from './types.js';
 
 export interface Gathered {
@@ -30,7 +37,12 @@ export async function packReleases(
   const gathered = await gather(session, specs, platforms);
   for (const { release, copies } of platforms.length === 0 ? gathered : []) {
     // Packing a project must not give every other folder its Node or its URL, nor fail on a read-only cache.
-    if (pureRuntime(release.name) || isUrl(release.version) || copies[0].cacheRoot.kind === 'project')
+    if (
+      pureRuntime(release.name) ||
+      release.tool ||
+      isUrl(release.version) ||
+      copies[0].cacheRoot.kind === 'project'
+    )
       continue;
     await activate(session, withRecordedHash(release, copies[0]), copies[0]).catch((error) => {
       if (!hasCode(error, 'CACHE_UNWRITABLE')) throw error;
@@ -42,31 +54,43 @@ export async function packReleases(
 /** Installs the named releases, or the project's, for each platform. */
 export async function gather(
   session: Session,
-  specs: readonly string[],
+  texts: readonly string[],
   platformNames: readonly string[] = [],
 ): Promise<Gathered[]> {
-  const [first, ...others] = platformNames.map(parsePlatform);
-  const releases = specs.length === 0 ? (await resolveProject(session)).map(({ release }) => release) : [];
-  for (const spec of specs.map((text) => parseSpec(text))) {
+  const specs = texts.map((text) => parseSpec(text));
+  const gathered = new Map<string, Gathered>();
+  // A range may stand for another version on each platform.
+  for (const platform of platformNames.length > 0 ? platformNames.map(parsePlatform) : [undefined]) {
+    for (const release of await releasesFor(session, specs, platform)) {
+      const earlier = gathered.get(releaseId(release));
+      if (!earlier) announce(session, release);
+      const copy = await ensureInstalled(session, release, { destination: 'user', platform });
+      gathered.set(releaseId(release), { release, copies: earlier ? [...earlier.copies, copy] : [copy] });
+    }
+  }
+  return [...gathered.values()];
+}
+
+async function releasesFor(
+  session: Session,
+  specs: readonly Spec[],
+  platform: Platform | undefined,
+): Promise<Release[]> {
+  if (specs.length === 0)
+    return (await resolveProject(session, { platform, download: true })).map(({ release }) => release);
+  const releases: Release[] = [];
+  for (const spec of specs) {
+    const tool = findTool(spec.name)
+      ? undefined
+      : readTools(session.project).find(({ name }) => name === spec.name);
+    const node = spec.kind === 'any' && !tool ? await runningNode(session) : undefined;
     releases.push(
-      await resolveSpec(session, spec, {
-        node: spec.kind === 'any' ? await runningNode(session) : undefined,
-      }),
+      tool
+        ? (await resolveTool(session, tool, platform)).release
+        : await checkedByLock(session, await resolveSpec(session, spec, { node, platform })),
     );
   }
-
-  const gathered: Gathered[] = [];
-  for (const release of releases) {
-    announce(session, release);
-    const copies: [Cached, ...Cached[]] = [
-      await ensureInstalled(session, release, { destination: 'user', platform: first }),
-    ];
-    for (const platform of lineOf(release.name, release.version)?.executable ? others : []) {
-      copies.push(await ensureInstalled(session, release, { destination: 'user', platform }));
-    }
-    gathered.push({ release, copies });
-  }
-  return gathered;
+  return releases;
 }
 
 export async function writePack(

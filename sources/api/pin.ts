@@ -1,12 +1,12 @@
-import gt from 'semver/functions/gt.js';
-import major from 'semver/functions/major.js';
-import satisfies from 'semver/functions/satisfies.js';
+import { dirname } from 'node:path';
 import intersects from 'semver/ranges/intersects.js';
-import { isOffline, PackbridgeError } from '../base/error.js';
+import { isOffline } from '../base/error.js';
 import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
-import { digestsOf, type Entry, requiredNodeOf } from '../cache/entry.js';
+import { dig } from '../base/json.js';
+import { type Entry, requiredNodeOf } from '../cache/entry.js';
 import { hasTwoBuilds } from '../cache/entry-folder.js';
-import { ensureInstalled } from '../install/install.js';
+import { ensureInstalled, hashOfEntry } from '../install/install.js';
+import { unlockOtherPnpm } from '../lockfiles/pnpm-unlock.js';
 import {
   allows,
   checkDevEngines,
@@ -20,23 +20,64 @@ import { choosePinTarget } from '../project/pin-target.js';
 import { formatReference, formatSpec, isUrl, type Spec } from '../project/spec.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { allowedRange } from '../resolve/pin.js';
-import { pinOf, type Session } from '../resolve/session.js';
+import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
+import { orWarn } from '../resolve/unpinned-manager.js';
 import { runsOn } from '../resolve/version-query.js';
 import { warn } from '../settings/context.js';
-import { pureRuntime } from '../tools/tool.js';
+import type { Tool } from '../tools/tool.js';
+import { findTool, pureRuntime } from '../tools/tool.js';
+import type { VersionPin } from '../version-files/version-pin.js';
 import { announce } from './install.js';
-import { pinRuntime } from './pin-runtime.js';
-import { projectManager } from './project.js';
-import { noPin, runningNode } from './resolve.js';
+import { assertLockReadable, refreshLock } from './lock.js';
+import { editablePin, pinInVersionFile } from './pin-version-file.js';
+import { runningNode } from './resolve.js';
 import type { Pinned, PinOptions } from './types.js';
+import { yarnPathConflict } from './yarn-path.js';
 
-type HashChoice = PinOptions['hash'];
+export type HashChoice = PinOptions['hash'];
 
 /** Resolves a spec, downloads it, and writes the exact release into the project. */
 export async function pinSpec(session: Session, spec: Spec, hash: HashChoice): Promise<Pinned> {
-  const runtime = pureRuntime(spec.name);
-  if (runtime) return pinRuntime(session, runtime, spec);
+  await assertLockReadable(session);
+  const tool = findTool(spec.name);
+  const existing = tool && (await versionFileToEdit(session, tool, spec, hash));
+  const isElsewhere = tool && (existing || pureRuntime(tool.name));
+  const pinned = await (isElsewhere
+    ? pinInVersionFile(session, tool, spec, existing)
+    : pinInManifest(session, spec, hash));
+  await finishPin(session, pinned);
+  return pinned;
+}
+
+/** Brings what depends on a pin up to date. The pin is written first, so that after a crash `lock` repairs the rest. */
+export async function finishPin(session: Session, pinned: Pinned): Promise<void> {
+  const conflict = await yarnPathConflict(session, pinned);
+  if (conflict) warn(session, `${conflict.message} ${conflict.remedy}`);
+  if (pinned.name === 'pnpm') await unlockOtherPnpm(session, dirname(pinned.path), pinned.version);
+  await refreshLock(session, pinned);
+}
+
+/** A manager's pin stays in another tool's file unless a manifest has one too, or a hash has to be written. */
+async function versionFileToEdit(
+  session: Session,
+  tool: Tool,
+  spec: Spec,
+  hash: HashChoice,
+): Promise<VersionPin | undefined> {
+  if (pureRuntime(tool.name)) return editablePin(session, tool);
+  const { pinned } = session.project;
+  const isInManifest =
+    pinned &&
+    (!tool.runtime ||
+      JSON.stringify([pinned.data.packageManager, dig(pinned.data, 'devEngines', 'packageManager')]).includes(
+        `"${tool.name}`,
+      ));
+  if (isInManifest || spec.hash || spec.kind === 'url' || (hash && hash !== 'none')) return undefined;
+  return orWarn(session, tool, () => editablePin(session, tool));
+}
+
+async function pinInManifest(session: Session, spec: Spec, hash: HashChoice): Promise<Pinned> {
   const manifest = await choosePinTarget(session, session.project);
   const devEngines = readDevEngines(session, manifest, 'packageManager');
   const allowed = devEngines.some((entry) => isExactFor(entry, spec.name))
@@ -54,38 +95,7 @@ export async function pinSpec(session: Session, spec: Spec, hash: HashChoice): P
   );
 }
 
-/** Pins the newest release within the project's range, or else within its present major. */
-export async function pinNewest(session: Session, hash: HashChoice): Promise<Pinned> {
-  const pin = pinOf(session);
-  if (!pin) throw noPin(session);
-  const { name } = projectManager(session);
-  const current = pin.specs.find((spec) => spec.name === name) ?? pin.specs[0];
-  if (current.kind === 'url') {
-    const message = `${formatSpec(current)} is a URL, so it has no newer release to look for.`;
-    throw new PackbridgeError('SPEC_INVALID', message, `Run \`packbridge use ${name}@<version or URL>\`.`);
-  }
-  const ranges = pin.devEngines
-    .map(({ spec }) => spec)
-    .filter((spec) => spec.name === name && spec.kind === 'range');
-  const sameLine: Spec =
-    current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
-  const wanted: Spec =
-    ranges.length > 0
-      ? { name, kind: 'range', value: ranges.map(({ value }) => value).join(' || ') }
-      : sameLine;
-
-  const manifest = await choosePinTarget(session, session.project);
-  const newest = await resolveSpec(session, wanted, { fresh: true, node: await runningNode(session) });
-  // A prerelease, or a release that a lagging mirror lacks, is never traded for an older one.
-  const isAhead =
-    current.kind === 'version' &&
-    gt(current.value, newest.version) &&
-    satisfies(current.value, wanted.value, { includePrerelease: true });
-  const release = isAhead ? { name, version: current.value, hash: current.hash } : newest;
-  return writePin(session, manifest, readDevEngines(session, manifest, 'packageManager'), release, hash);
-}
-
-async function writePin(
+export async function writePin(
   session: Session,
   manifest: Manifest,
   devEngines: DevEngine[],
@@ -122,8 +132,7 @@ async function writePin(
 
 /** Installs the release, which checks any hash that came with it, and gives the hash to write. */
 async function hashFor(session: Session, release: Release, choice: HashChoice): Promise<Hash | undefined> {
-  const options = { destination: 'any-cache' } as const;
-  let { entry } = await ensureInstalled(session, release, options);
+  const { entry } = await ensureInstalled(session, release, { destination: 'any-cache' });
   await warnOfNode(session, entry);
   if (choice === 'none') return undefined;
   if (!choice && release.hash) return release.hash;
@@ -137,17 +146,10 @@ async function hashFor(session: Session, release: Release, choice: HashChoice): 
     return undefined;
   }
   const algorithm: Algorithm = choice ?? 'sha512';
-  try {
-    // Corepack's entries have one digest only.
-    if (!digestsOf(entry)[algorithm]) {
-      const { fetchRelease } = await import('../install/fetch.js');
-      ({ entry } = await fetchRelease(session, release, options, async () => undefined));
-    }
-  } catch (error) {
+  return hashOfEntry(session, release, entry, algorithm).catch((error) => {
     if (choice || !isOffline(error)) throw error;
-  }
-  const digest = digestsOf(entry)[algorithm];
-  return digest ? { algorithm, digest } : parseHash(entry.marker.hash);
+    return parseHash(entry.marker.hash);
+  });
 }
 
 async function warnOfNode(session: Session, entry: Entry): Promise<void> {

@@ -1,15 +1,12 @@
 import { PackbridgeError } from '../base/error.js';
 import { formatHash } from '../base/hash.js';
-import { parseWanted } from '../launch/decide.js';
-import type { Spec } from '../project/spec.js';
-import { resolveDefault } from '../resolve/default.js';
+import { nodeVersion, resolveNode } from '../launch/chosen-node.js';
+import { resolveRuntimeCommand } from '../launch/plan-runtime.js';
+import { parseWanted } from '../launch/planned.js';
 import { resolveManager } from '../resolve/manager.js';
-import { resolvePin } from '../resolve/pin.js';
 import type { Resolution } from '../resolve/resolution.js';
-import { resolveRuntime } from '../resolve/runtime.js';
-import { pinOf, type Session } from '../resolve/session.js';
-import { isRuntimeEnabled } from '../shims/runtime-switch.js';
-import { getTool, NODE, pureRuntime } from '../tools/tool.js';
+import type { Session } from '../resolve/session.js';
+import { findRuntime, pureRuntime } from '../tools/tool.js';
 import { projectManager } from './project.js';
 import type { Resolved } from './types.js';
 
@@ -19,8 +16,11 @@ export async function resolveName(session: Session, name?: string, range?: strin
   const spec =
     own && !range ? own : parseWanted([own?.name ?? name, ...(range ? [range] : [])].join('@')).spec;
   const runtime = pureRuntime(spec.name);
-  if (!runtime) return resolveManager(session, spec, await runningNode(session));
-  const resolution = await resolveRuntime(session, runtime, spec);
+  if (!runtime)
+    return resolveManager(session, spec, await runningNode(session), {
+      projectIndependent: Boolean(findRuntime(spec.name)),
+    });
+  const resolution = await resolveRuntimeCommand({ ...session, isForNode: true }, runtime, spec);
   if (resolution) return resolution;
   const message = `No ${runtime.runtime.title} version is pinned for ${session.cwd}, and there is no default.`;
   throw new PackbridgeError(
@@ -30,26 +30,9 @@ export async function resolveName(session: Session, name?: string, range?: strin
   );
 }
 
-/** What `install` and `pack` fetch when they are given nothing: the pinned manager and, if that is on, Node. */
-export async function resolveProject(session: Session): Promise<Resolution[]> {
-  const pin = pinOf(session);
-  const runtime = await activeRuntime(session);
-  if (!pin && runtime?.reason.kind === 'pin') return [runtime];
-  if (!pin) throw noPin(session);
-  const { name }: Spec = projectManager(session);
-  const node = runtime?.release.version ?? process.versions.node;
-  const manager =
-    (await resolvePin(session, pin, name)) ?? (await resolveDefault(session, getTool(name), node));
-  return runtime ? [manager, runtime] : [manager];
-}
-
-export async function activeRuntime(session: Session): Promise<Resolution | undefined> {
-  return isRuntimeEnabled(session.env, NODE.name) ? resolveRuntime(session, NODE) : undefined;
-}
-
 /** The version of the Node that managers run on here. */
 export async function runningNode(session: Session): Promise<string> {
-  return (await activeRuntime(session))?.release.version ?? process.versions.node;
+  return nodeVersion(session, await resolveNode(session));
 }
 
 export function publicResolution({ release: { name, version, hash }, reason }: Resolution): Resolved {

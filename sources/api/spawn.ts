@@ -1,11 +1,10 @@
 import { type StdioOptions, spawn } from 'node:child_process';
 import { snapshotEnvironment } from '../base/environment.js';
-import { decide, parseWanted } from '../launch/decide.js';
-import { cannotStart } from '../launch/native.js';
-import { changedVariables, commandLine } from '../launch/plan.js';
-import { systemNode } from '../shims/inspect.js';
-import { isRuntimeEnabled, NODE_PINNING } from '../shims/runtime-switch.js';
-import { NODE } from '../tools/tool.js';
+import { dropStartVariables } from '../base/node-variables.js';
+import { decide } from '../launch/decide.js';
+import { cannotStart, commandLine } from '../launch/native.js';
+import { applySurroundings } from '../launch/plan.js';
+import { parseWanted } from '../launch/planned.js';
 import { type CallOptions, sessionOptions } from './session.js';
 import type { SpawnResult } from './types.js';
 
@@ -17,14 +16,15 @@ export async function spawnCommand(
   stdio: StdioOptions,
 ): Promise<SpawnResult> {
   const options = sessionOptions(call);
+  const plan = await decide(options, parseWanted(command), args);
+  const [file, ...first] = commandLine(plan.target, options.env);
   const env = snapshotEnvironment(options.env);
-  if (isRuntimeEnabled(env, NODE.name)) env[NODE_PINNING] = '1';
-  const plan = await decide({ ...options, env }, parseWanted(command), args);
-  const [file, ...first] = plan.target.kind === 'system-node' ? [systemNode(env)] : commandLine(plan.target);
+  dropStartVariables(env);
+  applySurroundings(plan, env);
 
   const child = spawn(file, [...first, ...plan.args, ...args], {
     cwd: options.cwd,
-    env: { ...env, ...changedVariables(plan, env) },
+    env,
     stdio,
     signal: options.signal,
   });

@@ -30,7 +30,7 @@ export interface FoundProject {
 }
 
 export interface ResolveOptions extends Options {
-  /** `pnpm`, `yarn`, `npm`, `bun` or `node`. Default: the project's manager. */
+  /** `pnpm`, `yarn`, `npm`, `bun`, `node` or `deno`. Default: the project's manager. */
   name?: string | undefined;
   /** A version, range or tag to use in place of the project's. */
   range?: string | undefined;
@@ -92,6 +92,11 @@ export interface ShimOptions extends Options {
   /** Default: yarn and pnpm for `enable`, everything for `disable`. */
   names?: readonly string[] | undefined;
   installDirectory?: string | undefined;
+}
+
+export interface EnableOptions extends ShimOptions {
+  /** On Windows, whether to write `.ps1` shims. Default: if the execution policy allows scripts. */
+  powershell?: boolean | undefined;
 }
 
 export interface ShimResult {

@@ -1,33 +1,48 @@
-import { parseWanted } from '../launch/decide.js';
-import { fileOf } from '../launch/planner.js';
-import { resolveManager } from '../resolve/manager.js';
-import { provide } from '../resolve/provide.js';
-import { resolveRuntime } from '../resolve/runtime.js';
+import type { Environment } from '../base/environment.js';
+import { findInstalled, programsOnPath } from '../base/programs.js';
+import { planLaunch } from '../launch/decide.js';
+import { commandLine } from '../launch/native.js';
+import { provideTool } from '../launch/plan-tool.js';
+import { parseWanted } from '../launch/planned.js';
 import type { Session } from '../resolve/session.js';
-import { systemNode } from '../shims/inspect.js';
-import { isRuntimeEnabled } from '../shims/runtime-switch.js';
+import { commandOfShim } from '../shims/write.js';
+import { bundledName } from '../tools/bundled.js';
 import { readInvocation } from '../tools/invocation.js';
-import { findTool, pureRuntime } from '../tools/tool.js';
-import { publicResolution, runningNode } from './resolve.js';
+import { findTool, NODE, pureRuntime } from '../tools/tool.js';
+import { publicResolution } from './resolve.js';
+import { enabledRuntimes } from './toolchain.js';
 import type { Resolved } from './types.js';
+import { afterYarnPath } from './yarn-path.js';
 
-/** The file that `<command>[@version]` runs here. The Node that was on PATH anyway has no version or reason. */
+/** The file that `<command>[@version]` runs here. A program that was on PATH anyway may have no version or reason. */
 export async function locateCommand(
   session: Session,
   text: string,
 ): Promise<Partial<Resolved> & { path: string }> {
+  const { env, settings } = session;
   const { command, spec } = parseWanted(text);
+  const tool = findTool(spec.name) || spec.kind !== 'any' ? undefined : await provideTool(session, command);
+  if (tool) return { ...publicResolution(tool.resolution), path: tool.file };
+
   const runtime = pureRuntime(spec.name);
-  const isOff = spec.kind === 'any' && !isRuntimeEnabled(session.env, spec.name);
-  const resolution = runtime
-    ? !isOff && (await resolveRuntime(session, runtime, spec))
-    : await resolveManager(
-        session,
-        spec,
-        await runningNode(session),
-        readInvocation(findTool(spec.name), command, []),
-      );
-  if (!resolution) return { name: spec.name, path: systemNode(session.env) };
-  const { entry } = await provide(session, resolution, 'any-cache');
-  return { ...publicResolution(resolution), path: fileOf(entry, command).file };
+  const isOff = runtime && spec.kind === 'any' && !enabledRuntimes(session).includes(runtime);
+  const installed = isOff && (findInstalled(env, command) ?? (runtime === NODE && process.execPath));
+  if (installed) return { name: spec.name, path: installed };
+
+  // The plan is what a shim would run, so the two cannot disagree.
+  const wanted =
+    spec.kind === 'any' && isCompanion(env, command) ? parseWanted(bundledName(command)) : { command, spec };
+  const readOnly = { ...session, settings: { ...settings, autoPin: false } };
+  const planned = await planLaunch(readOnly, wanted, readInvocation(findTool(spec.name), command, []));
+  const { target } = planned.plan;
+  const resolution = planned.resolution && (await afterYarnPath(session, planned.resolution));
+  const path =
+    resolution?.local?.file ?? (target.kind === 'installed' ? commandLine(target, env)[0] : target.file);
+  return { name: spec.name, ...(resolution && publicResolution(resolution)), path };
+}
+
+/** Whether the command on PATH is the shim that `enable node` brought along, which enforces no pin. */
+export function isCompanion(env: Environment, command: string): boolean {
+  const [first] = programsOnPath(env, command);
+  return first !== undefined && commandOfShim(first.replace(/\.cmd$/i, '')) === bundledName(command);
 }

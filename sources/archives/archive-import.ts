@@ -19,11 +19,12 @@ import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
 import { lineOf } from '../tools/tool.js';
 
-/** Adds an archive's releases to a cache root. All are staged and checked before the first is moved. */
+/** Adds an archive's releases to a cache root. All are staged and checked before the first is moved. `check` may refuse one. */
 export async function importArchive(
   context: Context,
   path: string,
   cacheRoot: CacheRoot,
+  check: (item: Stored) => Promise<void>,
 ): Promise<Release[]> {
   const size = fileSize(path);
   if (size === undefined) {
@@ -42,6 +43,7 @@ export async function importArchive(
       assertLayout(path, folder, files, stored);
       const whole: Stored[] = [];
       for (const item of stored) if (await isIntact(context, path, item)) whole.push(item);
+      for (const item of whole) await check(item);
 
       // An archive that its user chose replaces what is there, which is how a damaged entry is repaired offline.
       for (const item of whole) await commit(cacheRoot, item, item.folder, () => false);
@@ -50,8 +52,10 @@ export async function importArchive(
         order.indexOf(`${item.name}/${basename(item.folder)}/${MARKER_FILE}`);
       const releases = whole
         .sort((a, b) => position(a) - position(b))
-        .map(({ name, version }) => ({ name, version }));
-      return [...new Map(releases.map((release) => [releaseId(release), release])).values()];
+        .map(({ name, version, tool }) => ({ name, version, tool }));
+      return [
+        ...new Map(releases.map((release) => [releaseId(release) + release.tool?.key, release])).values(),
+      ];
     });
   } catch (error) {
     throw writeFailure(cacheRoot.root, error);

@@ -19,3 +19,8 @@ export function searchPath(env: Environment): string[] {
 export function isCI(env: Environment): boolean {
   return Boolean(env.CI) && env.CI !== 'false' && env.CI !== '0';
 }
+
+/** A variable's name as a snapshot has it. */
+export function spelled(name: string): string {
+  return IS_WINDOWS ? name.toUpperCase() : name;
+}

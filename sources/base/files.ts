@@ -14,7 +14,7 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { IS_WINDOWS } from './environment.js';
 import { PackbridgeError, systemCode } from './error.js';
-import { realPath, statOf } from './stat.js';
+import { isWritable, realPath, statOf } from './stat.js';
 
 const BUSY_CODES = IS_WINDOWS ? ['EBUSY', 'EPERM', 'EACCES'] : ['EBUSY'];
 const BUSY_PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1500, 2000];
@@ -117,7 +117,14 @@ export function writeFailure(path: string, error: unknown): unknown {
     return new PackbridgeError('DISK_FULL', message, 'Free some space, then try again.', error);
   }
   if (!(error instanceof Error && 'syscall' in error)) return error;
-  const message = `Cannot write ${path} (${systemCode(error)}).`;
+  // The system knows which folder refused, and that need not be the one that we were aiming at.
+  const { dest, path: source } = error as { dest?: string; path?: string };
+  const folder = dirname(dest ?? source ?? path);
+  const culprit =
+    folder !== path && folder !== dirname(path) && statOf(folder) && !isWritable(folder)
+      ? `: ${folder} is not writable`
+      : '';
+  const message = `Cannot write ${path} (${systemCode(error)})${culprit}.`;
   return new PackbridgeError('FILE_UNWRITABLE', message, 'Check its folder, owner and permissions.', error);
 }
 

@@ -1,3 +1,5 @@
+import { PackbridgeError } from './error.js';
+
 export const ALGORITHMS = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'] as const;
 
 export type Algorithm = (typeof ALGORITHMS)[number];
@@ -19,4 +21,17 @@ export function parseHash(text: string): Hash | undefined {
 
 export function formatHash({ algorithm, digest }: Hash): string {
   return `${algorithm}.${digest}`;
+}
+
+export function hashMismatch(
+  what: string,
+  expected: Hash,
+  actual: Digests,
+  hint: string,
+): PackbridgeError | undefined {
+  const digest = actual[expected.algorithm];
+  if (digest === undefined || digest === expected.digest) return undefined;
+  // Other tools match the first two words, which are Corepack's.
+  const message = `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
+  return new PackbridgeError('HASH_MISMATCH', message, hint);
 }

@@ -10,3 +10,7 @@ export function hashOfIntegrity(integrity: string): Hash | undefined {
     ? { algorithm, digest: Buffer.from(base64, 'base64').toString('hex') }
     : undefined;
 }
+
+export function formatIntegrity({ algorithm, digest }: Hash): string {
+  return `${algorithm}-${Buffer.from(digest, 'hex').toString('base64')}`;
+}

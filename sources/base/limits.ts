@@ -10,6 +10,7 @@ export const LIMITS = {
   metadataBytes: 128 * MIB,
   redirects: 10,
   configFileBytes: 32 * MIB,
+  versionFileBytes: MIB,
   lockfileBytes: 256 * MIB,
   /** Of objects and lists inside each other, in any file that is parsed. */
   nesting: 200,

@@ -6,6 +6,7 @@ import { plainText } from '../base/text.js';
 import { parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
+import { findRuntime } from '../tools/tool.js';
 import type { CacheRoot } from './cache-root.js';
 import { cacheRootsFor } from './search-order.js';
 
@@ -45,7 +46,10 @@ export function readDefaults(inputs: Inputs, cacheRoot: CacheRoot): JsonObject |
 export function defaultIn(defaults: JsonObject, name: string): Release | undefined {
   try {
     const { kind, value, hash } = parseSpec(`${name}@${digString(defaults, name) ?? ''}`);
-    return kind === 'version' || kind === 'url' ? { name, version: value, hash } : undefined;
+    // A runtime's default may be the name of a link.
+    return kind === 'version' || kind === 'url' || (kind === 'tag' && findRuntime(name))
+      ? { name, version: value, hash }
+      : undefined;
   } catch (error) {
     if (hasCode(error, 'SPEC_INVALID')) return undefined;
     throw error;

@@ -6,6 +6,10 @@ import { lineOf } from '../tools/tool.js';
 import { type CacheRoot, entriesFolder } from './cache-root.js';
 
 const LONGEST_NAME = 240;
+const TOOL_PREFIX = 'tool-';
+
+/** The folder in a project tool's entry that goes on PATH. It has that one command. */
+export const TOOL_COMMAND_FOLDER = '.packbridge-bin';
 
 /** The variant of whichever of a release's two builds was cached second. */
 export const SECOND_BUILD = 'second';
@@ -23,12 +27,14 @@ export async function entryFolder(cacheRoot: CacheRoot, release: Release, varian
   return join(
     entriesFolder(cacheRoot),
     release.name,
-    (await folderName(release.version)) + (variant ? `+${variant}` : ''),
+    (release.tool ? TOOL_PREFIX + release.tool.key : await folderName(release.version)) +
+      (variant ? `+${variant}` : ''),
   );
 }
 
 /** The version or URL that a folder holds. `reference`, from its marker, stands in for a name that was cut. */
 export function versionOfFolder(name: string, reference = ''): string | undefined {
+  if (toolOfFolder(name)) return reference.replace(/\+sha\d+\.\w+$/, '') || 'unknown';
   const [version = ''] = name.split('+');
   if (validVersion(version) === version) return version;
   try {
@@ -37,6 +43,10 @@ export function versionOfFolder(name: string, reference = ''): string | undefine
   } catch {
     return undefined;
   }
+}
+
+export function toolOfFolder(name: string): Release['tool'] {
+  return /^tool-[0-9a-f]{32}$/.test(name) ? { key: name.slice(TOOL_PREFIX.length) } : undefined;
 }
 
 /** A URL is named as Corepack names it, unless that is too long for a file system or would show a secret. */

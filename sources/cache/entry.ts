@@ -1,12 +1,15 @@
 import { basename, join, posix, resolve } from 'node:path';
+import { PackbridgeError } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { type Digests, parseHash } from '../base/hash.js';
 import type { Inputs } from '../base/inputs.js';
-import { digString, isObject, type JsonObject, parseObject } from '../base/json.js';
-import { plainText } from '../base/text.js';
+import { digString, isObject, type JsonObject } from '../base/json.js';
+import { readPackage } from '../base/package.js';
 import { isUrl } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
+import { releaseId } from '../registry/release.js';
 import { findTool, lineOf } from '../tools/tool.js';
+import { toolOfFolder } from './entry-folder.js';
 import { MARKER_FILE, type Marker, parseMarker } from './marker.js';
 
 /** A release in a cache, found whole. */
@@ -22,7 +25,11 @@ export interface Entry {
 }
 
 /** Reads an entry, ours or Corepack's. One that is missing or damaged gives nothing. */
-export function readEntry(inputs: Inputs, folder: string, { name, version }: Release): Entry | undefined {
+export function readEntry(
+  inputs: Inputs,
+  folder: string,
+  { name, version, tool }: Release,
+): Entry | undefined {
   const marker = parseMarker(inputs.read(join(folder, MARKER_FILE)));
   if (!marker) return undefined;
   const sizeOf = (path: string): number | undefined =>
@@ -36,6 +43,8 @@ export function readEntry(inputs: Inputs, folder: string, { name, version }: Rel
     const isUsable = findTool(name) ? Object.hasOwn(bin, name) : present.length > 0;
     return isUsable ? { name, version, folder, marker, kind, bin } : undefined;
   };
+  if (toolOfFolder(basename(folder)) || tool)
+    return isCommandList(marker.bin) ? undefined : entryWith('executable', marker.bin);
   const line = lineOf(name, version);
   if (line?.executable) {
     const isForWindows = (marker.packbridge?.platform ?? process.platform).startsWith('win32');
@@ -58,14 +67,14 @@ export function readEntry(inputs: Inputs, folder: string, { name, version }: Rel
 }
 
 /** The file that a command runs, and the arguments to put first. */
-export function commandIn(
-  { name, bin }: Entry,
-  command: string,
-): { file: string; args: string[] } | undefined {
-  const own = Object.hasOwn(bin, command) ? bin[command] : undefined;
+export function fileOf(entry: Entry, command: string): { file: string; args: string[] } {
+  const { name, bin } = entry;
+  const own = digString(bin, command);
   if (own) return { file: own, args: [] };
-  const main = bin[name];
-  return main ? { file: main, args: [...(findTool(name)?.commands[command] ?? [])] } : undefined;
+  const main = digString(bin, name);
+  if (main) return { file: main, args: [...(findTool(name)?.commands[command] ?? [])] };
+  const message = `${releaseId(entry)} has no command named ${command}.`;
+  throw new PackbridgeError('LAUNCH_FAILED', message, `Its package must list "${command}" under "bin".`);
 }
 
 /** The files that must be executable. */
@@ -88,11 +97,6 @@ export function requiredNodeOf(inputs: Inputs, { marker, folder }: Entry): strin
   return marker.packbridge
     ? marker.packbridge.node
     : digString(readPackage(inputs, folder), 'engines', 'node');
-}
-
-export function readPackage(inputs: Inputs, folder: string): JsonObject {
-  const bytes = inputs.read(join(folder, 'package.json'));
-  return (bytes && parseObject(plainText(bytes))) ?? {};
 }
 
 /** A package's `bin`, in either of its forms. */

@@ -2,10 +2,11 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { Inputs } from '../base/inputs.js';
 import { namesIn, statOf, visibleNamesIn } from '../base/stat.js';
+import type { Release } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from './cache-root.js';
 import { type Entry, readEntry } from './entry.js';
-import { versionOfFolder } from './entry-folder.js';
+import { toolOfFolder, versionOfFolder } from './entry-folder.js';
 import { existingFallbackCache } from './fallback-cache.js';
 import { MARKER_FILE, parseMarker } from './marker.js';
 
@@ -13,6 +14,7 @@ import { MARKER_FILE, parseMarker } from './marker.js';
 export interface Stored {
   readonly name: string;
   readonly version: string;
+  readonly tool: Release['tool'];
   readonly folder: string;
   /** Missing when the folder is damaged. */
   readonly entry: Entry | undefined;
@@ -41,7 +43,17 @@ export function storedIn(root: string): Stored[] {
         folderName,
         parseMarker(inputs.read(join(folder, MARKER_FILE)))?.locator?.reference,
       );
-      return version ? [{ name, version, folder, entry: readEntry(inputs, folder, { name, version }) }] : [];
+      return version
+        ? [
+            {
+              name,
+              version,
+              tool: toolOfFolder(folderName),
+              folder,
+              entry: readEntry(inputs, folder, { name, version }),
+            },
+          ]
+        : [];
     }),
   );
 }

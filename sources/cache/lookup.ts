@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import rcompare from 'semver/functions/rcompare.js';
 import validVersion from 'semver/functions/valid.js';
-import { PackbridgeError } from '../base/error.js';
-import { type Digests, formatHash, type Hash } from '../base/hash.js';
-import { type Release, releaseId } from '../registry/release.js';
+import type { PackbridgeError } from '../base/error.js';
+import { hashMismatch } from '../base/hash.js';
+import { hashesOf, type Release, releaseId } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
 import { formatPlatform, hostPlatform, type Platform } from '../tools/platform.js';
 import { lineOf } from '../tools/tool.js';
@@ -41,8 +41,7 @@ export async function findCached(
       const contradiction = contradictionIn(entry, release);
       mismatch ??= contradiction;
       if (contradiction) continue;
-      if (!release.hash || digestsOf(entry)[release.hash.algorithm])
-        return { entry, cacheRoot, checked: true };
+      if (canBeChecked(entry, release)) return { entry, cacheRoot, checked: true };
       unchecked ??= { entry, cacheRoot, checked: false };
     }
   }
@@ -70,19 +69,6 @@ export async function bestCached(
     if (cached && accepts(cached.entry)) return cached.entry;
   }
   return undefined;
-}
-
-export function hashMismatch(
-  what: string,
-  expected: Hash,
-  actual: Digests,
-  hint: string,
-): PackbridgeError | undefined {
-  const digest = actual[expected.algorithm];
-  if (digest === undefined || digest === expected.digest) return undefined;
-  // Other tools match the first two words, which are Corepack's.
-  const message = `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
-  return new PackbridgeError('HASH_MISMATCH', message, hint);
 }
 
 /** The entries of a release in one cache root. Lazy, since the first nearly always serves. */
@@ -113,13 +99,28 @@ async function* copiesIn(
   if (early) yield early;
 }
 
-function contradictionIn(entry: Entry, release: Release): PackbridgeError | undefined {
+/** Corepack's entries lack some digests, and a Node from the other source has other ones than a lock. */
+function canBeChecked(entry: Entry, { hash, lock, lockedHashes }: Release): boolean {
+  if (hash && !digestsOf(entry)[hash.algorithm]) return false;
+  if (!lock?.platforms) return true;
+  const { id = '', digests = {} } = entry.marker.packbridge?.executable ?? {};
+  const locked = lockedHashes?.[id];
+  return Boolean(locked && digests[locked.algorithm]);
+}
+
+export function contradictionIn(
+  entry: Entry,
+  release: Release,
+  where = 'in the cache',
+): PackbridgeError | undefined {
   const id = releaseId(release);
-  const hint = `Correct the pinned hash. If it is right, drop the cached copy with \`packbridge cache remove ${id}\`.`;
+  const hint = `Check the hash in ${release.lock?.path ?? 'the pin'}. If it is right, drop the cached copy with \`packbridge cache remove ${id}\`.`;
   const executable = entry.marker.packbridge?.executable;
   const locked = executable && release.lockedHashes?.[executable.id];
   return (
-    (release.hash && hashMismatch(`the cached ${id}`, release.hash, digestsOf(entry), hint)) ??
-    (locked && hashMismatch(`the cached ${executable.id}`, locked, executable.digests, hint))
+    hashesOf(release)
+      .map((hash) => hashMismatch(`${id} ${where}`, hash, digestsOf(entry), hint))
+      .find(Boolean) ??
+    (locked && hashMismatch(`${executable.id} ${where}`, locked, executable.digests, hint))
   );
 }

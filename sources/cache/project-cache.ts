@@ -9,6 +9,7 @@ import { type CacheRoot, PROJECTS_FOLDER } from './cache-root.js';
  * branch fetched is not run once the same checkout is back on a trusted one.
  */
 export async function projectCache(context: Context, manager: string, home: string): Promise<CacheRoot> {
+  context.inputs.folderDependent = true;
   const mirror = context.settings.given.yarnMirror;
   const identity = [
     context.projectFolders.at(-1),

@@ -1,21 +1,24 @@
 import { type BaseContext, Command, Option } from 'clipanion';
 import { type CallOptions, inSession } from '../api/session.js';
 import type { Environment } from '../base/environment.js';
-import type { Plan } from '../launch/plan.js';
+import type { Launch } from '../launch/plan.js';
 import type { Session } from '../resolve/session.js';
+import { withoutProjectVariables } from '../settings/env-file.js';
+import { userFolder } from '../settings/home.js';
 import { table } from '../terminal/layout.js';
 import type { Manual, Page } from '../terminal/manual.js';
 import { createReporter } from '../terminal/reporter.js';
 import type { Style } from '../terminal/style.js';
 
 export interface CliContext extends BaseContext {
+  readonly argv: readonly string[];
   readonly env: Environment;
   readonly style: Style;
   readonly pages: readonly Page[];
   /** Unset when stdout is no terminal, or in CI. */
   readonly columns: number | undefined;
   /** Has a program take this process over once the command returns. */
-  launch(plan: Plan): void;
+  launch(launch: Launch): void;
 }
 
 export type { Manual };
@@ -47,6 +50,15 @@ export abstract class BaseCommand extends Command<CliContext> {
     announce?: (id: string) => string,
   ): Promise<Result> {
     return inSession(this.callOptions(announce), work);
+  }
+
+  /** For work that serves every project, and that the settings of one must not steer. */
+  protected outsideProjects<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
+    const options = this.callOptions();
+    return inSession(
+      { ...options, cwd: userFolder(this.context.env), env: withoutProjectVariables(this.context.env) },
+      work,
+    );
   }
 
   /** Prints lines for people, which `--json` silences. */

@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { Option } from 'clipanion';
-import { enableShims } from '../api/shims.js';
+import { enableShims, shadowingShims } from '../api/shims.js';
 import { SHIM_NAMES } from '../shims/selection.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
@@ -11,7 +11,7 @@ export class EnableCommand extends BaseCommand {
     operands: '[name…]',
     summary: 'Put shims for yarn and pnpm on PATH',
     details:
-      'Shims go next to `packbridge`, or into a folder of your own if that one cannot be written. Whatever they replace is kept for `disable`. Those for `npm`, `bun`, `node` and `corepack` are written only when named.',
+      'Shims go next to `packbridge`, or into a folder of your own if that one cannot be written. Whatever they replace is kept for `disable`. Those for `npm`, `bun`, `node`, `deno` and `corepack` are written only when named. `node` brings `npm` and `npx` along, which then enforce no pin.',
     examples: [
       ['Enable yarn and pnpm', 'enable'],
       ['Add npm and Node', 'enable npm node'],
@@ -21,6 +21,10 @@ export class EnableCommand extends BaseCommand {
   };
 
   installDirectory = Option.String('--install-directory', { description: 'The folder for the shims' });
+  powershell = Option.Boolean('--powershell', {
+    description:
+      'On Windows, write .ps1 shims whatever the execution policy says; --no-powershell writes none',
+  });
   json = jsonOption();
   names = Option.Rest();
 
@@ -30,6 +34,8 @@ export class EnableCommand extends BaseCommand {
     // Corepack prints nothing, so only people get this line.
     if (first && this.context.columns)
       this.print(`Enabled ${result.shims.map((shim) => basename(shim)).join(', ')} in ${dirname(first)}`);
+    if (this.context.columns && shadowingShims(this.context.env, result.shims).length > 0)
+      this.print('Run `hash -r` in shells that are open: they may remember where these commands were.');
     this.printJson(result);
   }
 }

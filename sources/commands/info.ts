@@ -23,13 +23,16 @@ export class InfoCommand extends BaseCommand {
       [bold('project'), info.project?.path ?? 'none'],
     ]);
     this.print('', bold('Runs here'));
-    if (info.releases.length === 0)
+    if (info.releases.length + info.unresolved.length === 0)
       this.print('  Nothing is pinned or cached. The first run of a manager takes its latest release.');
     this.printTable(
-      info.releases.map(({ name, version, reason, folder }) => [
-        `${name}@${version}`,
-        `because ${printable(reason.text)}${folder ? '' : ` ${dim('(not downloaded yet)')}`}`,
-      ]),
+      [
+        ...info.releases.map(({ name, version, reason, folder }) => [
+          `${name}@${version}`,
+          `because ${printable(reason.text)}${folder ? '' : ` ${dim('(not downloaded yet)')}`}`,
+        ]),
+        ...info.unresolved.map(({ name, message, hint }) => [name, printable(`${message} ${hint}`)]),
+      ],
       2,
     );
     this.print('', bold('Settings'));

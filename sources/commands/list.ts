@@ -1,19 +1,44 @@
+import { Option } from 'clipanion';
 import { listCache } from '../api/cache.js';
+import type { RemoteRelease } from '../api/remote.js';
+import { listRemote } from '../api/remote.js';
 import type { CachedRelease } from '../api/types.js';
-import { formatSize } from '../terminal/style.js';
+import { formatSize, printable } from '../terminal/style.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
 export class ListCommand extends BaseCommand {
-  static override paths = [['list']];
+  static override paths = [['list'], ['ls']];
   static manual: Manual = {
     group: 'Cache',
     summary: 'Show the cached releases, their sizes and the defaults',
-    examples: [['List them for a script', 'list --json']],
+    details: '`ls` does the same.',
+    examples: [
+      ['List them for a script', 'list --json'],
+      ['Show the published releases of Node 24', 'list --remote node@24'],
+    ],
   };
 
+  remote = Option.String('--remote', {
+    description: 'Show the published releases that match name[@range] instead',
+  });
   json = jsonOption();
 
-  async execute(): Promise<void> {
+  execute(): Promise<void> {
+    return this.remote === undefined ? this.listCached() : this.listPublished(this.remote);
+  }
+
+  private async listPublished(spec: string): Promise<void> {
+    const { green } = this.context.style;
+    const releases = await this.inSession((session) => listRemote(session, spec));
+    const notes = ({ lts, cached, active }: RemoteRelease): string =>
+      [lts && `lts/${printable(lts)}`, cached && 'cached', active && green('active')]
+        .filter(Boolean)
+        .join(', ');
+    this.printTable(releases.map((release) => [`${release.name}@${release.version}`, notes(release)]));
+    this.printJson({ releases });
+  }
+
+  private async listCached(): Promise<void> {
     const { style, columns } = this.context;
     const listing = await this.inSession(async (session) => listCache(session));
     const { releases, defaults } = listing;

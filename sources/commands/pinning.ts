@@ -3,7 +3,8 @@ import { isEnum } from 'typanion';
 import { spawnCommand } from '../api/spawn.js';
 import type { Pinned } from '../api/types.js';
 import type { Session } from '../resolve/session.js';
-import { findTool, pureRuntime } from '../tools/tool.js';
+import { pinOf, reopen } from '../resolve/session.js';
+import { findRuntime, findTool, pureRuntime } from '../tools/tool.js';
 import { BaseCommand, jsonOption } from './command.js';
 
 /** What `use` and `up` share: write a pin, then run the newly pinned manager's install. */
@@ -17,17 +18,22 @@ export abstract class PinningCommand extends BaseCommand {
   });
   json = jsonOption();
 
-  protected abstract pin(session: Session): Promise<Pinned>;
-
-  async execute(): Promise<number> {
+  /** Writes one pin, says where, and runs a manager's install. Gives that install's status. */
+  protected async pinAndInstall(
+    pin: (session: Session) => Promise<Pinned>,
+  ): Promise<{ pinned: Pinned; status: number }> {
+    let isRuntime = false;
     const pinned = await this.inSession(
-      (session) => this.pin(session),
+      async (session) => {
+        const result = await pin(session);
+        isRuntime = await reopen(session, '.', async (changed) => isOnlyRuntime(changed, result.name));
+        return result;
+      },
       (id) => `Installing ${id} in the project...`,
     );
-    const hasInstall = findTool(pinned.name) && !pureRuntime(pinned.name);
-    const status = hasInstall && !this.noInstall ? await this.install(pinned) : 0;
-    this.printJson(pinned);
-    return status;
+    if (isRuntime) this.print(`Pinned ${pinned.name}@${pinned.version} in ${pinned.path}`);
+    const hasInstall = findTool(pinned.name) && !isRuntime && !this.noInstall;
+    return { pinned, status: hasInstall ? await this.install(pinned) : 0 };
   }
 
   private async install({ name, reference, previous = 'unknown' }: Pinned): Promise<number> {
@@ -42,4 +48,11 @@ export abstract class PinningCommand extends BaseCommand {
     );
     return exitCode ?? 1;
   }
+}
+
+/** Bun is the project's manager only if the manifest says so. */
+function isOnlyRuntime(session: Session, name: string): boolean {
+  return Boolean(
+    pureRuntime(name) ?? (findRuntime(name) && !pinOf(session)?.specs.some((spec) => spec.name === name)),
+  );
 }

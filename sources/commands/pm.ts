@@ -19,8 +19,10 @@ export class PmCommand extends BaseCommand {
 
   async execute(): Promise<void> {
     const spec = await this.inSession(async (session) => projectManager(session));
-    this.context.launch(
-      await decide(sessionOptions(this.callOptions()), { command: spec.name, spec }, this.args),
-    );
+    const { args } = this;
+    this.context.launch({
+      plan: await decide(sessionOptions(this.callOptions()), { command: spec.name, spec }, args),
+      args,
+    });
   }
 }

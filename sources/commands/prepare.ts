@@ -29,7 +29,8 @@ export class PrepareCommand extends BaseCommand {
       async (session) => {
         const gathered = await gather(session, this.specs);
         if (this.activate)
-          for (const { release, copies } of gathered) await activate(session, release, copies[0]);
+          for (const { release, copies } of gathered)
+            if (!release.tool) await activate(session, release, copies[0]);
         return output ? writePack(session, gathered, output) : undefined;
       },
       (id) => (this.activate ? `Preparing ${id} for immediate activation...` : `Preparing ${id}...`),

@@ -1,7 +1,17 @@
+import { basename, join } from 'node:path';
 import { verifyCache } from '../api/cache.js';
+import type { CachedRelease } from '../api/types.js';
+import { hasCode } from '../base/error.js';
+import { Inputs } from '../base/inputs.js';
+import { isWritable, statOf, visibleNamesIn } from '../base/stat.js';
+import { entriesFolder } from '../cache/cache-root.js';
 import { defaultsPath, readDefaults } from '../cache/defaults.js';
+import { programsOf, readEntry } from '../cache/entry.js';
 import { allCacheRoots } from '../cache/inventory.js';
+import { ownerHint } from '../install/writable-root.js';
+import { assertLoadable } from '../launch/interpreter.js';
 import type { Session } from '../resolve/session.js';
+import { STARTUP_FOLDER } from '../settings/home.js';
 import { type Finding, ok, problem } from './finding.js';
 
 export async function checkCache(session: Session): Promise<Finding[]> {
@@ -26,7 +36,40 @@ export async function checkCache(session: Session): Promise<Finding[]> {
           'Delete it, or run `packbridge install -g <name>`.',
         ),
       ),
+    ...checkWritable(session),
+    ...releases.flatMap(checkLoadable),
   ];
   const count = `${releases.length} ${releases.length === 1 ? 'release' : 'releases'}`;
   return findings.length > 0 ? findings : [ok('cache', `No damage in the cache, which has ${count}.`)];
+}
+
+/** A cache that is read-only as a whole is meant to be. One with single folders of another user's is not. */
+function checkWritable({ settings: { home } }: Session): Finding[] {
+  const entries = entriesFolder({ root: home });
+  const folders = [
+    entries,
+    ...visibleNamesIn(entries).map((name) => join(entries, name)),
+    join(home, STARTUP_FOLDER),
+    join(home, STARTUP_FOLDER, 'records'),
+  ];
+  const closed = isWritable(home) ? folders.filter((folder) => statOf(folder) && !isWritable(folder)) : [];
+  return closed
+    .slice(0, 1)
+    .map((folder) =>
+      problem('cache-unwritable', `${folder} cannot be written, though the cache can.`, ownerHint(home)),
+    );
+}
+
+function checkLoadable({ name, version, folder, platform }: CachedRelease): Finding[] {
+  const isForHere =
+    platform?.replace('-musl', '') === `${process.platform}-${process.arch}` &&
+    !basename(folder).includes('+');
+  const entry = isForHere ? readEntry(new Inputs({}), folder, { name, version }) : undefined;
+  try {
+    for (const program of entry ? programsOf(entry) : []) assertLoadable(new Inputs({}), program);
+    return [];
+  } catch (error) {
+    if (!hasCode(error, 'LAUNCH_FAILED')) throw error;
+    return [problem('cannot-start', error.message, error.hint)];
+  }
 }

@@ -2,15 +2,20 @@ import { PackbridgeError } from '../base/error.js';
 import type { Session } from '../resolve/session.js';
 import { checkCache } from './cache.js';
 import { type Finding, problem } from './finding.js';
+import { checkProjectLock } from './lock.js';
 import { checkEngines, checkLockfiles, checkPin } from './project.js';
 import { checkRegistry } from './registry.js';
+import { checkGlobalPackages, checkVersionFiles } from './runtimes.js';
 import { checkShims } from './shims.js';
 
 const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
   shims: checkShims,
   pin: checkPin,
+  versions: checkVersionFiles,
   lockfile: checkLockfiles,
+  lock: checkProjectLock,
   cache: checkCache,
+  globals: checkGlobalPackages,
   registry: checkRegistry,
   engines: checkEngines,
 };

@@ -3,19 +3,19 @@ import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import { findLockfiles, yarnGeneration } from '../api/project.js';
 import { resolveName, runningNode } from '../api/resolve.js';
+import { yarnPathConflict } from '../api/yarn-path.js';
 import { isOffline } from '../base/error.js';
 import { digString } from '../base/json.js';
 import { requiredNodeOf } from '../cache/entry.js';
 import { findCached } from '../cache/lookup.js';
+import { followsNodePins } from '../launch/chosen-node.js';
+import { readLockedPnpm } from '../lockfiles/pnpm-lock.js';
 import { describePin } from '../project/pins.js';
-import { readLockedPnpm } from '../project/pnpm-lock.js';
 import { formatSpec } from '../project/spec.js';
 import { requiredNode } from '../registry/catalog.js';
 import { releaseId } from '../registry/release.js';
 import { pinOf, type Session } from '../resolve/session.js';
 import { runsOn } from '../resolve/version-query.js';
-import { isRuntimeEnabled } from '../shims/runtime-switch.js';
-import { NODE } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
 export async function checkPin(session: Session): Promise<Finding[]> {
@@ -80,7 +80,7 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
 export async function checkEngines(session: Session): Promise<Finding[]> {
   try {
     const node = await runningNode(session);
-    const first = isRuntimeEnabled(session.env, NODE.name) ? '' : '`packbridge enable node`, then ';
+    const first = followsNodePins(session) ? '' : '`packbridge enable node`, then ';
     const remedy = `Switch to a Node in that range: ${first}\`packbridge use node@<version>\`.`;
     const demands = session.project.manifests.map(({ path, data }) => ({
       who: path,
@@ -102,7 +102,8 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
     const own = runsOn(session, node, range)
       ? ok('engines', `${id} runs on Node ${node}.`)
       : problem('engines-manager', `${id} needs Node ${range}, but Node is ${node} here.`, remedy);
-    return [own, ...findings];
+    const conflict = await yarnPathConflict(session, release);
+    return [conflict ? problem('yarn-path', conflict.message, conflict.remedy) : own, ...findings];
   } catch (error) {
     if (!isOffline(error)) throw error;
     return [

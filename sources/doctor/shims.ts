@@ -3,14 +3,15 @@ import { dirname, join } from 'node:path';
 import { searchPath } from '../base/environment.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
-import { statOf } from '../base/stat.js';
+import { isShim, keptPath, programsOnPath } from '../base/programs.js';
+import { lstatOf } from '../base/stat.js';
 import type { Session } from '../resolve/session.js';
 import { pathAdvice, possibleShimFolders } from '../shims/folder.js';
-import { isShim, programsOnPath } from '../shims/inspect.js';
 import { switchFile } from '../shims/runtime-switch.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
-import { shimText } from '../shims/write.js';
-import { NODE, toolOfCommand } from '../tools/tool.js';
+import { commandOfShim, shimText } from '../shims/write.js';
+import { bundledCommand } from '../tools/bundled.js';
+import { NODE, TOOL_NAMES, toolOfCommand } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
 export async function checkShims({ env }: Session): Promise<Finding[]> {
@@ -29,15 +30,8 @@ export async function checkShims({ env }: Session): Promise<Finding[]> {
     if (finding && !findings.has(key)) findings.set(key, finding);
     if (!finding) working.push(command);
   }
-  for (const folder of folders.filter(
-    (candidate) => statOf(switchFile(candidate, NODE.name)) && !isShim(join(candidate, NODE.name)),
-  )) {
-    const message = `The node shim in ${folder} was overwritten, as an upgrade of Node does.`;
-    findings.set(
-      folder,
-      problem('shim-stale', message, 'Run `packbridge enable node` again, or `packbridge disable node`.'),
-    );
-  }
+  for (const folder of folders)
+    for (const finding of overwrittenIn(folder)) findings.set(finding.message, finding);
   if (working.length > 0)
     return [ok('shims', `Shims are in place for ${working.join(', ')}.`), ...findings.values()];
   return findings.size > 0
@@ -45,17 +39,43 @@ export async function checkShims({ env }: Session): Promise<Finding[]> {
     : [note('shims-missing', 'No shims are on PATH.', 'Run `packbridge enable`.')];
 }
 
+/** A runtime's switch file, or the file that a shim replaced, shows that there was a shim. */
+function overwrittenIn(folder: string): Finding[] {
+  return TOOL_NAMES.flatMap((name) => {
+    const path = join(folder, name);
+    const wasThere = [switchFile(folder, name), keptPath(path)].some((trace) => lstatOf(trace));
+    if (!wasThere || isShim(path)) return [];
+    const message = `The ${name} shim in ${folder} was overwritten, as an upgrade or \`npm install -g ${name}\` does.`;
+    const companion =
+      name === 'npm' && isShim(join(folder, NODE.name)) ? ' (or `enable node`, to enforce no npm pin)' : '';
+    return problem(
+      'shim-stale',
+      message,
+      `Run \`packbridge enable ${name}\` again${companion}, or \`packbridge disable ${name}\`.`,
+    );
+  });
+}
+
 function checkShim(env: Session['env'], shim: string, command: string): Finding | undefined {
   const folder = dirname(shim);
   const [first] = programsOnPath(env, command);
   if (!first)
-    return problem('shim-hidden', `The shim ${shim} is not on PATH, or may not be run.`, pathAdvice(folder));
+    return problem(
+      'shim-hidden',
+      `The shim ${shim} is not on PATH, or may not be run.`,
+      pathAdvice(env, folder),
+    );
   if (!isShim(first))
-    return problem('shim-hidden', `${first} hides the shim ${shim}.`, `Remove it, or: ${pathAdvice(folder)}`);
+    return problem(
+      'shim-hidden',
+      `${first} hides the shim ${shim}.`,
+      `Remove it, or: ${pathAdvice(env, folder, first)}`,
+    );
   // The shell and the Node that were at hand when it was written do not make a shim stale.
+  const runs = commandOfShim(shim) ?? command;
   const essence = (text: string): string => text.replace(/^#!.*|^_pb_first_node=.*/gm, '');
-  if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, command, ''))) return undefined;
-  const remedy = `Run \`packbridge enable ${toolOfCommand(command)?.name ?? command} --install-directory ${folder}\`.`;
+  if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, runs, ''))) return undefined;
+  const remedy = `Run \`packbridge enable ${bundledCommand(runs) ? NODE.name : (toolOfCommand(command)?.name ?? command)} --install-directory ${folder}\`.`;
   return problem(
     'shim-stale',
     `The shim ${shim} was written by another installation or version of packbridge.`,

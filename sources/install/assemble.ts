@@ -1,16 +1,19 @@
 import { createHash } from 'node:crypto';
-import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError, redact } from '../base/error.js';
 import { remove, rename } from '../base/files.js';
-import { ALGORITHMS } from '../base/hash.js';
+import { ALGORITHMS, hashMismatch } from '../base/hash.js';
 import { Inputs } from '../base/inputs.js';
 import { dig, digString, type JsonObject } from '../base/json.js';
-import { binOf, readEntry, readPackage } from '../cache/entry.js';
-import { hashMismatch } from '../cache/lookup.js';
+import { readPackage } from '../base/package.js';
+import { shellQuote } from '../base/shell-quote.js';
+import { binOf, readEntry } from '../cache/entry.js';
+import { TOOL_COMMAND_FOLDER } from '../cache/entry-folder.js';
 import { type Details, FILE_LIST, MARKER_FILE, type Marker } from '../cache/marker.js';
 import { noBuild } from '../registry/find-artifacts.js';
-import { type Release, referenceOf, releaseId } from '../registry/release.js';
+import { hashesOf, type Release, referenceOf, releaseId } from '../registry/release.js';
 import { formatPlatform, type Platform } from '../tools/platform.js';
 import { findTool, lineOf } from '../tools/tool.js';
 import type { Downloaded } from './download.js';
@@ -29,9 +32,15 @@ export function assemble(
 ): string {
   const { name, version, hash } = release;
   const { folder, files, digests } = main;
-  const mismatch =
-    hash && hashMismatch(releaseId(release), hash, digests, 'Check the pinned hash. Nothing was cached.');
-  if (mismatch) throw mismatch;
+  for (const expected of hashesOf(release)) {
+    const mismatch = hashMismatch(
+      releaseId(release),
+      expected,
+      digests,
+      'Check the pinned hash. Nothing was cached.',
+    );
+    if (mismatch) throw mismatch;
+  }
   const manifest = main.manifest ?? readPackage(new Inputs({}), folder);
   // A script would otherwise take its module type from whatever lies above the cache.
   if (main.artifact.role === 'script') addFile(folder, files, 'package.json', '{"type":"commonjs"}\n');
@@ -39,6 +48,8 @@ export function assemble(
   const executable = [main, ...rest].find(({ artifact }) => artifact.role === 'executable');
   if (executable && executable !== main) moveExecutable(release, platform, manifest, executable, main);
   if (executable?.artifact.file) chmodSync(join(folder, executable.artifact.file), 0o755);
+
+  if (release.tool) addCommand(main, name, platform);
 
   const bin = binFor(release, main, manifest);
   const commands = Array.isArray(bin)
@@ -106,6 +117,23 @@ function moveExecutable(
     rename(join(from.folder, path), join(to.folder, path));
     to.files.set(path, facts);
   }
+}
+
+/** A tool's program may have any name and any neighbours, so a folder of its own holds the command. */
+function addCommand({ folder, files, artifact }: Downloaded, name: string, { os }: Platform): void {
+  const [command, target] = [`${TOOL_COMMAND_FOLDER}/${name}`, `../${artifact.file}`];
+  remove(join(folder, TOOL_COMMAND_FOLDER));
+  mkdirSync(join(folder, TOOL_COMMAND_FOLDER));
+  if (os === 'win32')
+    addFile(
+      folder,
+      files,
+      `${command}.cmd`,
+      `@"%~dp0${target.replaceAll('/', '\\').replaceAll('%', '%%')}" %*\r\n`,
+    );
+  else if (IS_WINDOWS)
+    addFile(folder, files, command, `#!/bin/sh\nexec "\${0%/*}"/${shellQuote(target)} "$@"\n`);
+  else symlinkSync(target, join(folder, command));
 }
 
 function addFile(folder: string, files: Files, path: string, text: string): void {

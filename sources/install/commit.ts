@@ -67,7 +67,7 @@ async function placeFor(
   if (hasTwoBuilds(release) && staged && hash && digestsOf(staged)[hash.algorithm] !== hash.digest)
     return entryFolder(cacheRoot, release, SECOND_BUILD);
   const platform = staged?.marker.packbridge?.platform;
-  if (!platform) return plain;
+  if (!platform || release.tool) return plain;
   const host = formatPlatform(await hostPlatform());
   return (occupant?.marker.packbridge?.platform ?? host) === platform
     ? plain

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { hasCode, isOffline, messageOf, PackbridgeError, redact } from '../base/error.js';
-import { writeFailure } from '../base/files.js';
+import { canWriteIn, writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
+import { statOf } from '../base/stat.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
 import type { Entry } from '../cache/entry.js';
 import { isIncomplete, readEntry } from '../cache/entry.js';
@@ -17,6 +18,7 @@ import { findArtifacts } from '../registry/find-artifacts.js';
 import { siteListings, siteOf } from '../registry/node-site.js';
 import { applyDownloadPolicy } from '../registry/policy.js';
 import { type Release, releaseId } from '../registry/release.js';
+import { networkForTools } from '../registry/tool-artifact.js';
 import { siteScript } from '../registry/url-artifact.js';
 import { type Context, debug, warn } from '../settings/context.js';
 import type { Platform } from '../tools/platform.js';
@@ -29,7 +31,7 @@ import { type Downloaded, downloadArtifact } from './download.js';
 import { withLock } from './locks.js';
 import { withStaging } from './staging.js';
 import type { Destination } from './writable-root.js';
-import { writableRoot } from './writable-root.js';
+import { unwritableFolder, writableRoot } from './writable-root.js';
 
 export interface InstallOptions {
   readonly destination: Destination;
@@ -56,16 +58,19 @@ export async function fetchRelease(
   }
   context.inputs.repeatable = false;
   const base = writableRoot(context, options.destination);
+  // Found out before the download, and named, since the cache around it can be written.
+  const parent = join(entriesFolder(base), release.name);
+  if (statOf(parent) && !canWriteIn(parent)) throw unwritableFolder(base.root, parent);
   try {
     return await withLock(entriesFolder(base), id, context.signal, async () => {
       const meanwhile = await find();
       if (meanwhile?.checked && !isIncomplete(meanwhile.entry)) return meanwhile;
-      const network = await networkFor(context, release.name);
+      const network = await (release.tool ? networkForTools(context) : networkFor(context, release.name));
       const platform = options.platform ?? (await hostPlatform());
       const cached = await fromEitherSource(network, release, platform, (artifacts) =>
         download(network, release, platform, artifacts, base),
       );
-      if (cached.cacheRoot.kind === 'user' && !options.platform)
+      if (cached.cacheRoot.kind === 'user' && !options.platform && !release.tool)
         await advanceDefault(context, cached.cacheRoot, release);
       return cached;
     });

@@ -1,18 +1,23 @@
 import { chmodSync } from 'node:fs';
 import { hasCode, isOffline, systemCode } from '../base/error.js';
+import type { Algorithm, Hash } from '../base/hash.js';
 import { isProgram } from '../base/stat.js';
-import { type Entry, isIncomplete, programsOf } from '../cache/entry.js';
+import { digestsOf, type Entry, isIncomplete, programsOf } from '../cache/entry.js';
 import { type Cached, findCached } from '../cache/lookup.js';
+import { reportOutdated } from '../lockfiles/lock.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { type Context, warn } from '../settings/context.js';
+import type { Platform } from '../tools/platform.js';
+import { formatPlatform, hostPlatform } from '../tools/platform.js';
 import type { InstallOptions } from './fetch.js';
 
 /** The one install path: the cached release, or else a download that is verified and then cached. */
 export async function ensureInstalled(
   context: Context,
-  release: Release,
+  wanted: Release,
   options: InstallOptions,
 ): Promise<Cached> {
+  const release = await forPlatform(context, wanted, options.platform);
   const only = options.destination === 'system' ? 'system' : undefined;
   const find = (): Promise<Cached | undefined> =>
     findCached(context, release, { platform: options.platform, only });
@@ -25,7 +30,7 @@ export async function ensureInstalled(
   try {
     return await (await import('./fetch.js')).fetchRelease(context, release, options, find);
   } catch (error) {
-    if (!cached || !(isOffline(error) || hasCode(error, 'CACHE_UNWRITABLE'))) throw error;
+    if (!cached || release.lock || !(isOffline(error) || hasCode(error, 'CACHE_UNWRITABLE'))) throw error;
     const recorded = cached.entry.marker.hash.replace(/\..*/, '');
     const problem = `its cache entry has only a ${recorded} digest, and it cannot be fetched again`;
     warn(
@@ -36,6 +41,19 @@ export async function ensureInstalled(
   }
 }
 
+/** A lock that lacks the platform still vouches for the wrapper. The executable is then checked as without a lock. */
+async function forPlatform(
+  context: Context,
+  release: Release,
+  platform: Platform | undefined,
+): Promise<Release> {
+  const { lock } = release;
+  const name = lock?.platforms && formatPlatform(platform ?? (await hostPlatform()));
+  if (!lock || !name || lock.platforms?.includes(name)) return release;
+  reportOutdated(context, `${lock.path} has no digest of ${releaseId(release)} for ${name}`);
+  return { ...release, lock: { ...lock, platforms: undefined } };
+}
+
 /** A cache that travelled in a zip file has lost its modes, and nothing else. */
 function restoreModes(entry: Entry): void {
   try {
@@ -44,4 +62,20 @@ function restoreModes(entry: Entry): void {
     // The launch will say that the program cannot start.
     if (systemCode(error) === '') throw error;
   }
+}
+
+/** A cached release's hash in one algorithm. Corepack's entries have only one, so those may be fetched again. */
+export async function hashOfEntry(
+  context: Context,
+  release: Release,
+  entry: Entry,
+  algorithm: Algorithm,
+): Promise<Hash> {
+  const refetch = async (): Promise<Entry> =>
+    (
+      await (
+        await import('./fetch.js')
+      ).fetchRelease(context, release, { destination: 'any-cache' }, async () => undefined)
+    ).entry;
+  return { algorithm, digest: digestsOf(entry)[algorithm] ?? digestsOf(await refetch())[algorithm] ?? '' };
 }

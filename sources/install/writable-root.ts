@@ -1,5 +1,7 @@
 import { PackbridgeError } from '../base/error.js';
 import { canWriteIn } from '../base/files.js';
+import { shellQuote } from '../base/shell-quote.js';
+import { isWritable } from '../base/stat.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
 import { existingFallbackCache, fallbackCache } from '../cache/fallback-cache.js';
 import type { Context } from '../settings/context.js';
@@ -34,6 +36,16 @@ export function writableRoot(context: Context, destination: Destination): CacheR
   ) {
     return { kind: 'user', root: fallback };
   }
+  if (isWritable(home)) throw unwritableFolder(home, entriesFolder({ root: home }));
   const hint = 'Set COREPACK_HOME to a folder that you can write, or fill the cache beforehand as its owner.';
   throw new PackbridgeError('CACHE_UNWRITABLE', `The cache ${home} cannot be written.`, hint);
+}
+
+/** For one folder in a cache that is otherwise the user's. */
+export function unwritableFolder(home: string, folder: string): PackbridgeError {
+  return new PackbridgeError('CACHE_UNWRITABLE', `${folder} cannot be written.`, ownerHint(home));
+}
+
+export function ownerHint(home: string): string {
+  return `Another user, such as root under sudo, may have made it. Run: sudo chown -R "$(id -un)" ${shellQuote(home)}`;
 }

@@ -1,20 +1,22 @@
-import { isInside } from '../base/folders.js';
+import { resolve } from 'node:path';
+import { ancestors, isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
-import { realPath } from '../base/stat.js';
-import { parseSpec } from '../project/spec.js';
-import { type Session, type SessionOptions, withSession } from '../resolve/session.js';
-import { readInvocation, resolutionArguments } from '../tools/invocation.js';
-import { findTool, NODE, toolOfCommand } from '../tools/tool.js';
+import { isWritable, realPath, statOf } from '../base/stat.js';
+import { programsOf } from '../cache/entry.js';
+import type { Session, SessionOptions } from '../resolve/session.js';
+import { withSession } from '../resolve/session.js';
+import { bundledCommand } from '../tools/bundled.js';
+import type { Invocation } from '../tools/invocation.js';
+import { readInvocation } from '../tools/invocation.js';
+import { findTool, NODE, pureRuntime } from '../tools/tool.js';
+import { assertLoadable } from './interpreter.js';
 import type { Plan } from './plan.js';
-import { planLaunch, type Wanted } from './planner.js';
-import { affectsResolution } from './record.js';
-import { saveRecord } from './record-writer.js';
-
-/** Reads `<command>[@version]`, such as `pnpx@10`. */
-export function parseWanted(text: string): Wanted {
-  const spec = parseSpec(text);
-  return { command: spec.name, spec: { ...spec, name: toolOfCommand(spec.name)?.name ?? spec.name } };
-}
+import { planBundled } from './plan-bundled.js';
+import { planManager } from './plan-manager.js';
+import { planRuntime } from './plan-runtime.js';
+import type { Decision, Planned, Wanted } from './planned.js';
+import type { RecordKey } from './record.js';
+import { affectsResolution, recallPlan, recordKey } from './record.js';
 
 /** Decides how to launch a command, downloading what is missing, and leaves a record for the next time. */
 export async function decide(
@@ -23,36 +25,61 @@ export async function decide(
   args: readonly string[],
 ): Promise<Plan> {
   const { command, spec } = wanted;
-  const manager = findTool(spec.name);
-  const invocation = readInvocation(manager, command, args);
+  const invocation = readInvocation(findTool(spec.name), command, args);
   // On Windows, packbridge's own launchers may reach it through the `node` shim.
   if (command === NODE.name && spec.kind === 'any' && args[0] && isInside(distFile(), realPath(args[0]))) {
     return { target: { kind: 'executable', file: process.execPath }, args: [], env: {}, path: [] };
   }
+  const key = spec.kind === 'any' ? recordKey(options.env, options.cwd, command, args) : undefined;
+  const { folder } = invocation;
+  const recalled = key && folder && recallPlan(key, realPath(resolve(options.cwd, folder)), args, true);
+  if (recalled) return recalled;
 
-  // What `pnpm dlx` is exempt from must not be replayed for `pnpm install`. `pnpx` is exempt whatever follows.
-  const isExempt = invocation.projectIndependent && !readInvocation(manager, command, []).projectIndependent;
-  const isRecordable = manager !== undefined && spec.kind === 'any' && !isExempt;
-  const attempt = async (session: Session): Promise<{ plan: Plan; isSettled: boolean }> => {
-    const planned = await planLaunch(session, wanted, invocation);
-    const resolutionArgs = resolutionArguments(manager, planned.isPinned);
-    const isUsual = isRecordable && !affectsResolution(resolutionArgs, args);
-    if (isUsual && session.inputs.repeatable) saveRecord(session, command, planned, resolutionArgs);
-    return { plan: planned.plan, isSettled: !isUsual || session.inputs.repeatable };
-  };
-
+  const attempt = async (session: Session): Promise<Decision> => ({
+    session,
+    ...(await planLaunch(session, wanted, invocation, key?.script)),
+  });
   let hasDownloaded = false;
   const onProgress: SessionOptions['onProgress'] = (progress) => {
     hasDownloaded ||= progress.type === 'download-end';
     options.onProgress?.(progress);
   };
-  const { plan, isSettled } = await withSession(
-    { ...options, folder: invocation.folder, onProgress },
-    attempt,
-  );
-  // A download changes the cache under the decision, so the record comes from a second look.
-  // It is silent, and if it fails, the next run only decides again.
-  if (hasDownloaded && !isSettled)
-    await withSession({ cwd: options.cwd, env: options.env, cacheOnly: true }, attempt).catch(() => {});
-  return plan;
+  const decision = await withSession({ ...options, folder, onProgress }, attempt);
+
+  // A second look is silent, and if it fails, the next run only decides again.
+  const lookAgain = (at: string): Promise<Decision | undefined> =>
+    withSession({ cwd: options.cwd, env: options.env, folder: at, cacheOnly: true }, attempt).catch(
+      () => undefined,
+    );
+  if (key && decision.resolutionArgs && !affectsResolution(decision.resolutionArgs, args) && canRecord(key)) {
+    // A download changes the cache under the decision.
+    const settled = hasDownloaded ? await lookAgain(decision.session.cwd) : decision;
+    if (settled)
+      await (await import('./record-writer.js')).saveDecision(key, settled, Boolean(folder), lookAgain);
+  }
+  return decision.plan;
+}
+
+/** Resolves and installs what a command needs, and says how to start it. */
+export async function planLaunch(
+  session: Session,
+  wanted: Wanted,
+  invocation: Invocation,
+  script?: string,
+): Promise<Planned> {
+  const runtime = pureRuntime(wanted.spec.name);
+  const bundled = bundledCommand(wanted.command);
+  const planned = await (runtime
+    ? planRuntime({ ...session, isForNode: true }, runtime, wanted.spec, script)
+    : bundled
+      ? planBundled({ ...session, isForNode: true }, bundled)
+      : planManager(session, wanted, invocation));
+  for (const program of planned.entries.flatMap(programsOf)) assertLoadable(session.inputs, program);
+  return planned;
+}
+
+/** Asked first, so that a read-only cache costs nothing more. */
+function canRecord({ folder }: RecordKey): boolean {
+  const existing = [...ancestors(folder)].find((candidate) => statOf(candidate));
+  return existing !== undefined && isWritable(existing);
 }

@@ -1,13 +1,26 @@
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { accessSync, constants, readFileSync } from 'node:fs';
 import { constants as osConstants } from 'node:os';
 import { isatty } from 'node:tty';
+import type { Environment } from '../base/environment.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError, systemCode } from '../base/error.js';
+import { Inputs } from '../base/inputs.js';
+import { findInstalled } from '../base/programs.js';
 import { fileSize } from '../base/stat.js';
+import { assertLoadable, isExecutableFormat } from './interpreter.js';
+import type { Plan } from './plan.js';
+import { nodeFor, scriptArguments } from './plan.js';
 
 const FORWARDED: NodeJS.Signals[] = IS_WINDOWS
   ? ['SIGINT', 'SIGBREAK']
   : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
+
+/** The program and first arguments that start a target as a process of its own. */
+export function commandLine(target: Plan['target'], env: Environment): [string, ...string[]] {
+  if (target.kind === 'script') return [nodeFor(target, env), ...scriptArguments(target)];
+  return [target.kind === 'executable' ? target.file : (findInstalled(env, target.name) ?? process.execPath)];
+}
 
 /** Runs a program in this process's place where Node can, and otherwise as a child that we mirror. */
 export async function becomeProgram([file = '', ...args]: readonly string[]): Promise<void> {
@@ -16,8 +29,9 @@ export async function becomeProgram([file = '', ...args]: readonly string[]): Pr
   } catch (error) {
     throw cannotStart(file, error);
   }
+  assertLoadable(new Inputs({}), file);
   const { execve } = process as { execve?: (file: string, argv: string[], env: NodeJS.ProcessEnv) => never };
-  if (execve && !IS_WINDOWS) {
+  if (execve && !IS_WINDOWS && isExecutableFormat(file)) {
     // Node ignores these two, which the program would inherit. A handler, by contrast, is reset.
     for (const signal of ['SIGPIPE', 'SIGXFSZ']) process.on(signal, () => {});
     execve(file, [file, ...args], process.env);
@@ -37,7 +51,7 @@ export function cannotStart(file: string, error: unknown): PackbridgeError {
 }
 
 async function mirrorChild(file: string, args: string[]): Promise<void> {
-  const { spawn } = await import('node:child_process');
+  const spawn = await spawnerFor(file);
   const forward = (signal: NodeJS.Signals): void => {
     if (!cameFromKeyboard(signal)) child.kill(signal);
   };
@@ -51,6 +65,14 @@ async function mirrorChild(file: string, args: string[]): Promise<void> {
   process.exitCode = signal ? 128 + osConstants.signals[signal] : (code ?? 1);
   // Our parent should see the same death. Node itself takes SIGUSR1 as a call for the debugger.
   if (signal && signal !== 'SIGUSR1') process.removeAllListeners(signal).kill(process.pid, signal);
+}
+
+/** A batch file runs through cmd.exe, whose quoting rules the library knows. */
+async function spawnerFor(
+  file: string,
+): Promise<(file: string, args: string[], options: SpawnOptions) => ChildProcess> {
+  if (IS_WINDOWS && /\.(cmd|bat)$/i.test(file)) return (await import('cross-spawn')).default;
+  return (await import('node:child_process')).spawn;
 }
 
 /** A terminal signals its whole foreground group, so the child has had that one already. */

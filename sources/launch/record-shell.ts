@@ -1,36 +1,72 @@
+import type { SearchedFiles } from '../base/observation.js';
 import { shellQuote as quote } from '../base/shell-quote.js';
-import { commandLine, type Plan } from './plan.js';
-import type { Check, LaunchRecord } from './record.js';
+import type { Check } from './checks.js';
+import type { Plan } from './plan.js';
+import { scriptArguments } from './plan.js';
+import type { LaunchRecord } from './record.js';
 
-/** A record as `shims/launcher.sh` reads it. It is one block, so a part of it parses as nothing at all. */
-export function renderRecord({ root, variables, resolutionArgs, checks, plan }: LaunchRecord): string {
+/**
+ * A record as the shell launcher reads it. It is one block, so a part of it parses as nothing at all.
+ * With `needsNode`, it only says that the plan is a script, and leaves the rest to Node.
+ */
+export function renderRecord(record: LaunchRecord, needsNode: boolean): string {
+  const { root, variables, resolutionArgs, script, searched, checks, plan } = record;
   const patterns = resolutionArgs.flatMap((word) => [quote(word), `${quote(word)}=*`]).join('|');
   const conditions = [
     `[ "$_pb_root" -ef ${quote(root)} ]`,
-    ...Object.entries(variables).map(([name, value]) =>
-      value === null ? `[ -z "\${${name}+set}" ]` : `[ "\${${name}+=}\${${name}-}" = ${quote(`=${value}`)} ]`,
-    ),
+    ...(script ? [`[ "$1" -ef ${quote(script)} ]`] : []),
+    renderVariables(variables),
+    searched ? '_pb_between' : '[ "${_pb_start%/}$_pb_moved" = "$_pb_anchor" ]',
     ...checks.map(renderCheck),
   ];
   return [
     '{',
     ...(patterns ? [`for _pb_arg; do case $_pb_arg in ${patterns}) return ;; esac; done`] : []),
+    ...(searched ? [renderNeutral(searched)] : []),
     `${conditions.join(' &&\n')} &&\n_pb_verdict=holds`,
-    renderLaunch(plan),
+    needsNode ? '_pb_launch() { _pb_start_node "$@"; }' : renderLaunch(plan),
     '}\n',
   ].join('\n');
 }
 
 /** Defines the function that the shim calls to start the program in its own place. */
-export function renderLaunch({ target, args, env, path }: Plan): string {
+export function renderLaunch({ target, args, env, path, dropPath }: Plan): string {
   const steps = [
-    ...Object.entries(env).map(([name, value]) => `export ${name}=${quote(value)}`),
+    ...(dropPath ? [`_pb_drop_path ${quote(dropPath)}`] : []),
+    ...Object.entries(env).map(([name, value]) =>
+      value === null ? `unset ${name}` : `export ${name}=${quote(value)}`,
+    ),
     ...(path.length > 0 ? [`export PATH=${quote(path.join(':'))}"\${PATH:+:$PATH}"`] : []),
-    target.kind === 'system-node'
-      ? '_pb_system_node "$@"'
-      : `exec ${[...commandLine(target), ...args].map(quote).join(' ')} "$@"`,
+    `${starter(target)} ${args.map(quote).join(' ')} "$@"`,
   ];
   return `_pb_launch() {\n${steps.join('\n')}\n}`;
+}
+
+function starter(target: Plan['target']): string {
+  if (target.kind === 'installed') return `_pb_run_installed ${quote(target.name)}`;
+  if (target.kind === 'executable') return `_pb_exec ${quote(target.file)}`;
+  return [
+    target.node ? `_pb_exec ${quote(target.node)}` : '_pb_run_own',
+    ...scriptArguments(target).map(quote),
+  ].join(' ');
+}
+
+/** Those that were unset, which is nearly all, take one test together. */
+function renderVariables(variables: LaunchRecord['variables']): string {
+  const entries = Object.entries(variables);
+  const unset = entries.flatMap(([name, value]) => (value === null ? `\${${name}+set}` : []));
+  const set = entries.flatMap(([name, value]) =>
+    value === null ? [] : `[ "\${${name}+=}\${${name}-}" = ${quote(`=${value}`)} ]`,
+  );
+  return [`[ -z "${unset.join('')}" ]`, ...set].join(' &&\n');
+}
+
+function renderNeutral(searched: SearchedFiles): string {
+  const tests = Object.entries(searched).map(([name, words]) => {
+    const file = `"$1"/${quote(name)}`;
+    return words.length > 0 ? `_pb_lacks ${file} ${words.map(quote).join(' ')}` : `[ ! -f ${file} ]`;
+  });
+  return `_pb_is_neutral() { ${[...tests, ':'].join(' && ')}; }`;
 }
 
 function renderCheck(check: Check): string {
@@ -39,14 +75,26 @@ function renderCheck(check: Check): string {
     case 'absent':
       return `[ ! -f ${path} ]`;
     case 'program':
-      // The shell cannot read a size, but a file that was cut short has been written since the record.
-      return `[ -x ${path} ] && [ ! ${path} -nt "$_pb_record" ]`;
+      return `[ -x ${path} ]`;
     case 'size':
-      return `[ -${check.size > 0 ? 's' : 'f'} ${path} ]`;
+      // The shell cannot read a size, but a file that was cut short has been written since the record.
+      return `[ -${check.size > 0 ? 's' : 'f'} ${path} ] && [ ! ${path} -nt "$_pb_record" ]`;
+    case 'modified': {
+      const [before, after] = [check.time - 1, check.time + 1].map(
+        (time) => `"\${_pb_record%.sh}.${time}.time"`,
+      );
+      return `[ -f ${before} ] && [ ${path} -nt ${before} ] && [ ${path} -ot ${after} ]`;
+    }
+    case 'installed':
+      return check.path
+        ? `_pb_find ${check.command} && [ "$_pb_found" -ef ${path} ]`
+        : `! _pb_find ${check.command}`;
     case 'text':
-      return `_pb_holds ${path} ${quote(check.text)}`;
+      return `${check.isHead ? '_pb_starts_with' : '_pb_holds'} ${path} ${quote(check.text)}`;
     case 'copy':
-      return `_pb_equals ${path} ${quote(check.copy)}`;
+      return `_pb_equals ${path} ${quote(check.copy)}${check.isHead ? ` ${check.size}` : ''}`;
+    case 'lines':
+      return `_pb_has_lines ${[check.path, check.text, ...check.words].map(quote).join(' ')}`;
     case 'listing':
       return `_pb_lists ${[check.path, ...check.names].map(quote).join(' ')}`;
   }

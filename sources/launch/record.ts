@@ -1,9 +1,15 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { type Environment, IS_WINDOWS } from '../base/environment.js';
+import { lstatSync, readFileSync } from 'node:fs';
+import { basename, isAbsolute, join } from 'node:path';
+import type { Environment } from '../base/environment.js';
+import { IS_WINDOWS } from '../base/environment.js';
+import { ancestors } from '../base/folders.js';
 import { PACKAGE_ROOT } from '../base/installation.js';
-import { fileSize, isProgram, visibleNamesIn } from '../base/stat.js';
+import { INHERITED_NODE, startedNode } from '../base/node-variables.js';
+import type { SearchedFiles } from '../base/observation.js';
+import { fileSize, realPath } from '../base/stat.js';
 import { startupFolder } from '../settings/home.js';
+import type { Check } from './checks.js';
+import { isNeutral, passes } from './checks.js';
 import type { Plan } from './plan.js';
 
 /** A decision and all that it rested on. It may be replayed for as long as none of that has changed. */
@@ -13,65 +19,94 @@ export interface LaunchRecord {
   readonly variables: Readonly<Record<string, string | null>>;
   /** Arguments that call for a new decision, alone or before `=`. */
   readonly resolutionArgs: readonly string[];
+  /** Options that name another folder to decide in. */
+  readonly folderFlags: readonly string[];
+  /** The real file of the global command that it is for. */
+  readonly script: string | undefined;
+  /** It serves the folders below its own that have none of these files. Unset if it serves no other. */
+  readonly searched: SearchedFiles | undefined;
   readonly checks: readonly Check[];
   readonly plan: Plan;
+  /** Damage elsewhere in a record makes a check fail. In the plan, only this shows it. */
+  readonly checksum: number;
 }
 
-export type Check =
-  | { readonly kind: 'absent'; readonly path: string }
-  | { readonly kind: 'program'; readonly path: string }
-  | { readonly kind: 'size'; readonly path: string; readonly size: number }
-  | { readonly kind: 'text'; readonly path: string; readonly text: string }
-  | { readonly kind: 'copy'; readonly path: string; readonly copy: string }
-  | { readonly kind: 'listing'; readonly path: string; readonly names: readonly string[] };
-
-export function recordsFolder(env: Environment, cwd: string): string {
-  return join(startupFolder(env, cwd), 'launch');
+/** What tells one command's records from another's. `shims/launcher/main.sh` works out the same. */
+export interface RecordKey {
+  readonly command: string;
+  readonly env: Environment;
+  /** Where all records are. */
+  readonly folder: string;
+  readonly name: string;
+  /** The first argument of `node`, if it may be a global command. */
+  readonly script: string | undefined;
 }
 
-/**
- * A record's path, less its ending. It mirrors the working folder, because the shim can build that without
- * starting a program. Calls from scripts see other variables, so they keep a record of their own.
- */
-export function recordPath(env: Environment, cwd: string, command: string): string {
-  const mirror = IS_WINDOWS ? cwd.replace(':', '') : cwd;
-  return join(recordsFolder(env, cwd), mirror, `.${command}${env.COREPACK_ROOT ? '-nested' : ''}`);
-}
-
-/** The recorded plan, if it still holds. `record-shell.ts` makes the same checks for the shim. */
-export function recallPlan(
+/** Calls from scripts see other variables, so they keep records of their own. So does each global command. */
+export function recordKey(
   env: Environment,
   cwd: string,
   command: string,
+  [first]: readonly string[],
+): RecordKey {
+  const script = command === 'node' && first && mayBeGlobalCommand(first) ? first : undefined;
+  const isNested = env.COREPACK_ROOT || env[INHERITED_NODE];
+  const name = `.${command}${script ? `+${basename(script)}` : ''}${isNested ? '-nested' : ''}`;
+  return { command, env, folder: join(startupFolder(env, cwd), 'records'), name, script };
+}
+
+/** A record's path, less its ending. It mirrors the project's, because the shim can build that without a program. */
+export function recordPath({ folder, name }: RecordKey, anchor: string): string {
+  return join(folder, IS_WINDOWS ? anchor.replace(':', '') : anchor, name);
+}
+
+/** The plan in the nearest record, if it still holds. `isMoved` says that an option named the folder. */
+export function recallPlan(
+  key: RecordKey,
+  start: string,
   args: readonly string[],
+  isMoved = false,
 ): Plan | undefined {
-  const path = `${recordPath(env, cwd, command)}.json`;
+  const folders = [...ancestors(start)];
+  const depth = folders.findIndex((folder) => fileSize(`${recordPath(key, folder)}.json`));
+  if (depth === -1) return undefined;
   try {
-    if (!fileSize(path)) return undefined;
-    const record = JSON.parse(readFileSync(path, 'utf8')) as LaunchRecord;
+    const record = JSON.parse(
+      readFileSync(`${recordPath(key, folders[depth] ?? '')}.json`, 'utf8'),
+    ) as LaunchRecord;
+    const { searched } = record;
     const holds =
       record.root === PACKAGE_ROOT &&
-      record.node === process.version &&
-      !affectsResolution(record.resolutionArgs, args) &&
-      Object.entries(record.variables).every(([name, value]) => (env[name] ?? null) === value) &&
-      record.checks.every(passes);
-    return holds && record.plan.target.kind ? record.plan : undefined;
+      record.node === startedNode(key.env).version &&
+      record.script === (key.script && realPath(key.script)) &&
+      !affectsResolution([...record.resolutionArgs, ...(isMoved ? [] : record.folderFlags)], args) &&
+      Object.entries(record.variables).every(([name, value]) => (key.env[name] ?? null) === value) &&
+      (searched
+        ? folders.slice(0, depth).every((folder) => isNeutral(folder, searched))
+        : depth === 0 && !isMoved) &&
+      record.checks.every((check) => passes(check, key.env));
+    return holds && record.checksum === checksumOf(record.plan) ? record.plan : undefined;
   } catch {
     // Whatever is wrong with a record, deciding anew is right.
     return undefined;
   }
 }
 
-export function affectsResolution(resolutionArgs: readonly string[], args: readonly string[]): boolean {
-  return args.some((arg) => resolutionArgs.some((word) => arg === word || arg.startsWith(`${word}=`)));
+/** FNV-1a. Loading a module for it would cost more than the whole check. */
+export function checksumOf(plan: Plan): number {
+  const text = JSON.stringify(plan);
+  let hash = 0x811c9dc5;
+  for (let index = 0; index < text.length; index++)
+    hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
+  return hash;
 }
 
-function passes(check: Check): boolean {
-  if (check.kind === 'listing') return visibleNamesIn(check.path).join('/') === check.names.join('/');
-  if (check.kind === 'program') return isProgram(check.path);
-  const size = fileSize(check.path);
-  if (check.kind === 'absent') return size === undefined;
-  if (check.kind === 'size') return size === check.size;
-  const expected = check.kind === 'text' ? Buffer.from(check.text) : readFileSync(check.copy);
-  return size === expected.length && readFileSync(check.path).equals(expected);
+export function affectsResolution(words: readonly string[], args: readonly string[]): boolean {
+  return args.some((arg) => words.some((word) => arg === word || arg.startsWith(`${word}=`)));
+}
+
+/** npm links a global command into a `bin` folder. On Windows, its launcher names the file itself. */
+function mayBeGlobalCommand(path: string): boolean {
+  if (!isAbsolute(path) || /[\\/]node_modules[\\/]/.test(path) !== IS_WINDOWS) return false;
+  return fileSize(path) !== undefined && (IS_WINDOWS || lstatSync(path).isSymbolicLink());
 }

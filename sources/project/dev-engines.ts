@@ -22,19 +22,20 @@ export function readDevEngines(
   context: Context,
   manifest: Manifest,
   field: 'packageManager' | 'runtime',
+  parent: 'devEngines' | 'engines' = 'devEngines',
 ): DevEngine[] {
-  const value = dig(manifest.data, 'devEngines', field);
+  const value = dig(manifest.data, parent, field);
   if (!value) return [];
-  const where = `in "devEngines.${field}" of ${manifest.path}`;
+  const where = `in "${parent}.${field}" of ${manifest.path}`;
   if (typeof value !== 'object') {
     warn(context, `The value ${where} is ignored: it should be an object such as {"name": …, "version": …}.`);
     return [];
   }
   return (Array.isArray(value) ? value : [value]).flatMap((entry: unknown, index) => {
     const onFail = digString(entry, 'onFail') ?? 'error';
-    const path = Array.isArray(value) ? ['devEngines', field, index] : ['devEngines', field];
+    const path = Array.isArray(value) ? [parent, field, index] : [parent, field];
     try {
-      return [{ spec: parseEntry(entry, where), onFail, path }];
+      return [{ spec: parseEntry(entry, where, field), onFail, path }];
     } catch (error) {
       if (!hasCode(error, 'SPEC_INVALID')) throw error;
       applyOnFail(context, onFail, error);
@@ -93,16 +94,16 @@ export function applyOnFail(context: Context, onFail: string, error: PackbridgeE
   if (onFail !== 'ignore') warn(context, error.message);
 }
 
-function parseEntry(entry: unknown, where: string): Spec {
+function parseEntry(entry: unknown, where: string, field: string): Spec {
   const name = digString(entry, 'name');
   const version = dig(entry, 'version') ?? '';
   if (name && !name.includes('@') && typeof version === 'string') {
     const spec = parseSpec(`${name}@${version}`, where);
-    if (spec.kind !== 'tag' || pureRuntime(name)) return spec;
+    if (spec.kind !== 'tag' || field === 'runtime' || pureRuntime(name)) return spec;
   }
   throw new PackbridgeError(
     'SPEC_INVALID',
-    `${JSON.stringify(entry).slice(0, 200)} ${where} needs a name and, if any version, a semver range.`,
-    'Write it as {"name": "pnpm", "version": "^10.0.0"}.',
+    `${JSON.stringify(entry)?.slice(0, 200)} ${where} needs a name and, if any version, a semver range.`,
+    `Write it as ${field === 'runtime' ? '{"name": "node", "version": "^24.0.0"}' : '{"name": "pnpm", "version": "^10.0.0"}'}.`,
   );
 }

@@ -1,7 +1,9 @@
-import { extname, join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
 import { isObject, type JsonObject } from '../base/json.js';
+import { assertNesting, isStackOverflow, tooDeep } from '../base/nesting.js';
+import type { SearchedFiles } from '../base/observation.js';
 import { type DecodedText, decodeText, doubleByteReadings } from '../base/text.js';
 
 export interface Manifest {
@@ -13,19 +15,31 @@ export interface Manifest {
 
 export const MANIFEST_NAMES = ['package.json', 'package.json5', 'package.yaml'];
 
+/** For a search that cares only about manifests with one of the words. An escape could spell any of them. */
+export function manifestsWith(...words: string[]): SearchedFiles {
+  const [json = '', ...others] = MANIFEST_NAMES;
+  return { [json]: [...words, '\\u'], ...Object.fromEntries(others.map((name) => [name, []])) };
+}
+
 /** Reads the manifest in a folder, if it has one. A broken one is an error, never taken for absent. */
 export async function readManifest(inputs: Inputs, folder: string): Promise<Manifest | undefined> {
   for (const name of MANIFEST_NAMES) {
-    const path = join(folder, name);
-    const bytes = inputs.read(path);
-    if (!bytes) continue;
-    return { path, folder, ...(await firstThatParses(path, decodeText(bytes))) };
+    const manifest = await readManifestFile(inputs, join(folder, name));
+    if (manifest) return manifest;
   }
   return undefined;
 }
 
+export async function readManifestFile(inputs: Inputs, path: string): Promise<Manifest | undefined> {
+  const bytes = inputs.read(path);
+  return bytes && { path, folder: dirname(path), ...(await firstThatParses(path, decodeText(bytes))) };
+}
+
 export async function parseManifest(path: string, text: string): Promise<JsonObject> {
-  const data = await parseByExtension(path, text);
+  const data = await parseByExtension(path, text).catch((error) => {
+    throw isStackOverflow(error) ? tooDeep(path) : error;
+  });
+  assertNesting(path, data);
   if (isObject(data)) return data;
   throw new PackbridgeError(
     'MANIFEST_INVALID',

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { hasCode, type PackbridgeError } from '../base/error.js';
-import { ancestors } from '../base/folders.js';
 import type { Inputs } from '../base/inputs.js';
 import { dig } from '../base/json.js';
-import { isInstalledPackage, type Manifest, readManifest } from './manifest.js';
+import { isInstalledPackage, type Manifest, manifestsWith, readManifest } from './manifest.js';
 
 /** What lies between a folder and the nearest pin. */
 export interface Project {
@@ -19,7 +18,7 @@ export interface Project {
 export async function locateProject(inputs: Inputs, cwd: string): Promise<Project> {
   const searched: string[] = [];
   const manifests: Manifest[] = [];
-  for (const folder of ancestors(cwd)) {
+  for (const folder of inputs.searchUp(cwd, manifestsWith('packageManager'))) {
     if (isInstalledPackage(folder)) continue;
     searched.push(folder);
     try {

@@ -2,6 +2,7 @@ import validVersion from 'semver/functions/valid.js';
 import validRange from 'semver/ranges/valid.js';
 import { PackbridgeError } from '../base/error.js';
 import { ALGORITHMS, formatHash, type Hash, parseHash } from '../base/hash.js';
+import { pureRuntime } from '../tools/tool.js';
 
 /** What someone asked for, such as `pnpm@^10`. It may match many releases. */
 export interface Spec {
@@ -26,7 +27,7 @@ export function parseSpec(text: string, where = ''): Spec {
     new PackbridgeError(
       'SPEC_INVALID',
       `${JSON.stringify(text.slice(0, 200))}${where && ` ${where}`} ${problem}.`,
-      'Write a name and a version, as in pnpm@10.1.0, pnpm@^10 or pnpm@10.1.0+sha512.<hex>.',
+      hintFor(text),
     );
   if (text.length > MAX_LENGTH) throw invalid(`is longer than ${MAX_LENGTH} characters`);
   const [, name = '', rest = ''] = /^([^@]*)(?:@(.*))?$/s.exec(text.trim()) ?? [];
@@ -52,6 +53,13 @@ export function parseSpec(text: string, where = ''): Spec {
   if (validRange(value) !== null) return { name, kind: 'range', value: value.trim() };
   if (TAG.test(value)) return { name, kind: 'tag', value };
   throw invalid('has neither a version, a range, a tag nor a URL after the "@"');
+}
+
+function hintFor(text: string): string {
+  if (text.startsWith('lts/')) return `Did you mean node@${text.slice(0, 40)}?`;
+  const rules = pureRuntime(text.split('@')[0] ?? '')?.runtime;
+  if (!rules) return 'Write a name and a version, as in pnpm@10.1.0, pnpm@^10 or pnpm@10.1.0+sha512.<hex>.';
+  return `Write a ${rules.title} version or range${rules.lts ? ', "lts/*" or "lts/<name>"' : ', or "latest"'}.`;
 }
 
 export function formatSpec({ name, kind, value, hash }: Spec): string {

@@ -47,7 +47,10 @@ function replace(text: string, { start, end }: SyntaxNode, value: FieldValue): s
   const before = old === '' && text[start - 1] === ':' ? ' ' : '';
   // A YAML block scalar ends with its line, and an empty value may have a comment right after it.
   const after = old === '' && text[end] === '#' ? ' ' : (/\s+$/.exec(old)?.[0] ?? '');
-  const quote = /^["']/.exec(old)?.[0] ?? (/^(null|false|0|)$/.test(old) ? '"' : '');
+  // Only YAML can have had a plain string here. What was anything else may be in JSON, which needs quotes.
+  const quote =
+    /^["']/.exec(old)?.[0] ??
+    (/^(null|true|false|[-+\d.e]*|[[{].*)$/s.test(old) && !/^\d+\.\d+\.\d/.test(old) ? '"' : '');
   return text.slice(0, start) + before + scalar(value, quote) + after + text.slice(end);
 }
 

@@ -16,6 +16,7 @@ import { pinnedPackageSource, signedPackageSource } from './package-source.js';
 import type { Release } from './release.js';
 import { releaseId } from './release.js';
 import type { Source } from './source.js';
+import { toolArtifact } from './tool-artifact.js';
 import { siteScript, urlArtifact } from './url-artifact.js';
 
 /** The downloads that make up a release: its package or script, its executable, or both. */
@@ -24,6 +25,7 @@ export async function findArtifacts(
   release: Release,
   platform: Platform,
 ): Promise<Artifact[]> {
+  if (release.tool) return [toolArtifact(release, platform)];
   const line = lineOf(release.name, release.version);
   if (!line) return [urlArtifact(network, release)];
   if (line.unsupported) throw unsupported(releaseId(release), line.unsupported);

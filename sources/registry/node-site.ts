@@ -5,6 +5,7 @@ import { dig, digString } from '../base/json.js';
 import { requestJson, requestText } from '../network/documents.js';
 import { type Network, projectRoutes, type Registry } from '../network/network.js';
 import { BUILT_IN } from '../settings/origin.js';
+import { siteFiles } from '../tools/builds.js';
 import { buildPlatform, fillPlatform, formatPlatform, type Platform } from '../tools/platform.js';
 import type { Executable, Line } from '../tools/tool.js';
 import type { Listing } from './listing.js';
@@ -51,17 +52,6 @@ export async function siteListings(
       hasBuild: !Array.isArray(files) || files.some(isOurs),
     };
   });
-}
-
-/** The files that may hold a platform's build, the best first. Early releases have no zip file for Windows. */
-export function siteFiles(executable: Executable, version: string, platform: Platform): string[] {
-  const patterns =
-    platform.os === 'win32'
-      ? [`node-v${version}-{os}-{arch}.zip`, '{os}-{arch}/node.exe']
-      : [`node-v${version}-{os}-{arch}{libc}.tar.gz`];
-  return patterns.map((pattern) =>
-    fillPlatform(pattern, buildPlatform(executable, version, platform), executable),
-  );
 }
 
 /** The download of a platform's build. A lock that has its digest saves the request for the checksums. */

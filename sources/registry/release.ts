@@ -7,12 +7,29 @@ export interface Release {
   /** A version without build metadata, or a URL. */
   readonly version: string;
   readonly hash?: Hash | undefined;
-  /** What a lockfile says its platform packages hash to, by `<package>@<version>`. */
+  /** What a lockfile says its executables hash to, by `<package>@<version>` or by the name of Node's archive. */
   readonly lockedHashes?: Readonly<Record<string, Hash>> | undefined;
+  /** Set when `packbridge.lock` gave the digests. Then nothing runs that cannot be checked against them. */
+  readonly lock?:
+    | {
+        readonly path: string;
+        readonly platforms: readonly string[] | undefined;
+        /** The pin's own hash, which may use another algorithm than the lock. */
+        readonly pinned: Hash | undefined;
+      }
+    | undefined;
+  /** Set for a project tool, which is cached under this key and not under its version. */
+  readonly tool?:
+    | { readonly key: string; readonly url?: string; readonly bin?: string | undefined }
+    | undefined;
 }
 
 export function releaseId({ name, version }: Pick<Release, 'name' | 'version'>): string {
   return `${name}@${version}`;
+}
+
+export function hashesOf({ hash, lock }: Release): Hash[] {
+  return [hash ?? [], lock?.pinned ?? []].flat();
 }
 
 export function referenceOf({ version, hash }: Release): string {

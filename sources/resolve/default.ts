@@ -6,6 +6,7 @@ import { digString } from '../base/json.js';
 import { findDefault } from '../cache/defaults.js';
 import { requiredNodeOf } from '../cache/entry.js';
 import { findCached } from '../cache/lookup.js';
+import { manifestsWith } from '../project/manifest.js';
 import { parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import type { Tool } from '../tools/tool.js';
@@ -128,7 +129,9 @@ function knownGood(session: Session, query: VersionQuery): Resolution | undefine
   return undefined;
 }
 
-function enginesRange({ project, settings }: Session, name: string): string | undefined {
+function enginesRange({ project, settings, inputs }: Session, name: string): string | undefined {
+  // Without a pin above them, any manifest on the way changes which ones are asked.
+  inputs.noteSearch(project.pinned ? manifestsWith(`"${name}"`) : { 'package.json': [] });
   const ranges = settings.projectSpec
     ? project.manifests.map(({ data }) => digString(data, 'engines', name))
     : [];

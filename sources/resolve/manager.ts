@@ -1,43 +1,67 @@
 import { PackbridgeError } from '../base/error.js';
+import { findLink } from '../cache/links.js';
 import { applyOnFail } from '../project/dev-engines.js';
 import type { Pin } from '../project/pins.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
 import { type Release, referenceOf } from '../registry/release.js';
 import type { Invocation } from '../tools/invocation.js';
-import { getTool } from '../tools/tool.js';
+import { findRuntime, getTool } from '../tools/tool.js';
 import { resolveDefault } from './default.js';
+import { resolveLinkedBuild } from './linked-build.js';
+import { checkedByLock } from './locked.js';
+import { overrideFor } from './override.js';
 import { resolvePin } from './pin.js';
 import type { Resolution } from './resolution.js';
 import { pinOf, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
+import { resolveUnpinned } from './unpinned-manager.js';
+
+export interface ManagerResolution extends Resolution {
+  /** Whether the project is another manager's, and only the subcommand lets this one run in it. */
+  readonly isExempt?: boolean;
+}
 
 /** Which release of a manager runs here: the one asked for, else the project's, else the default. */
 export async function resolveManager(
   session: Session,
   spec: Spec,
   node: string,
-  { projectIndependent, needs }: Partial<Invocation> = {},
-): Promise<Resolution> {
+  { projectIndependent, runsScript, needs }: Partial<Invocation> = {},
+): Promise<ManagerResolution> {
   const { name } = spec;
-  const pin = session.settings.projectSpec ? pinOf(session) : undefined;
+  const isRuntimeCall = Boolean(projectIndependent && findRuntime(name));
+  const pin =
+    !session.settings.projectSpec || (isRuntimeCall && session.project.failure) ? undefined : pinOf(session);
   const isForeign = pin && !pin.specs.some((pinned) => pinned.name === name);
   // A name that is no manager at all gets its own error first.
   if (isForeign && spec.kind !== 'url') getTool(name);
-  if (isForeign && session.settings.strict && !projectIndependent)
-    applyOnFail(session, pin.onFail, wrongManager(pin, name));
+  // Packages call `npm run` from their scripts whichever manager installs them.
+  const isAllowed = projectIndependent || (runsScript && Boolean(session.inputs.variable('COREPACK_ROOT')));
+  const isRefused = isForeign && session.settings.strict;
+  if (isRefused && !isAllowed) applyOnFail(session, pin.onFail, wrongManager(pin, name));
 
-  if (spec.kind !== 'any') {
-    const release = await resolveSpec(session, spec);
-    return { release, reason: { kind: 'requested', text: `${formatSpec(spec)} was asked for` } };
-  }
-  const inherited = inheritedRelease(session, name);
-  if (inherited)
-    return {
-      release: inherited,
-      reason: { kind: 'requested', text: 'the command that runs this script uses it' },
-    };
+  const resolution =
+    (await resolveRequested(session, spec)) ??
+    (pin && (await resolvePin(session, pin, name))) ??
+    (await resolveUnpinned(session, getTool(name))) ??
+    (await resolveDefault(session, getTool(name), node, needs));
+  return { ...resolution, isExempt: Boolean(isAllowed && (isRefused || session.project.failure)) };
+}
+
+async function resolveRequested(session: Session, spec: Spec): Promise<Resolution | undefined> {
+  const isAsked = spec.kind !== 'any';
+  const inherited = isAsked ? undefined : inheritedSpec(session, spec.name);
+  const asked = isAsked ? spec : (inherited ?? overrideFor(session, spec.name));
+  if (!asked) return undefined;
+  const source = inherited
+    ? 'the command that runs this script uses it'
+    : `COREPACK_OVERRIDE asks for ${formatSpec(asked)}`;
+  const reason = { kind: 'requested', text: isAsked ? `${formatSpec(spec)} was asked for` : source } as const;
   return (
-    (pin && (await resolvePin(session, pin, name))) ?? resolveDefault(session, getTool(name), node, needs)
+    resolveLinkedBuild(session, asked, reason) ?? {
+      release: await checkedByLock(session, await resolveSpec(session, asked)),
+      reason,
+    }
   );
 }
 
@@ -46,14 +70,15 @@ export function inheritedVersion({ project }: Session, release: Release): Record
   return { [inheritedVariable(release.name)]: `${referenceOf(release)} ${project.pinned?.path ?? ''}` };
 }
 
-function inheritedRelease({ inputs, project }: Session, name: string): Release | undefined {
+function inheritedSpec(session: Session, name: string): Spec | undefined {
+  const { inputs, project } = session;
   const [, reference, path] = /^(\S+) (.*)$/s.exec(inputs.variable(inheritedVariable(name)) ?? '') ?? [];
   if (!reference || (project.pinned && project.pinned.path !== path)) return undefined;
-  const { kind, value, hash } = parseSpec(`${name}@${reference}`, `in ${inheritedVariable(name)}`);
-  return kind === 'version' || kind === 'url' ? { name, version: value, hash } : undefined;
+  const spec = parseSpec(`${name}@${reference}`, `in ${inheritedVariable(name)}`);
+  return spec.kind === 'version' || spec.kind === 'url' || findLink(session, spec) ? spec : undefined;
 }
 
-function inheritedVariable(name: string): string {
+export function inheritedVariable(name: string): string {
   return `COREPACK_INHERITED_${name.toUpperCase().replace(/\W/g, '_')}`;
 }
 

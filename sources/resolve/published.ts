@@ -17,7 +17,7 @@ export { requiredNode } from '../registry/catalog.js';
 export async function bestPublished(context: Context, query: VersionQuery): Promise<string> {
   const { tool, ranges, platform, label, prefers } = query;
   const listings = await listReleases(context, tool, ranges[0] ?? '*', platform);
-  const matching = listings.filter((listing) => satisfiesQuery(context, query, listing));
+  const matching = listings.filter((listing) => satisfiesQuery(context, query, listing, listings));
   const built = matching.filter(({ hasBuild = true }) => hasBuild);
   if (matching.length > 0 && built.length === 0) {
     const message = `No release that matches ${label} has a build for ${formatPlatform(platform ?? (await hostPlatform()))}.`;

@@ -11,6 +11,8 @@ export interface Resolution {
     /** The file that decided. */
     readonly path?: string;
   };
+  /** Set for a runtime that needs no download: a linked build, an inherited one, or the installed one. */
+  readonly local?: { readonly file: string; readonly isInstalled: boolean };
   /** Nothing is the default yet, so this release should become it: the user's, or only this project's. */
   readonly adopt?: 'user' | 'project';
 }

@@ -11,6 +11,10 @@ import { readSettings } from '../settings/settings.js';
 /** One call's view of the world: its settings and its project. */
 export interface Session extends Context {
   readonly project: Project;
+  /** Set while `packbridge.lock` is being written, so that pins are resolved without it. */
+  readonly ignoresLock?: boolean;
+  /** Set for `node` itself and what comes with it, which follow Node pins whether or not `enable node` was run. */
+  readonly isForNode?: boolean;
 }
 
 export interface SessionOptions {
@@ -64,4 +68,14 @@ export function pinOf(session: Session): Pin | undefined {
   const { failure, pinned } = session.project;
   if (failure) throw failure;
   return pinned && readPin(session, pinned);
+}
+
+/** Runs `work` on a new look at the files, in this folder or another. */
+export function reopen<Result>(
+  session: Session,
+  folder: string,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
+  const { signal, report: onProgress, confirm, env, cwd } = session;
+  return withSession({ cwd, env, folder, signal, onProgress, confirm }, work);
 }

@@ -1,16 +1,22 @@
 import { PackbridgeError } from '../base/error.js';
+import type { RuntimeLink } from '../cache/links.js';
+import { findLink } from '../cache/links.js';
 import { formatSpec, type Spec } from '../project/spec.js';
+import type { Listing } from '../registry/listing.js';
 import type { Release } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
-import { findTool, getTool, pureRuntime } from '../tools/tool.js';
+import type { Platform } from '../tools/platform.js';
+import { findRuntime, findTool, getTool, pureRuntime } from '../tools/tool.js';
 import { choose, chooseCached, onlineOrCached } from './choose.js';
-import { queryForAlias } from './runtime-aliases.js';
+import { isLts, queryForAlias } from './runtime-aliases.js';
 
 export interface SpecOptions {
   /** Ask the registry even when a cached release would do. */
   readonly fresh?: boolean;
   /** The Node version that a bare name must run on. */
   readonly node?: string | undefined;
+  /** For another machine than this one. */
+  readonly platform?: Platform | undefined;
   /** A further range to stay in. */
   readonly within?: string | undefined;
 }
@@ -18,14 +24,14 @@ export interface SpecOptions {
 /** The release that a spec stands for. */
 export async function resolveSpec(context: Context, spec: Spec, options: SpecOptions = {}): Promise<Release> {
   const { name, kind, value, hash } = spec;
-  const { fresh = false, within } = options;
+  const { fresh = false, within, platform } = options;
   const runtime = pureRuntime(name);
   if (runtime && (hash || kind === 'url')) {
     const message = `${formatSpec(spec)} cannot be used: ${runtime.runtime.title} has a different download for each platform.`;
     throw new PackbridgeError(
       'SPEC_INVALID',
       message,
-      'Name the version alone. COREPACK_NODE_MIRROR sets the source.',
+      'Name the version alone. `packbridge lock` records the digest of each.',
     );
   }
   if (kind === 'url') assertUrlAllowed(context, spec);
@@ -33,14 +39,22 @@ export async function resolveSpec(context: Context, spec: Spec, options: SpecOpt
   const manager = getTool(name);
   if (kind === 'version') return { name, version: value, hash };
 
+  const link = findRuntime(name) && findLink(context, spec);
+  if (link) return { name, version: linkedVersion(spec, link) };
+
   const ranges = [...(kind === 'range' ? [value] : []), ...(within ? [within] : [])];
-  const query = { tool: manager, label: formatSpec(spec), ranges };
+  const query = {
+    tool: manager,
+    label: formatSpec(spec),
+    ranges,
+    platform,
+    prefers: (listing: Listing) => isLts(manager, listing),
+  };
   if (kind === 'range') return { name, version: await choose(context, query, fresh) };
-  if (runtime)
-    return {
-      name,
-      version: await choose(context, queryForAlias(runtime, value || runtime.runtime.bareName), fresh),
-    };
+  if (runtime) {
+    const aliased = { ...queryForAlias(runtime, value || runtime.runtime.bareName), ranges, platform };
+    return { name, version: await choose(context, aliased, fresh) };
+  }
 
   const published = await import('./published.js');
   if (kind === 'tag') return { name, version: await published.taggedRelease(context, manager, value) };
@@ -68,7 +82,13 @@ export async function resolveAlternatives(
   return { ...release, hash: specs.find(({ value }) => value === release.version)?.hash };
 }
 
-function assertUrlAllowed({ settings }: Context, spec: Spec): void {
+function linkedVersion(spec: Spec, link: RuntimeLink): string {
+  if ('version' in link) return link.version;
+  const message = `${formatSpec(spec)} is a link to ${link.file}, so it is no published release.`;
+  throw new PackbridgeError('SPEC_INVALID', message, 'Name a version for this command.');
+}
+
+export function assertUrlAllowed({ settings }: Context, spec: Spec): void {
   if (!findTool(spec.name) || settings.unsafeCustomUrls) return;
   throw new PackbridgeError(
     'URL_FORBIDDEN',

@@ -1,5 +1,6 @@
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
+import { startedNode } from '../base/node-variables.js';
 import type { Listing } from '../registry/listing.js';
 import type { Context } from '../settings/context.js';
 import type { Platform } from '../tools/platform.js';
@@ -16,25 +17,32 @@ export interface VersionQuery {
   readonly node?: string | undefined;
   /** For another machine than this one. */
   readonly platform?: Platform | undefined;
-  readonly accepts?: ((listing: Listing) => boolean) | undefined;
+  /** Gets all the published releases too, unless the choice is among cached ones. */
+  readonly accepts?: ((listing: Listing, published?: readonly Listing[]) => boolean) | undefined;
   /** If any published release passes this too, the others are not chosen. */
   readonly prefers?: ((listing: Listing) => boolean) | undefined;
 }
 
-export function satisfiesQuery(context: Context, query: VersionQuery, listing: Listing): boolean {
+export function satisfiesQuery(
+  context: Context,
+  query: VersionQuery,
+  listing: Listing,
+  published?: readonly Listing[],
+): boolean {
   return (
     isInRanges(query, listing.version) &&
-    (query.accepts?.(listing) ?? true) &&
+    (query.accepts?.(listing, published) ?? true) &&
     runsOn(context, query.node, listing.node)
   );
 }
 
 export function runsOn(context: Context, node: string | undefined, required: string | undefined): boolean {
-  if (!node || !required || !validRange(required) || satisfies(node, required, { includePrerelease: true }))
-    return true;
-  // Another Node would decide otherwise, and the shim cannot tell which one is on PATH without starting it.
-  context.inputs.nodeDependent = true;
-  return false;
+  if (!node || !required || !validRange(required)) return true;
+  const runs = satisfies(node, required, { includePrerelease: true });
+  // Another Node could decide otherwise, and the shim cannot tell which one is on PATH without starting it.
+  if (node === startedNode(context.env).version)
+    context.inputs[runs ? 'assumesNode' : 'nodeDependent'] = true;
+  return runs;
 }
 
 /** A prerelease is in a range only if the first range asks for one. */

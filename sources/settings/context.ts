@@ -11,6 +11,8 @@ export interface Context {
   readonly inputs: Inputs;
   /** The folders whose rc files are the project's, nearest first. The last is the project's root. */
   readonly projectFolders: readonly string[];
+  /** Set while `use` looks for the value to replace. */
+  readonly keepsInvalidPins?: boolean;
   readonly signal: AbortSignal | undefined;
   report(progress: Progress): void;
   /** Called before a download; false calls it off. */

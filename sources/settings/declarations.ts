@@ -46,6 +46,16 @@ export const DECLARATIONS = {
     help: "`0` uses the built-in releases in place of the registry's latest, and stops downloads moving the default.",
     parse: onUnlessZero,
   },
+  override: {
+    variable: 'COREPACK_OVERRIDE',
+    help: 'Versions that outrank every pin, as in `node@26 pnpm@9`. `exec` and `shell` set it.',
+    parse: text,
+  },
+  frozenLockfile: {
+    variable: 'COREPACK_FROZEN_LOCKFILE',
+    help: '`1` makes it an error when `packbridge.lock` is out of date, or lacks this platform or source.',
+    parse: offUnlessOne,
+  },
   autoPin: {
     variable: 'COREPACK_ENABLE_AUTO_PIN',
     help: '`1` writes `packageManager` into a project that has no exact pin, when a manager runs in it.',

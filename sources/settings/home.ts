@@ -13,9 +13,11 @@ export function cacheHome(env: Environment, cwd: string): string {
   return resolve(cwd, caches, 'node', 'corepack');
 }
 
+export const STARTUP_FOLDER = 'startup-v1';
+
 /** Where launch records and code caches live. Deleting it costs one slower start. */
 export function startupFolder(env: Environment, cwd: string): string {
-  return join(cacheHome(env, cwd), 'startup-v1');
+  return join(cacheHome(env, cwd), STARTUP_FOLDER);
 }
 
 export function userFolder(env: Environment): string {

@@ -1,4 +1,4 @@
-import { dirname, resolve } from 'node:path';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import { type Environment, IS_WINDOWS } from '../base/environment.js';
 import { messageOf, PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
@@ -41,6 +41,7 @@ export function readSettings(inputs: Inputs, env: Environment, cwd: string, fold
       isSet(filed) && (superseded.includes(variable) || (inherited.includes(variable) && own === filed));
     if (isSet(own) && !isFiles) {
       const origin = inherited.includes(variable) ? INHERITED : FROM_ENVIRONMENT;
+      if (path && !isAbsolute(own)) inputs.folderDependent = true;
       given[name] = { value: path ? resolve(cwd, own) : own, origin };
     } else if (file && isSet(filed)) {
       given[name] = {

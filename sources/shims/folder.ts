@@ -1,10 +1,12 @@
 import { dirname, join, resolve } from 'node:path';
 import { type Environment, IS_WINDOWS, searchPath } from '../base/environment.js';
 import { canWriteIn } from '../base/files.js';
+import { isInside } from '../base/folders.js';
+import { distFile } from '../base/installation.js';
+import { isShim, programsOnPath } from '../base/programs.js';
 import { shellQuote } from '../base/shell-quote.js';
 import { realPath } from '../base/stat.js';
 import { userFolder } from '../settings/home.js';
-import { isShim, programsOnPath } from './inspect.js';
 import { CLI_ALIAS } from './selection.js';
 
 /** Where shims go unless told otherwise: beside `packbridge` if that can be written, else the user's own folder. */
@@ -27,7 +29,11 @@ export function isSameFolder(a: string, b: string): boolean {
   return plain(a) === plain(b);
 }
 
-export function pathAdvice(folder: string): string {
+/** `rival` is the file that comes first now. */
+export function pathAdvice(env: Environment, folder: string, rival?: string): string {
+  // Windows puts the system's Path before the user's, and Node's installer adds to the system's.
+  if (IS_WINDOWS && rival && !isInside(userFolder(env), rival))
+    return `As an administrator, put ${folder} before ${dirname(rival)} in the system's Path, or move that entry to the end of your own. The system's Path comes before yours.`;
   if (IS_WINDOWS)
     return `Put ${folder} first in your user's Path, under "Environment Variables" in the system settings.`;
   return `Put it first on PATH, in your shell's start-up file: export PATH=${shellQuote(folder)}:"$PATH"`;
@@ -36,14 +42,16 @@ export function pathAdvice(folder: string): string {
 function packbridgeFolder(env: Environment): string | undefined {
   const programs = [
     ...programsOnPath(env, 'packbridge'),
-    ...[...programsOnPath(env, CLI_ALIAS)].filter(isShim),
+    ...[...programsOnPath(env, CLI_ALIAS)].filter(
+      (path) => isShim(path) || isInside(distFile(), realPath(path)),
+    ),
   ];
   // npx puts its cache on PATH for one command only.
-  const program = programs.find((path) => !/[\\/]_npx[\\/]/.test(path));
+  const program = programs.find((path) => !/[\\/]_npx[\\/]/.test(path) && !isInside(distFile(), path));
   return program && resolve(dirname(program));
 }
 
-function perUserFolder(env: Environment): string {
+export function perUserFolder(env: Environment): string {
   if (IS_WINDOWS)
     return join(env.LOCALAPPDATA || join(userFolder(env), 'AppData/Local'), 'packbridge', 'bin');
   return env.XDG_BIN_HOME || join(userFolder(env), '.local', 'bin');

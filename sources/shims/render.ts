@@ -1,12 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { PACKAGE_ROOT } from '../base/installation.js';
+import { distFile } from '../base/installation.js';
 import { shellQuote } from '../base/shell-quote.js';
 
 export interface ShimValues {
   readonly command: string;
   /** What follows `#!`. */
   readonly shell: string;
+  /** The shim's own folder, for when it is started through a link. */
+  readonly folder: string;
   /** The package's folder, and the way there from the shim for when both have been moved. */
   readonly root: string;
   readonly route: string;
@@ -16,12 +17,11 @@ export interface ShimValues {
   readonly entry: string;
 }
 
-/** Fills in `shims/launcher.sh`. Paths stay text, to the shell and to JavaScript alike. */
+/** Fills in `shims/shim.sh`. Paths stay text, to the shell and to JavaScript alike. */
 export function renderShim(values: ShimValues): string {
-  const template = readFileSync(join(PACKAGE_ROOT, 'shims', 'launcher.sh'), 'utf8');
-  return template
+  return readFileSync(distFile('shim.sh'), 'utf8')
     .replace(/^#!.*/, () => `#!${values.shell}`)
-    .replace(/'@(command|root|route|node|entry)@'/g, (_, name: keyof ShimValues) =>
+    .replace(/'@(command|folder|root|route|node|entry)@'/g, (_, name: keyof ShimValues) =>
       // The shell's part is a comment to JavaScript, which a star and a slash would end.
       name === 'entry' ? JSON.stringify(values.entry) : shellQuote(values[name]).replaceAll('*/', "*''/"),
     );

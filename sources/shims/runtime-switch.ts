@@ -1,10 +1,8 @@
 import { join } from 'node:path';
 import type { Environment } from '../base/environment.js';
 import { searchPath } from '../base/environment.js';
+import { NODE_PINNING } from '../base/node-variables.js';
 import { statOf } from '../base/stat.js';
-
-/** Set by a shim that found Node's switch file, and inherited by scripts. */
-export const NODE_PINNING = 'COREPACK_NODE_PINNING';
 
 /** Lies beside a runtime's shim, so that finding one costs a `stat` for each folder and no read. */
 export function switchFile(folder: string, runtime: string): string {

@@ -8,6 +8,9 @@ export const SHIM_NAMES: readonly string[] = [...TOOL_NAMES, CLI_ALIAS];
 
 export const TOOL_COMMANDS: readonly string[] = TOOLS.flatMap(({ commands }) => Object.keys(commands));
 
+/** What `enable node` writes beside `node`, unless npm's own shims are there. */
+export const NODE_COMPANIONS: readonly string[] = ['npm', 'npx'];
+
 export const ALL_COMMANDS: readonly string[] = [...TOOL_COMMANDS, CLI_ALIAS];
 
 export const DEFAULT_COMMANDS: readonly string[] = TOOLS.filter(

@@ -1,30 +1,40 @@
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, linkSync, lstatSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { copyFileSync, linkSync, lstatSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import type { Environment } from '../base/environment.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { rename, viaTemporaryFile, writeAtomically, writeFailure } from '../base/files.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
-import { realPath } from '../base/stat.js';
+import { isShim, keptPath } from '../base/programs.js';
+import { isProgram, lstatOf, realPath } from '../base/stat.js';
 import { findRuntime, NODE } from '../tools/tool.js';
 import { renderCmdFile } from './cmd-file.js';
-import { isShim, keptPath } from './inspect.js';
+import { shimTarget } from './own-installation.js';
+import { renderPowerShellFile } from './powershell.js';
 import { renderShim } from './render.js';
 import { switchFile } from './runtime-switch.js';
 
-/** Writes one command's shims into a folder. Whatever was there is kept, and the name is never missing. */
-export async function writeShim(folder: string, command: string, shell: string): Promise<void> {
+export interface ShimStyle {
+  /** What follows `#!`. */
+  readonly shell: string;
+  /** Whether Windows gets a `.ps1` file too. */
+  readonly powershell: boolean;
+  readonly env: Environment;
+}
+
+/**
+ * Writes one command's shims into a folder. Whatever was there is kept, and the name is never missing.
+ * `runs` is the launcher's name for it, where that is another.
+ */
+export function writeShim(folder: string, command: string, style: ShimStyle, runs = command): void {
   const path = join(folder, command);
   try {
-    put(path, shimText(folder, command, shell));
-    if (IS_WINDOWS) {
-      // `node.cmd` must not find itself.
-      const node = command === NODE.name ? process.execPath : undefined;
-      put(`${path}.cmd`, await renderCmdFile(distFile(`${command}.js`), folder, node));
-      if (exists(`${path}.ps1`)) rename(`${path}.ps1`, keptPath(`${path}.ps1`));
-    }
-    if (findRuntime(command)) writeAtomically(switchFile(folder, command), '', 0o644);
-    if (command === NODE.name) assertNodeStarts(folder);
+    const isNew = put(path, shimText(folder, runs, style.shell));
+    if (IS_WINDOWS) writeWindowsFiles(path, runs, style);
+    if (findRuntime(command) && !exists(switchFile(folder, command)))
+      writeAtomically(switchFile(folder, command), '', 0o644);
+    if (command === NODE.name && isNew) assertNodeStarts(folder);
   } catch (error) {
     throw writeFailure(path, error);
   }
@@ -33,26 +43,35 @@ export async function writeShim(folder: string, command: string, shell: string):
 /** The shell shim for this installation. On Windows it serves Git Bash. */
 export function shimText(folder: string, command: string, shell: string): string {
   const forShell = (path: string): string => (IS_WINDOWS ? path.replaceAll('\\', '/') : path);
+  const { root, node } = shimTarget();
   return renderShim({
     command,
     shell,
-    root: forShell(PACKAGE_ROOT),
-    route: forShell(relative(realPath(folder), PACKAGE_ROOT)),
-    node: forShell(dirname(process.execPath)),
-    entry: distFile(`${command}.js`),
+    folder: forShell(realPath(folder)),
+    root: forShell(root),
+    route: forShell(relative(realPath(folder), root)),
+    node: forShell(dirname(node)),
+    entry: join(root, 'dist', `${command}.js`),
   });
+}
+
+/** The launcher's name for what a shim runs, or nothing if the file is no shim of ours. */
+export function commandOfShim(path: string): string | undefined {
+  return isOurs(path) ? /^_pb_command='(.*)'$/m.exec(readFileSync(path, 'utf8'))?.[1] : undefined;
 }
 
 /** Removes one command's shims, if they are ours, and puts back what they replaced. Says whether any were. */
 export function removeShim(folder: string, command: string): boolean {
   const path = join(folder, command);
-  const ours = [path, `${path}.cmd`].filter(isOurs);
+  const ours = [path, `${path}.cmd`, `${path}.ps1`].filter(isOurs);
   try {
     if (findRuntime(command)) rmSync(switchFile(folder, command), { force: true });
     for (const file of [path, `${path}.cmd`, `${path}.ps1`]) {
       const isFree = ours.includes(file) || !exists(file);
       if (isFree && exists(keptPath(file))) rename(keptPath(file), file);
       else if (ours.includes(file)) rmSync(file);
+      // What overwrote the shim is newer than what the shim replaced, and a link has no content to lose.
+      else if (lstatOf(keptPath(file))?.isSymbolicLink()) rmSync(keptPath(file));
     }
   } catch (error) {
     throw writeFailure(path, error);
@@ -66,9 +85,24 @@ export function belongsToYarnSwitch(folder: string, command: string): boolean {
   return command.startsWith('yarn') && paths.some((path) => /[\\/]switch[\\/]bin[\\/]/.test(realPath(path)));
 }
 
-function put(path: string, content: string): void {
+function writeWindowsFiles(path: string, runs: string, { powershell, env }: ShimStyle): void {
+  const { root, node: ownNode } = shimTarget();
+  const script = join(root, 'dist', `${runs}.js`);
+  // `node.cmd` must not find itself, and a packbridge with a Node of its own needs none on PATH.
+  const node = runs === NODE.name || root !== PACKAGE_ROOT ? ownNode : undefined;
+  put(`${path}.cmd`, renderCmdFile(script, dirname(path), node, env));
+  const ps1 = `${path}.ps1`;
+  if (powershell) put(ps1, renderPowerShellFile(script, node));
+  else if (isOurs(ps1)) rmSync(ps1);
+  else if (exists(ps1)) rename(ps1, keptPath(ps1));
+}
+
+/** Says whether anything had to change. */
+function put(path: string, content: string): boolean {
+  if (isOurs(path) && isProgram(path) && readFileSync(path, 'utf8') === content) return false;
   if (exists(path) && !isOurs(path)) keep(path);
   writeAtomically(path, content, 0o755);
+  return true;
 }
 
 function keep(path: string): void {
@@ -100,7 +134,7 @@ function assertNodeStarts(folder: string): void {
   });
   if (trial.status === 0) return;
   removeShim(folder, NODE.name);
-  const message = `The shim ${shim} does not start (${trial.error?.message ?? String(trial.stderr).trim()}), so it was taken back.`;
+  const message = `The shim ${shim} does not start (${trial.error?.message ?? String(trial.stderr).trim()}), so it was removed again.`;
   throw new PackbridgeError(
     'LAUNCH_FAILED',
     message,

@@ -26,7 +26,9 @@ function rulesFor(pages: readonly Page[], managerCommands: readonly string[]): R
   const families = [...new Set(calls.flatMap(({ path }) => (path.length > 1 ? path.slice(0, 1) : [])))];
   const top: Choice[] = [
     ...calls.flatMap(({ page, path: [word = '', more] }) => (more ? [] : [[word, page.summary] as const])),
-    ...families.map((family) => [family, `Manage the ${family}`] as const),
+    ...families.map(
+      (family) => [family, `Manage ${family === 'self' ? 'packbridge itself' : `the ${family}`}`] as const,
+    ),
     ...managerCommands.map((command) => [command, `Run ${command}`] as const),
     ['--help', 'List the commands'],
     ['--version', "Print packbridge's version"],

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { Environment } from '../base/environment.js';
 import { messageOf, PackbridgeError, redact, systemCode } from '../base/error.js';
-import { stderrStyle, writeStderr } from './stderr.js';
+import { stderrStyle, writeParagraphs, writeStderr } from './stderr.js';
 import { printable } from './style.js';
 
 export function isDebugging(env: Environment): boolean {
@@ -31,8 +31,10 @@ export function asFailure(error: unknown): PackbridgeError {
 export function printFailure(error: unknown, env: Environment): void {
   const { message, hint, code } = asFailure(error);
   const style = stderrStyle(env);
-  writeStderr(
-    `${style.red('packbridge:')} ${printable(message)}\n${printable(hint)} ${style.dim(`[${code}]`)}\n`,
+  writeParagraphs(
+    env,
+    `${style.red('packbridge:')} ${printable(message)}`,
+    `${printable(hint)} ${style.dim(`[${code}]`)}`,
   );
   if (isDebugging(env)) writeStderr(`${redact(inspect(error, { depth: 3 }))}\n`);
 }

@@ -9,6 +9,8 @@ const WIDEST = 100;
 const EXAMPLES: Page['examples'] = [
   ['Make yarn and pnpm follow each project', 'enable'],
   ['Pin pnpm 10 here', 'use pnpm@10'],
+  ['Make node follow each project too', 'enable node'],
+  ['Pin Node 24 here', 'use node@24'],
   ['Run another version once', 'pnpm@9 install'],
 ];
 
@@ -22,11 +24,14 @@ export function generalHelp(pages: readonly Page[], style: Style, columns: numbe
     return ['', style.bold(group), ...table(rows, width, 2)];
   };
   return [
-    ...wrap(`${style.bold('packbridge')} ${VERSION} runs the package manager that a project pins.`, width),
+    ...wrap(
+      `${style.bold('packbridge')} ${VERSION} runs the pnpm, Yarn, npm or Bun that a project pins, and its Node or Deno.`,
+      width,
+    ),
     '',
     style.bold('Usage'),
     '  packbridge <command> [options]',
-    '  packbridge <manager>[@version] [args…]',
+    '  packbridge <manager|runtime>[@version] [args…]',
     ...GROUPS.flatMap(section),
     ...examples(EXAMPLES, style, width),
     '',

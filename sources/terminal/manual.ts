@@ -1,6 +1,6 @@
 /** What help, completions and the reference page say of a command. */
 export interface Manual {
-  readonly group: 'Projects' | 'Shims' | 'Cache' | 'Diagnosis' | 'Older names';
+  readonly group: 'Projects' | 'Runtimes' | 'Shims' | 'Cache' | 'Diagnosis' | 'Installation' | 'Older names';
   /** What follows the command's name, options aside. */
   readonly operands?: string;
   readonly summary: string;
@@ -21,7 +21,15 @@ export interface Page extends Manual {
   }[];
 }
 
-export const GROUPS: readonly Manual['group'][] = ['Projects', 'Shims', 'Cache', 'Diagnosis', 'Older names'];
+export const GROUPS: readonly Manual['group'][] = [
+  'Projects',
+  'Runtimes',
+  'Shims',
+  'Cache',
+  'Diagnosis',
+  'Installation',
+  'Older names',
+];
 
 export function nameOf({ paths }: Page): string {
   return paths[0]?.join(' ') ?? '';

@@ -5,7 +5,7 @@ import { redact, systemCode } from '../base/error.js';
 import type { Progress } from '../base/progress.js';
 import { isDebugging } from './failure.js';
 import { renderProgress } from './progress-bar.js';
-import { stderrStyle, writeStderr } from './stderr.js';
+import { stderrStyle, writeParagraphs, writeStderr } from './stderr.js';
 import { printable } from './style.js';
 
 export interface Reporter {
@@ -31,7 +31,8 @@ export function createReporter(env: Environment, underShim: boolean): Reporter {
   let drawn = 0;
 
   const say = (label: string, text: string): void => {
-    writeStderr(`${drawn ? CLEAR_LINE : ''}${label} ${printable(redact(text))}\n`);
+    if (drawn) writeStderr(CLEAR_LINE);
+    writeParagraphs(env, `${label} ${printable(redact(text))}`);
     drawn = 0;
   };
   const onProgress = (progress: Progress): void => {

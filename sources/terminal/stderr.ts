@@ -1,11 +1,21 @@
 import { writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { type Environment, IS_WINDOWS } from '../base/environment.js';
+import { type Environment, IS_WINDOWS, isCI } from '../base/environment.js';
 import { systemCode } from '../base/error.js';
+import { wrap } from './layout.js';
 import { type Style, styleFor } from './style.js';
 
 export function stderrStyle(env: Environment): Style {
   return styleFor(isatty(2), env);
+}
+
+/** Writes lines that a terminal would otherwise break in the middle of a word. Logs get them whole. */
+export function writeParagraphs(env: Environment, ...paragraphs: string[]): void {
+  const width = isatty(2) && !isCI(env) ? process.stderr.columns : undefined;
+  const lines = paragraphs.flatMap((text) =>
+    width ? text.split('\n').flatMap((line) => wrap(line, width)) : text,
+  );
+  writeStderr(`${lines.join('\n')}\n`);
 }
 
 /** Bypasses `process.stderr`, which makes a pipe non-blocking for whichever program inherits it. */

@@ -6,6 +6,8 @@ export interface Invocation {
   readonly folder: string | undefined;
   /** Whether it leaves the project alone, and so may run in another manager's. */
   readonly projectIndependent: boolean;
+  /** Whether it only runs a script. */
+  readonly runsScript: boolean;
   /** A range that the subcommand needs when nothing is pinned. */
   readonly needs: string | undefined;
 }
@@ -18,7 +20,8 @@ export function readInvocation(
   args: readonly string[],
 ): Invocation {
   const rules = manager?.arguments;
-  if (!manager || !rules) return { folder: undefined, projectIndependent: false, needs: undefined };
+  if (!manager || !rules)
+    return { folder: undefined, projectIndependent: false, runsScript: false, needs: undefined };
   // `npx` and similar commands hand all their arguments to another program.
   const standsFor = manager.commands[command] ?? [];
   const { subcommand = '', options } = splitArguments(rules, standsFor.length > 0 ? standsFor : args);
@@ -27,14 +30,11 @@ export function readInvocation(
     folder: folderOption?.replace(/^[^=]*=?/, '') || undefined,
     projectIndependent:
       rules.projectIndependent.includes(subcommand) ||
+      rules.packageCommands?.includes(subcommand) === false ||
       options.some((option) => GLOBAL_OPTIONS.includes(option)),
+    runsScript: rules.scriptCommands?.includes(subcommand) ?? false,
     needs: manager.modern?.commands.includes(subcommand) ? manager.modern.range : undefined,
   };
-}
-
-/** The arguments that could lead to another release than the same command without them. */
-export function resolutionArguments(manager: Tool | undefined, isPinned: boolean): string[] {
-  return [...(manager?.arguments?.folderFlags ?? []), ...((!isPinned && manager?.modern?.commands) || [])];
 }
 
 /** Finds the subcommand and the manager's own options, as `name=value`. A script's options are not its own. */

@@ -1,11 +1,14 @@
 import satisfies from 'semver/functions/satisfies.js';
 import config from '../../config.json' with { type: 'json' };
 import { PackbridgeError } from '../base/error.js';
+import { nearestName } from '../base/nearest-name.js';
 
 /** One entry of `config.json`: a package manager, a runtime, or both. All are installed in the same way. */
 export interface Tool {
   readonly name: string;
   readonly roles: readonly string[];
+  /** What else it is called in `.tool-versions` and `mise.toml`. */
+  readonly otherNames?: readonly string[];
   /** Each command, with the arguments that make the main command stand in for it. */
   readonly commands: Readonly<Record<string, readonly string[]>>;
   readonly enabledByDefault: boolean;
@@ -59,6 +62,8 @@ export interface Line {
   readonly executable?: Executable;
   /** What Corepack expects as `bin` in the marker, where that is not the package's own. */
   readonly corepackBin?: Readonly<Record<string, string>>;
+  /** Whether it finds the global `npmrc` by `PREFIX` alone. */
+  readonly ignoresNpmVariables?: boolean;
   /** Why the line cannot run, and what to do. */
   readonly unsupported?: string;
 }
@@ -84,6 +89,10 @@ export interface Executable {
 export interface ArgumentRules {
   /** Subcommands that leave the project alone. */
   readonly projectIndependent: readonly string[];
+  /** For a manager that is a runtime too, the only subcommands that do not. */
+  readonly packageCommands?: readonly string[];
+  /** Subcommands that only run scripts, which another manager's scripts may call. */
+  readonly scriptCommands?: readonly string[];
   /** Options that name the folder to work in. */
   readonly folderFlags: readonly string[];
   /** Other options whose value is the next argument. */
@@ -123,10 +132,11 @@ export function pureRuntime(name: string): Runtime | undefined {
 export function getTool(name: string): Tool {
   const tool = findTool(name);
   if (tool) return tool;
+  const meant = /^v?\d|^lts$/.test(name) ? `node@${name}` : nearestName(name, TOOL_NAMES);
   throw new PackbridgeError(
     'UNKNOWN_MANAGER',
-    `packbridge knows no package manager named ${JSON.stringify(name)}.`,
-    `Choose from ${TOOL_NAMES.join(', ')}, or give a URL as the version.`,
+    `packbridge knows no package manager or runtime named ${JSON.stringify(name)}.`,
+    `${meant ? `Did you mean ${meant}? ` : ''}Choose from ${TOOL_NAMES.join(', ')}, or give a URL as the version.`,
   );
 }
 

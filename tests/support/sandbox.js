@@ -44,6 +44,8 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
     PATH: `${bin}:${tools}`,
     HOME: home,
     TMPDIR: temp,
+    // As root, Yarn 1 ignores HOME without this.
+    FAKEROOTKEY: '1',
     COREPACK_HOME: box.cache,
     COREPACK_SYSTEM_HOME: box.system,
     // Nothing listens there, so a fallback to Yarn's site stays on this machine.

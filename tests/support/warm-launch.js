@@ -100,7 +100,7 @@ export function describeWarmLaunch(title, launcher, { startsNode = false } = {})
         () => '\x7fELF\0"(',
       ]) {
         for (const ending of ['sh', 'json']) {
-          const path = `${box.cache}/startup-v1/launch${box.path('a/b')}/.pnpm.${ending}`;
+          const path = `${box.cache}/startup-v1/records${box.project}/.pnpm.${ending}`;
           box.write(path, damage(box.read(path)));
         }
         expect(await run()).toMatchObject({

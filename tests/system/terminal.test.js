@@ -52,7 +52,9 @@ test('in CI, a terminal gets no question and no bar', async () => {
     env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1', CI: 'true' },
   });
   terminal.enter('pnpm');
-  await terminal.shows(/^\$ pnpm\npackbridge: Downloading [^█]*\npnpm@10.1.0\n\$$/);
+  await terminal.shows(
+    /^\$ pnpm\npackbridge: Corepack is about to download .*\npackbridge: Downloading [^█]*\npnpm@10.1.0\n\$$/,
+  );
 });
 
 test.for([
@@ -96,4 +98,21 @@ test('colour follows the terminal and NO_COLOR', async () => {
     await terminal.shows('[USAGE]');
     expect(terminal.screen('-e').includes('\x1b[31m')).toBe(!env.NO_COLOR);
   }
+});
+
+test('an error breaks between words', async () => {
+  const { terminal } = await pinned('pnpm@10.1.0', { columns: 80 });
+  terminal.enter('packbridge yarn');
+  await terminal.shows('[WRONG_MANAGER]');
+  const output = (...flags) => terminal.screen(...flags).replace(/ +$/gm, '');
+  expect(output('-J')).toBe(output());
+});
+
+test('enable says when an open shell needs `hash -r`', async () => {
+  const { terminal } = await pinned('pnpm@10.1.0');
+  terminal.enter('packbridge enable bun; echo first done');
+  await terminal.shows(/^first done$/m);
+  expect(terminal.screen()).not.toContain('hash -r');
+  terminal.enter('packbridge enable node');
+  await terminal.shows('Run `hash -r`');
 });

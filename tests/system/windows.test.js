@@ -4,8 +4,10 @@ import fs from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { startMirror } from '../../scripts/bench/mirror.ts';
 import { NODE_VERSIONS } from '../../scripts/real-packages.ts';
+import { serveFiles } from '../support/server.js';
 import { tarball } from '../support/tarball.js';
 import { startWindows } from '../support/wine.js';
+import { zip } from '../support/zip.js';
 
 const PACKAGES = [
   'pnpm@10.34.10',
@@ -117,4 +119,54 @@ test("disable restores the user's files, and leaves nothing else", async () => {
   await ok('packbridge disable');
   expect(shims()).toEqual(['packbridge.cmd', 'pnpm.cmd', 'pnpm.ps1']);
   expect(fs.readFileSync(windows.drive('my tools/bin/pnpm.cmd'), 'utf8')).toBe('theirs');
+});
+
+test('exec starts a .cmd file with its arguments, and a project tool from a zip file', async () => {
+  const cwd = 'tool project';
+  const server = await serveFiles({
+    '/tool.zip': zip({ 'x/cmd-tool.exe': fs.readFileSync(windows.drive('windows/system32/hostname.exe')) }),
+  });
+  fs.mkdirSync(windows.drive(cwd));
+  const platforms = { 'win32-x64': { url: `${server.url}/tool.zip`, bin: 'x/cmd-tool.exe' } };
+  write(`${cwd}/package.json`, {
+    packageManager: 'pnpm@10.34.10',
+    packbridge: { tools: { host: { version: '1', platforms } } },
+    scripts: { host: 'host' },
+  });
+  await ok('packbridge lock', { cwd });
+  expect(await ok('packbridge exec -- pnpm --version', { cwd })).toBe('10.34.10');
+  const name = await ok('hostname');
+  for (const line of ['pnpm --silent run host', 'pnpm --silent run host', 'exec -- host'])
+    expect(await ok(`packbridge ${line}`, { cwd })).toBe(name);
+});
+
+test("shims work for a user whose name is not ASCII, and name the system's Path when that hides them", async () => {
+  const home = 'users/José';
+  fs.cpSync(windows.drive('Program Files/nodejs'), windows.drive(home, 'node'), { recursive: true });
+  fs.cpSync(windows.drive('my tools/packbridge'), windows.drive(home, 'packbridge'), { recursive: true });
+  // cmd.exe would misread the name in a line of ours too, so it goes through a variable.
+  const cli = '"%JOSE%\\node\\node.exe" "%JOSE%\\packbridge\\dist\\packbridge.js"';
+  const env = { JOSE: 'C:\\users\\José' };
+  for (const folder of ['%JOSE%\\bin', 'C:\\shared']) {
+    await ok(`${cli} enable node --install-directory "${folder}"`, { env });
+    expect(await ok(`"${folder}\\node.cmd" -p "1 + 1"`, { cwd: 'elsewhere', env })).toBe('2');
+  }
+  expect(fs.readFileSync(windows.drive(home, 'bin/node.cmd'), 'latin1')).toMatch(/^[\r\n -~]+$/);
+  const hidden = { env: { WINEPATH: 'C:\\Program Files\\nodejs;C:\\my tools\\bin;C:\\late' } };
+  expect((await windows.run('packbridge enable node --install-directory C:\\late', hidden)).stderr).toContain(
+    "in the system's Path",
+  );
+});
+
+test('--powershell writes .ps1 shims, and --no-powershell and disable remove them', async () => {
+  const scripts = () => fs.readdirSync(windows.drive('ps')).filter((name) => name.endsWith('.ps1'));
+  for (const undo of ['enable yarn --no-powershell', 'disable']) {
+    await ok('packbridge enable yarn --powershell --install-directory C:\\ps');
+    expect(scripts()).toEqual(['yarn.ps1', 'yarnpkg.ps1']);
+    expect(fs.readFileSync(windows.drive('ps/yarn.ps1'), 'utf8')).toContain(
+      "'C:\\my tools\\packbridge\\dist\\yarn.js' $args",
+    );
+    await ok(`packbridge ${undo} --install-directory C:\\ps`);
+    expect(scripts()).toEqual([]);
+  }
 });

@@ -1,9 +1,10 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type Environment, IS_WINDOWS, searchPath } from '../base/environment.js';
-import { fileSize, isProgram } from '../base/stat.js';
+import { type Environment, IS_WINDOWS, searchPath } from './environment.js';
+import { INHERITED_NODE, parseNodeProgram } from './node-variables.js';
+import { fileSize, isProgram } from './stat.js';
 
-const SIGNATURE = /^(?:#!.*\n':' \/\*\n#|@REM) packbridge shim/;
+const SIGNATURE = /^(?:#!.*\n':' \/\*\n#|@REM|\xef\xbb\xbf#) packbridge shim/;
 
 export function isShim(path: string): boolean {
   if (!fileSize(path)) return false;
@@ -32,11 +33,17 @@ export function* programsOnPath(env: Environment, command: string): Generator<st
   }
 }
 
-/** The Node that would run if ours were not there. */
-export function systemNode(env: Environment): string {
-  for (const path of programsOnPath({ ...env, PATHEXT: '.EXE' }, 'node')) {
-    if (!isShim(path)) return path;
-    if (isProgram(keptPath(path)) && !isShim(keptPath(path))) return keptPath(path);
+/**
+ * The program that a command would start if packbridge were not there: the first on PATH that is not ours, or the
+ * one that a shim replaced. `_pb_find` in `shims/launcher.sh` makes the same search.
+ */
+export function findInstalled(env: Environment, command: string): string | undefined {
+  const inherited = parseNodeProgram(env[INHERITED_NODE])?.file;
+  // Only a real program can be started without a shell.
+  for (const path of programsOnPath({ ...env, PATHEXT: command === 'npm' ? '.CMD' : '.EXE' }, command)) {
+    if (inherited && dirname(path) === dirname(inherited)) continue;
+    const found = [path, keptPath(path)].find((candidate) => isProgram(candidate) && !isShim(candidate));
+    if (found) return found;
   }
-  return process.execPath;
+  return undefined;
 }

@@ -1,0 +1,26 @@
+# shellcheck shell=sh disable=SC2154 # The build writes the lists, from config.json.
+# Sets _pb_folder to the folder that an option such as `--dir` names. It knows only the plain forms, and fails on
+# any other, which `readInvocation` in sources/tools/invocation.ts then reads.
+
+_pb_folder_argument() {
+  _pb_folder='' _pb_state=options
+  while [ $# -gt 0 ]; do
+    case " $_pb_folder_flags " in
+      *" ${1%%=*} "*)
+        [ "$_pb_state" != unknown ] && [ -z "$_pb_folder" ] || return 1
+        case $1 in *=*) _pb_folder=${1#*=} ;; *) [ $# -gt 1 ] && shift && _pb_folder=$1 ;; esac
+        [ -n "$_pb_folder" ] || return 1
+        shift
+        continue
+        ;;
+    esac
+    case " $_pb_value_flags -- " in *" $1 "*) _pb_state=unknown ;; esac
+    case $_pb_state:$1 in
+      *:-* | builtin:*) ;;
+      options:run) _pb_state=run ;;
+      options:*) case " $_pb_subcommands " in *" $1 "* | ' * ') _pb_state=builtin ;; *) _pb_state=unknown ;; esac ;;
+      *) _pb_state=unknown ;;
+    esac
+    shift
+  done
+}

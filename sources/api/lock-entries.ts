@@ -1,0 +1,168 @@
+import { redact } from '../base/error.js';
+import { formatIntegrity } from '../base/integrity.js';
+import { findLink } from '../cache/links.js';
+import { ensureInstalled, hashOfEntry } from '../install/install.js';
+import { pinText } from '../lockfiles/lock.js';
+import type { LockEntry } from '../lockfiles/lock-entry.js';
+import { readLockedPnpm } from '../lockfiles/pnpm-lock.js';
+import { networkFor } from '../network/network.js';
+import type { ToolDeclaration } from '../project/tool-declarations.js';
+import { readTools } from '../project/tool-declarations.js';
+import { unsupported } from '../registry/catalog.js';
+import { downloadDigest, executableDigests, packageDigest } from '../registry/digests.js';
+import { noBuild } from '../registry/find-artifacts.js';
+import type { Release } from '../registry/release.js';
+import { releaseId } from '../registry/release.js';
+import { networkForTools } from '../registry/tool-artifact.js';
+import { allowing } from '../resolve/locked.js';
+import { sourceOf } from '../resolve/locked-digests.js';
+import { toolPin } from '../resolve/project-tool.js';
+import type { Session } from '../resolve/session.js';
+import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
+import { lockedByPnpm } from '../resolve/version-file.js';
+import { warn } from '../settings/context.js';
+import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
+import { getTool, lineOf, pureRuntime } from '../tools/tool.js';
+import { describeVersions } from '../version-files/version-pin.js';
+import type { ProjectPin } from './toolchain.js';
+import { projectPins } from './toolchain.js';
+
+/** One thing to lock: a pin, or a project tool. */
+export interface Lockable {
+  readonly name: string;
+  readonly folder: string;
+  /** Why an entry will not do, if it will not. `platforms` are those that it has to have. */
+  problemWith(entry: LockEntry, platforms: readonly string[]): string | undefined;
+  /** Makes its entry. `earlier` is the one in the lock, and `only` limits the platforms. */
+  lock(
+    earlier: LockEntry | undefined,
+    only: readonly string[] | undefined,
+    version?: string,
+  ): Promise<LockEntry>;
+}
+
+/** Everything that a lock has to cover for a folder. */
+export async function lockablesOf(outer: Session): Promise<Lockable[]> {
+  const session = { ...outer, ignoresLock: true };
+  const lockables: Lockable[] = [];
+  for (const pin of await projectPins(session)) {
+    if (findLink(session, pin.specs[0]))
+      warn(session, `${pin.where} names a link of yours, which cannot be locked.`);
+    else lockables.push(await lockablePinOf(session, pin));
+  }
+  return [...lockables, ...readTools(session.project).map((tool) => lockableTool(session, tool))];
+}
+
+async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockable> {
+  const { name, folder, specs, source: written } = pin;
+  const text = pinText(specs);
+  const isOpen = specs.length > 1 || specs[0].kind === 'range';
+  const byPnpm =
+    'file' in written
+      ? await lockedByPnpm(session, getTool(name), written.file)
+      : name === 'pnpm' && isOpen
+        ? await readLockedPnpm(session, folder)
+        : undefined;
+  const enforced = byPnpm && allowing(pin, byPnpm.version) ? byPnpm : undefined;
+  const sourceFor = (version: string): LockEntry['source'] => sourceOf(session, lineOf(name, version));
+  return {
+    name,
+    folder,
+    problemWith(entry, platforms) {
+      if (entry.pin !== text || !allowing(pin, entry.version))
+        return `is locked for "${entry.pin}", but ${pin.where} asks for ${describeVersions(pin)}`;
+      if (enforced && enforced.version !== entry.version)
+        return `is locked at ${entry.version}, but ${enforced.path} has ${enforced.version}`;
+      if (entry.source !== sourceFor(entry.version))
+        return `is locked from the source "${entry.source}", which COREPACK_NODE_MIRROR does not name`;
+      return lacking(entry, platforms);
+    },
+    async lock(earlier, only, chosen) {
+      const kept = [enforced?.version, chosen, earlier?.version].find(
+        (version) => version && allowing(pin, version),
+      );
+      const url = specs.find(({ kind }) => kind === 'url');
+      if (url) assertUrlAllowed(session, url);
+      const version =
+        url?.value ??
+        kept ??
+        (await resolveAlternatives(session, specs, { fresh: true, within: pin.within })).version;
+      const hash = allowing(pin, redact(version))?.hash ?? enforced?.hashes[`${name}@${version}`];
+      const source = sourceFor(version);
+      // Digests that are already there stay, so that a registry which has turned hostile cannot replace them.
+      const same = earlier?.version === redact(version) && earlier.source === source ? earlier : undefined;
+      const release = { name, version, hash, lockedHashes: enforced?.hashes };
+      const isEnough = same?.platforms && !lacking(same, only ?? [formatPlatform(await hostPlatform())]);
+      const platforms = isEnough ? same.platforms : await platformsOf(session, release, only);
+      const integrity = (!hash && same?.integrity) || (await integrityOf(session, release));
+      return {
+        pin: text,
+        version: redact(version),
+        source,
+        integrity,
+        platforms: platforms && { ...platforms, ...same?.platforms },
+      };
+    },
+  };
+}
+
+function lockableTool(session: Session, tool: ToolDeclaration): Lockable {
+  const { name, version, manifest, downloads } = tool;
+  const pin = toolPin(tool);
+  return {
+    name,
+    folder: manifest.folder,
+    problemWith: (entry, platforms) =>
+      entry.pin === pin
+        ? lacking(
+            entry,
+            platforms.filter((platform) => platform in downloads),
+          )
+        : `is declared in ${manifest.path} otherwise than it is locked`,
+    async lock(earlier, only) {
+      const network = await networkForTools(session);
+      const platforms: Record<string, string> = earlier?.pin === pin ? { ...earlier.platforms } : {};
+      for (const [platform, { url }] of Object.entries(downloads)) {
+        if (platforms[platform] || (only && !only.includes(platform))) continue;
+        platforms[platform] = formatIntegrity(await downloadDigest(network, { url: new URL(url) }));
+        const before = earlier?.version === version && earlier.platforms?.[platform];
+        if (before && before !== platforms[platform])
+          warn(session, `${name} ${version} for ${platform} has other bytes than were locked before.`);
+      }
+      return { pin, version, platforms };
+    },
+  };
+}
+
+function lacking({ platforms }: LockEntry, wanted: readonly string[]): string | undefined {
+  const missing = platforms ? wanted.filter((platform) => !platforms[platform]) : [];
+  return missing.length > 0 ? `has no digest for ${missing.join(', ')}` : undefined;
+}
+
+async function integrityOf(session: Session, release: Release): Promise<string | undefined> {
+  const { name, version, hash } = release;
+  const line = lineOf(name, version);
+  if (line?.unsupported) throw unsupported(releaseId(release), line.unsupported);
+  if (pureRuntime(name)) return undefined;
+  if (line?.package && !line.singleFile)
+    return formatIntegrity(await packageDigest(await networkFor(session, name), line.package, version, hash));
+  // No metadata has the digest of a single file, or of what a URL serves.
+  const { entry } = await ensureInstalled(session, release, { destination: 'any-cache' });
+  return formatIntegrity(await hashOfEntry(session, release, entry, 'sha512'));
+}
+
+async function platformsOf(
+  session: Session,
+  release: Release,
+  only: readonly string[] | undefined,
+): Promise<LockEntry['platforms']> {
+  const line = lineOf(release.name, release.version);
+  if (!line?.executable) return undefined;
+  const digests = await executableDigests(await networkFor(session, release.name), release, line, only);
+  const missing = only?.find((platform) => !digests[platform]);
+  if (missing || Object.keys(digests).length === 0)
+    throw noBuild(release, missing ? parsePlatform(missing) : await hostPlatform());
+  return Object.fromEntries(
+    Object.entries(digests).map(([platform, hash]) => [platform, formatIntegrity(hash)]),
+  );
+}

@@ -1,0 +1,146 @@
+import { dirname, join, resolve } from 'node:path';
+import { isInside } from '../base/folders.js';
+import { statOf } from '../base/stat.js';
+import type { Lock } from '../lockfiles/lock.js';
+import { findLock, folderKey, LOCK_FILE, lockEntry, outdated } from '../lockfiles/lock.js';
+import type { LockedFolders } from '../lockfiles/lock-entry.js';
+import { formatLock } from '../lockfiles/lock-syntax.js';
+import { saveText } from '../project/edit.js';
+import type { Release } from '../registry/release.js';
+import type { Session } from '../resolve/session.js';
+import { reopen } from '../resolve/session.js';
+import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
+import type { Lockable } from './lock-entries.js';
+import { lockablesOf } from './lock-entries.js';
+import { noPin } from './resolve.js';
+
+export interface LockOptions {
+  /** Default: every published platform, of which this machine's has to be there. */
+  readonly platforms?: readonly string[] | undefined;
+  /** A release that `use` or `up` has just chosen. */
+  readonly chosen?: Pick<Release, 'name' | 'version'>;
+}
+
+export interface LockResult {
+  readonly path: string;
+  readonly changed: boolean;
+  readonly releases: { name: string; version: string; folder: string; platforms: string[] }[];
+}
+
+/** Creates the lock, or brings it up to date. Entries that still satisfy their pins need no request. */
+export async function updateLock(
+  session: Session,
+  { platforms, chosen }: LockOptions = {},
+): Promise<LockResult> {
+  const only = platforms?.map((text) => formatPlatform(parsePlatform(text)));
+  const required = only ?? [formatPlatform(await hostPlatform())];
+  const { lock } = await locateLock(session);
+  const folders: LockedFolders = {};
+  await forEachLockable(session, lock, async (lockable, key) => {
+    const { name, folder } = lockable;
+    const earlier = lockEntry(lock, folder, name);
+    const version = chosen?.name === name && isInside(folder, session.cwd) ? chosen.version : undefined;
+    const isCurrent =
+      earlier && !lockable.problemWith(earlier, required) && earlier.version === (version ?? earlier.version);
+    // `use` and `up` touch only what they pinned, which may be all that this machine can reach.
+    const entry =
+      isCurrent || (chosen && chosen.name !== name) ? earlier : await lockable.lock(earlier, only, version);
+    if (entry) folders[key] = { ...folders[key], [name]: entry };
+  });
+
+  const changed = !statOf(lock.path) || formatLock(folders) !== formatLock(lock.folders);
+  if (changed) saveText(lock.path, { text: formatLock(folders), encoding: 'utf8', byteOrderMark: false });
+  return resultOf(lock.path, folders, changed);
+}
+
+/** Fails unless `lock` would leave the file as it is. It makes no request. */
+export async function checkLock(session: Session, { platforms }: LockOptions = {}): Promise<LockResult> {
+  const required = platforms?.map((text) => formatPlatform(parsePlatform(text))) ?? [
+    formatPlatform(await hostPlatform()),
+  ];
+  const { lock, exists } = await locateLock(session);
+  if (!exists) throw outdated(`There is no ${lock.path}`);
+  const unused = new Set(Object.values(lock.folders).flatMap(Object.values));
+  const problems: string[] = [];
+  await forEachLockable(session, lock, async ({ name, folder, problemWith }) => {
+    const entry = lockEntry(lock, folder, name);
+    const problem = entry ? problemWith(entry, required) : 'is not locked';
+    if (problem) problems.push(`${name} ${problem}`);
+    unused.delete(entry);
+  });
+  for (const entries of Object.values(lock.folders)) {
+    for (const [name, entry] of Object.entries(entries))
+      if (unused.has(entry)) problems.push(`${name} is no longer pinned`);
+  }
+  if (problems.length > 0) throw outdated(`${lock.path} is out of date: ${problems.join('; ')}`);
+  return resultOf(lock.path, lock.folders, false);
+}
+
+/** After a pin has changed. A project without a lock gets none. */
+export function refreshLock(session: Session, chosen: Pick<Release, 'name' | 'version'>): Promise<void> {
+  return reopen(session, '.', async (changed) => {
+    if (await hasLock(changed)) await updateLock(changed, { chosen });
+  });
+}
+
+/** Asked before a pin is changed, so that a lock which cannot follow stops that too. */
+export async function assertLockReadable(session: Session): Promise<void> {
+  await hasLock(session);
+}
+
+export async function hasLock(session: Session): Promise<boolean> {
+  const lock = await findLock(session, session.project, session.cwd);
+  return lock !== undefined && belongsToProject(session, lock);
+}
+
+function belongsToProject({ project, projectFolders }: Session, { path }: Lock): boolean {
+  return project.manifests.length === 0 || isInside(projectFolders.at(-1) ?? '', path);
+}
+
+/** The project's lock, or an empty one beside the pinned manifest, at the workspace root, or beside the first pin. */
+async function locateLock(session: Session): Promise<{ lock: Lock; exists: boolean }> {
+  if (session.project.failure) throw session.project.failure;
+  const [first] = await lockablesOf(session);
+  const found = await findLock(session, session.project, first?.folder ?? session.cwd);
+  if (found && (belongsToProject(session, found) || dirname(found.path) === first?.folder))
+    return { lock: found, exists: true };
+  if (!first) throw noPin(session);
+  const folder = session.project.manifests.at(-1)?.folder ?? first.folder;
+  return { lock: { path: join(folder, LOCK_FILE), folders: {} }, exists: false };
+}
+
+/** Goes through the pins of the lock's own folder, of this one, and of those that were locked from elsewhere. */
+async function forEachLockable(
+  session: Session,
+  lock: Lock,
+  visit: (lockable: Lockable, key: string) => Promise<void>,
+): Promise<void> {
+  const root = dirname(lock.path);
+  const folders = new Set([root, session.cwd, ...Object.keys(lock.folders).map((key) => resolve(root, key))]);
+  const seen = new Set<string>();
+  for (const folder of [...folders].filter((candidate) => statOf(candidate)?.isDirectory())) {
+    await reopen(session, folder, async (there) => {
+      for (const lockable of await lockablesOf(there)) {
+        const key = folderKey(lock.path, lockable.folder);
+        if (!seen.has(`${lockable.name} ${key}`)) await visit(lockable, key);
+        seen.add(`${lockable.name} ${key}`);
+      }
+    });
+  }
+}
+
+function resultOf(path: string, folders: Readonly<LockedFolders>, changed: boolean): LockResult {
+  const releases = Object.entries(folders).flatMap(([folder, entries]) =>
+    Object.entries(entries).map(([name, { version, platforms = {} }]) => ({
+      name,
+      version,
+      folder,
+      platforms: Object.keys(platforms).sort(),
+    })),
+  );
+  return {
+    path,
+    changed,
+    releases: releases.sort((a, b) => a.folder.localeCompare(b.folder) || a.name.localeCompare(b.name)),
+  };
+}

@@ -1,0 +1,97 @@
+import { followsNodePins, nodeVersion, resolveNode } from '../launch/chosen-node.js';
+import type { Pin } from '../project/pins.js';
+import { readTools } from '../project/tool-declarations.js';
+import { resolveDefault } from '../resolve/default.js';
+import type { LockablePin } from '../resolve/locked.js';
+import { resolveManager } from '../resolve/manager.js';
+import { overrideFor } from '../resolve/override.js';
+import { lockablePin, resolvePin } from '../resolve/pin.js';
+import { resolveTool } from '../resolve/project-tool.js';
+import type { Resolution } from '../resolve/resolution.js';
+import { namesNoVersion } from '../resolve/runtime.js';
+import type { Session } from '../resolve/session.js';
+import { pinOf } from '../resolve/session.js';
+import { managerVersionPin } from '../resolve/unpinned-manager.js';
+import type { ResolvePinOptions } from '../resolve/version-file.js';
+import { lockableVersionPin, resolveVersionPin } from '../resolve/version-file.js';
+import { isRuntimeEnabled } from '../shims/runtime-switch.js';
+import type { Runtime } from '../tools/tool.js';
+import { getTool, MANAGERS, NODE, RUNTIMES } from '../tools/tool.js';
+import { findVersionPin } from '../version-files/find.js';
+import type { VersionPin } from '../version-files/version-pin.js';
+import { projectManager } from './project.js';
+import { noPin } from './resolve.js';
+
+/** One manager's or runtime's pin, wherever it is written. */
+export interface ProjectPin extends LockablePin {
+  readonly name: string;
+  readonly path: string;
+  readonly source: { readonly manifest: Pin } | { readonly file: VersionPin };
+}
+
+/** What the project pins: its managers, then those of the given runtimes. Links to local builds are included. */
+export async function projectPins(
+  session: Session,
+  runtimes: readonly Runtime[] = RUNTIMES,
+): Promise<ProjectPin[]> {
+  const manifest = pinOf(session);
+  const pins: ProjectPin[] = [];
+  for (const name of new Set(manifest?.specs.map((spec) => spec.name))) {
+    const lockable = manifest && lockablePin(manifest, name);
+    if (lockable) pins.push({ ...lockable, name, path: manifest.manifest.path, source: { manifest } });
+  }
+  const others = [...(manifest ? [] : MANAGERS.filter(({ runtime }) => !runtime)), ...runtimes];
+  for (const tool of others.filter(({ name }) => pins.every((pin) => pin.name !== name))) {
+    const file = await (tool.runtime ? findVersionPin(session, tool) : managerVersionPin(session, tool));
+    if (file && !namesNoVersion(file.specs[0]))
+      pins.push({ ...lockableVersionPin(tool, file), name: tool.name, path: file.path, source: { file } });
+  }
+  return pins;
+}
+
+export async function resolveProjectPin(
+  session: Session,
+  { name, source }: ProjectPin,
+  options: ResolvePinOptions = {},
+): Promise<Resolution> {
+  if ('file' in source) return resolveVersionPin(session, getTool(name), source.file, options);
+  return (await resolvePin(session, source.manifest, name, options.platform)) as Resolution;
+}
+
+export function enabledRuntimes(session: Session): Runtime[] {
+  return RUNTIMES.filter((runtime) =>
+    runtime === NODE ? followsNodePins(session) : isRuntimeEnabled(session.env, runtime.name),
+  );
+}
+
+/** What `install` and `pack` fetch when they are given nothing: the manager, the enabled runtimes, and the tools. */
+export async function resolveProject(
+  session: Session,
+  options: ResolvePinOptions = {},
+): Promise<Resolution[]> {
+  const manifest = pinOf(session);
+  const node = await resolveNode(session, options);
+  const pins = await projectPins(
+    session,
+    enabledRuntimes(session).filter((runtime) => runtime !== NODE),
+  );
+  const tools = readTools(session.project);
+  const own = manifest && projectManager(session).name;
+  const hasNodePin = node?.reason.kind === 'pin' || node?.reason.kind === 'lockfile';
+  if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) throw noPin(session);
+
+  const resolutions: Resolution[] = [];
+  if (own && pins.every(({ name }) => name !== own))
+    resolutions.push(await resolveDefault(session, getTool(own), nodeVersion(session, node)));
+  for (const pin of pins.filter(({ name, source }) => 'file' in source || name === own)) {
+    const override = overrideFor(session, pin.name);
+    resolutions.push(
+      await (override
+        ? resolveManager(session, override, nodeVersion(session, node))
+        : resolveProjectPin(session, pin, options)),
+    );
+  }
+  if (node) resolutions.push(node);
+  for (const tool of tools) resolutions.push(await resolveTool(session, tool, options.platform));
+  return resolutions.filter(({ local }) => !local);
+}

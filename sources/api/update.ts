@@ -1,0 +1,159 @@
+import gt from 'semver/functions/gt.js';
+import major from 'semver/functions/major.js';
+import satisfies from 'semver/functions/satisfies.js';
+import { PackbridgeError } from '../base/error.js';
+import { findLink } from '../cache/links.js';
+import { ensureInstalled } from '../install/install.js';
+import { readDevEngines } from '../project/dev-engines.js';
+import { choosePinTarget } from '../project/pin-target.js';
+import { describePin } from '../project/pins.js';
+import type { Spec } from '../project/spec.js';
+import { formatSpec, parseSpec } from '../project/spec.js';
+import type { Release } from '../registry/release.js';
+import type { Session } from '../resolve/session.js';
+import { pinOf } from '../resolve/session.js';
+import { resolveSpec } from '../resolve/spec.js';
+import { getTool, RUNTIMES } from '../tools/tool.js';
+import { isRule } from '../version-files/find.js';
+import type { VersionPin } from '../version-files/version-pin.js';
+import { writeVersion } from '../version-files/write.js';
+import { announce } from './install.js';
+import { assertLockReadable } from './lock.js';
+import type { HashChoice } from './pin.js';
+import { finishPin, writePin } from './pin.js';
+import { projectManager } from './project.js';
+import { noPin, resolveName, runningNode } from './resolve.js';
+import type { ProjectPin } from './toolchain.js';
+import { projectPins, resolveProjectPin } from './toolchain.js';
+import type { Pinned } from './types.js';
+
+/** How far a pin is behind. */
+export interface PinStatus {
+  readonly name: string;
+  readonly path: string;
+  /** As it is written. */
+  readonly pin: string;
+  readonly current: string;
+  /** The newest release in its line, which `up` moves it to. */
+  readonly wanted: string;
+  readonly latest: string;
+}
+
+/** Every pin that names a published release, against what the registry has. */
+export async function findOutdated(session: Session): Promise<PinStatus[]> {
+  const pins = (await projectPins(session)).filter(
+    ({ specs: [spec] }) => spec.kind !== 'url' && !findLink(session, spec),
+  );
+  if (pins.length === 0 && !pinOf(session)) throw noPin(session);
+  return Promise.all(pins.map((pin) => statusOf(session, pin)));
+}
+
+/** What `up` would do. */
+export async function previewUpdates(session: Session, names: readonly string[]): Promise<PinStatus[]> {
+  return Promise.all((await pinsToUpdate(session, names)).map((pin) => statusOf(session, pin)));
+}
+
+/** The pins of the given names, or else that of the project's manager. */
+export async function pinsToUpdate(session: Session, names: readonly string[]): Promise<ProjectPin[]> {
+  const manifest = pinOf(session);
+  const pins = await projectPins(
+    session,
+    RUNTIMES.filter(({ name }) => names.includes(name)),
+  );
+  const wanted = names.length > 0 ? names : [manifest ? projectManager(session).name : pins[0]?.name];
+  return [...new Set(wanted)].map((name) => {
+    const open = manifest?.specs.find((spec) => spec.name === name);
+    const pin = pins.find((candidate) => candidate.name === name);
+    if (pin) return pin;
+    if (manifest && open) {
+      const { path, folder } = manifest.manifest;
+      return {
+        name: open.name,
+        specs: [open],
+        path,
+        folder,
+        where: describePin(manifest),
+        source: { manifest },
+      };
+    }
+    if (!name) throw noPin(session);
+    throw new PackbridgeError(
+      'PIN_MISSING',
+      `Nothing pins ${getTool(name).name} for ${session.cwd}.`,
+      `Pin it with \`packbridge use ${name}\`.`,
+    );
+  });
+}
+
+/** Moves a pin to the newest release of its line. */
+export async function updatePin(session: Session, pin: ProjectPin, hash: HashChoice): Promise<Pinned> {
+  await assertLockReadable(session);
+  const release = await newestInLine(session, pin);
+  const pinned = await ('file' in pin.source
+    ? updateVersionFile(session, pin.source.file, release)
+    : updateManifest(session, release, hash));
+  await finishPin(session, pinned);
+  return pinned;
+}
+
+async function updateManifest(session: Session, release: Release, hash: HashChoice): Promise<Pinned> {
+  const manifest = await choosePinTarget(session, session.project);
+  return writePin(session, manifest, readDevEngines(session, manifest, 'packageManager'), release, hash);
+}
+
+/** A name such as `lts/*`, and a range in the manifest, stay. The download and the lock then move what they stand for. */
+async function updateVersionFile(session: Session, pin: VersionPin, release: Release): Promise<Pinned> {
+  const { name, version } = release;
+  announce(session, release);
+  await ensureInstalled(session, release, { destination: 'any-cache' });
+  if (!isRule(pin) && pin.specs[0].kind !== 'tag') await writeVersion(pin, version);
+  return { name, version, reference: version, path: pin.path, previous: formatSpec(pin.specs[0]) };
+}
+
+async function statusOf(session: Session, pin: ProjectPin): Promise<PinStatus> {
+  const { name, path, specs } = pin;
+  const isOpen = specs[0].kind === 'any';
+  const current = (await (isOpen ? resolveName(session, name) : resolveProjectPin(session, pin))).release
+    .version;
+  const { version } = await newestInLine(session, pin);
+  const latest = await resolveSpec(session, parseSpec(`${name}@latest`), { fresh: true });
+  const text = specs.map(({ value }) => value || '*').join(' || ');
+  return {
+    name,
+    path,
+    pin: text,
+    current,
+    wanted: gt(version, current) ? version : current,
+    latest: latest.version,
+  };
+}
+
+/** The line is the range in `devEngines.packageManager`, else the pin's own range, else its major version. */
+async function newestInLine(
+  session: Session,
+  { name, specs: [current], within, source }: ProjectPin,
+): Promise<Release> {
+  if (current.kind === 'url') {
+    const message = `${formatSpec(current)} is a URL, so it has no newer release to look for.`;
+    throw new PackbridgeError('SPEC_INVALID', message, `Run \`packbridge use ${name}@<version or URL>\`.`);
+  }
+  const rules = 'manifest' in source ? source.manifest.devEngines.map(({ spec }) => spec) : [];
+  const ranges = rules
+    .filter((spec) => spec.name === name && spec.kind === 'range')
+    .map(({ value }) => value);
+  const own: Spec =
+    current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
+  const line: Spec = ranges.length > 0 ? { name, kind: 'range', value: ranges.join(' || ') } : own;
+  const node = line.kind === 'any' ? await runningNode(session) : undefined;
+  const newest = await resolveSpec(session, line, {
+    fresh: true,
+    node,
+    within: 'file' in source ? within : undefined,
+  });
+  // A prerelease, or a release that a lagging mirror lacks, is never traded for an older one.
+  const isAhead =
+    current.kind === 'version' &&
+    gt(current.value, newest.version) &&
+    satisfies(current.value, line.value, { includePrerelease: true });
+  return isAhead ? { name, version: current.value, hash: current.hash } : newest;
+}

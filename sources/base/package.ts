@@ -1,0 +1,11 @@
+import { join } from 'node:path';
+import type { Inputs } from './inputs.js';
+import type { JsonObject } from './json.js';
+import { parseObject } from './json.js';
+import { plainText } from './text.js';
+
+/** The `package.json` of an installed package, or an empty one if it has none that parses. */
+export function readPackage(inputs: Inputs, folder: string): JsonObject {
+  const bytes = inputs.read(join(folder, 'package.json'));
+  return (bytes && parseObject(plainText(bytes))) ?? {};
+}

@@ -1,0 +1,66 @@
+import { dirname, join, relative, sep } from 'node:path';
+import { PackbridgeError, redact } from '../base/error.js';
+import { isInside } from '../base/folders.js';
+import type { Inputs } from '../base/inputs.js';
+import { dig } from '../base/json.js';
+import { plainText } from '../base/text.js';
+import { isInstalledPackage } from '../project/manifest.js';
+import type { Project } from '../project/project.js';
+import type { Spec } from '../project/spec.js';
+import { formatReference } from '../project/spec.js';
+import type { Context } from '../settings/context.js';
+import { warn } from '../settings/context.js';
+import type { LockEntry, LockedFolders } from './lock-entry.js';
+
+export const LOCK_FILE = 'packbridge.lock';
+
+export interface Lock {
+  readonly path: string;
+  readonly folders: Readonly<LockedFolders>;
+}
+
+/** The nearest lock. One above the pinned manifest belongs to another project, unless `pinFolder` is up there too. */
+export async function findLock(
+  { inputs, cwd }: Context,
+  project: Project,
+  pinFolder: string,
+): Promise<Lock | undefined> {
+  const top = project.pinned?.folder;
+  for (const folder of inputs.searchUp(cwd, { [LOCK_FILE]: [] })) {
+    const lock = isInstalledPackage(folder) ? undefined : await readLock(inputs, join(folder, LOCK_FILE));
+    if (lock) return lock;
+    if (top && isInside(folder, top) && isInside(folder, pinFolder)) break;
+  }
+  return undefined;
+}
+
+export async function readLock(inputs: Inputs, path: string): Promise<Lock | undefined> {
+  const bytes = inputs.read(path);
+  return bytes && { path, folders: (await import('./lock-syntax.js')).parseLock(path, plainText(bytes)) };
+}
+
+/** A folder's key in a lock. A pin from further up counts as the lock's own folder's. */
+export function folderKey(lockPath: string, folder: string): string {
+  return isInside(dirname(lockPath), folder)
+    ? relative(dirname(lockPath), folder).split(sep).join('/') || '.'
+    : '.';
+}
+
+export function lockEntry({ path, folders }: Lock, folder: string, name: string): LockEntry | undefined {
+  return dig(folders, folderKey(path, folder), name) as LockEntry | undefined;
+}
+
+/** A pin's text in a lock. */
+export function pinText(specs: readonly Spec[]): string {
+  return specs.map(({ value, hash }) => redact(formatReference(value, hash)) || '*').join(' || ');
+}
+
+/** What an out-of-date lock leads to: a warning, or under `COREPACK_FROZEN_LOCKFILE=1` an error. */
+export function reportOutdated(context: Context, problem: string): void {
+  if (context.settings.frozenLockfile) throw outdated(problem);
+  warn(context, `${problem}, so the pin decides. Run \`packbridge lock\`.`);
+}
+
+export function outdated(problem: string): PackbridgeError {
+  return new PackbridgeError('LOCK_OUTDATED', `${problem}.`, 'Run `packbridge lock`, and commit the result.');
+}

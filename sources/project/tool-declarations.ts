@@ -1,0 +1,105 @@
+import { PackbridgeError } from '../base/error.js';
+import type { JsonObject } from '../base/json.js';
+import { digString, isObject } from '../base/json.js';
+import { BUNDLED_FILES } from '../tools/bundled.js';
+import { allPlatforms, formatPlatform } from '../tools/platform.js';
+import { TOOLS } from '../tools/tool.js';
+import type { Manifest } from './manifest.js';
+import type { Project } from './project.js';
+import { isToolName, isUrl } from './spec.js';
+
+/** A program that a project declares under `packbridge.tools`. */
+export interface ToolDeclaration {
+  readonly name: string;
+  readonly version: string;
+  readonly manifest: Manifest;
+  /** By platform, with `{version}` filled in. */
+  readonly downloads: Readonly<Record<string, ToolDownload>>;
+}
+
+export interface ToolDownload {
+  readonly url: string;
+  /** The program's path inside an archive. */
+  readonly bin: string | undefined;
+}
+
+const EXAMPLE =
+  'Write a tool as {"version": "1.8.1", "platforms": {"linux-x64": {"url": "https://…/jq.tar.gz", "bin": "jq"}}}.';
+
+const RESERVED = [
+  ...TOOLS.flatMap(({ commands }) => Object.keys(commands)),
+  ...Object.keys(BUNDLED_FILES),
+  'nodejs',
+  'corepack',
+  'packbridge',
+];
+
+/** The tools of the nearest manifest and of those above it in the project. Of two with one name, the nearer counts. */
+export function readTools({ manifests }: Project): ToolDeclaration[] {
+  const all = manifests.flatMap((manifest) => {
+    const { tools = {} } = objectAt(manifest, manifest.data.packbridge ?? {}, 'packbridge');
+    return Object.entries(objectAt(manifest, tools, 'packbridge.tools')).map(([name, value]) =>
+      parseTool(manifest, name, value),
+    );
+  });
+  return all.filter(({ name }, index) => all.findIndex((other) => other.name === name) === index);
+}
+
+function parseTool(manifest: Manifest, name: string, value: unknown): ToolDeclaration {
+  const field = `packbridge.tools.${name.slice(0, 100)}`;
+  if (!isToolName(name))
+    throw invalid(manifest, field, 'is not the name of a command', 'Use letters, digits, dots and hyphens.');
+  if (RESERVED.includes(name.toLowerCase().replace(/\.(exe|cmd|bat|ps1)$/, '')))
+    throw invalid(manifest, field, 'has the name of a manager or runtime', 'Pin that with `packbridge use`.');
+  const { version, platforms } = objectAt(manifest, value, field);
+  if (typeof version !== 'string' || !/^\w[\w.+-]{0,99}$/.test(version))
+    throw invalid(manifest, `${field}.version`, 'is not a version');
+  const entries = Object.entries(objectAt(manifest, platforms, `${field}.platforms`));
+  if (entries.length === 0) throw invalid(manifest, `${field}.platforms`, 'is empty');
+  const downloads = entries.map(([platform, download]) => {
+    const at = `${field}.platforms.${platform.slice(0, 100)}`;
+    if (!allPlatforms().map(formatPlatform).includes(platform))
+      throw invalid(
+        manifest,
+        at,
+        'is not a platform',
+        "Write <os>-<arch>[-musl] with Node's names: linux-x64, darwin-arm64, win32-x64.",
+      );
+    return [platform, parseDownload(manifest, at, download, version)] as const;
+  });
+  return { name, version, manifest, downloads: Object.fromEntries(downloads) };
+}
+
+function parseDownload(manifest: Manifest, field: string, value: unknown, version: string): ToolDownload {
+  const given = objectAt(manifest, value, field);
+  const unknown = Object.keys(given).find((key) => key !== 'url' && key !== 'bin');
+  if (unknown)
+    throw invalid(manifest, `${field}.${unknown.slice(0, 100)}`, 'is not a field that packbridge knows');
+  const [url = '', bin] = ['url', 'bin'].map((key) =>
+    digString(given, key)?.replaceAll('{version}', version),
+  );
+  if (!isUrl(url) || !URL.canParse(url))
+    throw invalid(manifest, `${field}.url`, 'is not an http or https URL');
+  const { pathname } = new URL(url);
+  if (/\.(t[ax]r|txz|tbz2?|xz|bz2|zst|7z|(?<!\.tar\.)gz)$/i.test(pathname))
+    throw invalid(
+      manifest,
+      `${field}.url`,
+      'names a kind of archive that packbridge cannot unpack',
+      'Use a .tar.gz, a .zip or the program itself.',
+    );
+  if (!/\.(tgz|tar\.gz|zip)$/i.test(pathname)) return { url, bin: undefined };
+  const steps = bin?.split('/').filter((step) => step !== '.');
+  if (!steps?.length || steps.some((step) => step === '..' || !/^[^\\:\p{Cc}]+$/u.test(step)))
+    throw invalid(manifest, `${field}.bin`, "is not the program's path inside the archive");
+  return { url, bin: steps.join('/') };
+}
+
+function objectAt(manifest: Manifest, value: unknown, field: string): JsonObject {
+  if (isObject(value)) return value;
+  throw invalid(manifest, field, 'is not an object');
+}
+
+function invalid({ path }: Manifest, field: string, problem: string, hint = EXAMPLE): PackbridgeError {
+  return new PackbridgeError('MANIFEST_INVALID', `"${field}" in ${path} ${problem}.`, hint);
+}

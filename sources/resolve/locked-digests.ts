@@ -1,0 +1,56 @@
+import { PackbridgeError } from '../base/error.js';
+import { hashOfIntegrity } from '../base/integrity.js';
+import { digString } from '../base/json.js';
+import { reportOutdated } from '../lockfiles/lock.js';
+import type { LockEntry } from '../lockfiles/lock-entry.js';
+import type { Release } from '../registry/release.js';
+import { releaseId } from '../registry/release.js';
+import type { Context } from '../settings/context.js';
+import { holdsSecret } from '../settings/origin.js';
+import { buildsOf } from '../tools/builds.js';
+import type { Line } from '../tools/tool.js';
+import { lineOf, pureRuntime } from '../tools/tool.js';
+
+/** Adds a lock entry's digests to a release, under the names by which downloads and cached entries know them. */
+export function withDigests(context: Context, release: Release, path: string, entry: LockEntry): Release {
+  const { name, version } = release;
+  const line = lineOf(name, version);
+  const source = sourceOf(context, line);
+  if (entry.source !== source) {
+    reportOutdated(
+      context,
+      `${path} has ${releaseId(release)} from the source "${entry.source}", and COREPACK_NODE_MIRROR names "${source}"`,
+    );
+    return release;
+  }
+  const locked = entry.integrity === undefined ? undefined : hashOfIntegrity(entry.integrity);
+  const needsIntegrity = !pureRuntime(name);
+  if (needsIntegrity !== Boolean(locked)) {
+    throw new PackbridgeError(
+      'LOCK_INVALID',
+      `${path} has no valid "integrity" for ${name}.`,
+      'Remove that entry, and run `packbridge lock`.',
+    );
+  }
+
+  const { executable } = line ?? {};
+  const platforms = entry.platforms ?? {};
+  const lockedHashes = (executable ? buildsOf(executable, version, source) : []).flatMap(({ key, id }) => {
+    const hash = hashOfIntegrity(digString(platforms, key) ?? '');
+    return hash ? [[id, hash] as const] : [];
+  });
+  return {
+    ...release,
+    hash: locked,
+    lockedHashes: Object.fromEntries(lockedHashes),
+    lock: { path, platforms: executable && Object.keys(platforms), pinned: release.hash },
+  };
+}
+
+/** Which of Node's two sources is in force. Other tools have one. */
+export function sourceOf({ settings, inputs }: Context, line: Line | undefined): LockEntry['source'] {
+  if (!line?.site) return undefined;
+  // A mirror's address may hold a login, which no record may.
+  if (holdsSecret(inputs.variable('COREPACK_NODE_MIRROR') ?? '')) inputs.repeatable = false;
+  return settings.nodeMirror === 'npm' ? 'npm' : 'site';
+}

@@ -1,0 +1,99 @@
+import satisfies from 'semver/functions/satisfies.js';
+import validVersion from 'semver/functions/valid.js';
+import { redact } from '../base/error.js';
+import { isInside } from '../base/folders.js';
+import { dig } from '../base/json.js';
+import type { Lock } from '../lockfiles/lock.js';
+import { findLock, lockEntry, outdated, pinText, reportOutdated } from '../lockfiles/lock.js';
+import type { LockEntry } from '../lockfiles/lock-entry.js';
+import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
+import type { Spec } from '../project/spec.js';
+import type { Release } from '../registry/release.js';
+import { getTool } from '../tools/tool.js';
+import { rangeOf } from '../version-files/find.js';
+import { describeVersions } from '../version-files/version-pin.js';
+import type { Resolution } from './resolution.js';
+import type { Session } from './session.js';
+import { assertUrlAllowed } from './spec.js';
+
+/** A pin, wherever it is written. */
+export interface LockablePin {
+  readonly specs: readonly [Spec, ...Spec[]];
+  readonly folder: string;
+  readonly where: string;
+  /** A further range that the release has to be in. */
+  readonly within?: string | undefined;
+}
+
+/** The release that a lockfile gives for a pin. `byPnpm` is what pnpm locked, which wins because pnpm enforces it. */
+export async function resolveLocked(
+  session: Session,
+  pin: LockablePin,
+  byPnpm: LockedByPnpm | undefined,
+): Promise<Resolution | undefined> {
+  const [{ name }] = pin.specs;
+  const lock = session.ignoresLock ? undefined : await findLock(session, session.project, pin.folder);
+  const entry = lock && currentEntry(session, lock, pin);
+  const spec = byPnpm && allowing(pin, byPnpm.version);
+  const locked = (release: Release, path: string): Resolution => ({
+    release,
+    reason: { kind: 'lockfile', text: `${path} locks it, within ${pin.where}`, path },
+  });
+
+  if (byPnpm && spec && byPnpm.version !== entry?.version) {
+    const { version, hashes, path } = byPnpm;
+    if (lock && entry && session.settings.frozenLockfile)
+      throw outdated(`${lock.path} has ${name} ${entry.version}, but ${path} has ${version}`);
+    return locked(
+      { name, version, hash: spec.hash ?? hashes[`${name}@${version}`], lockedHashes: hashes },
+      path,
+    );
+  }
+  if (!lock || !entry) return undefined;
+  const url = pin.specs.find(({ kind }) => kind === 'url');
+  if (url) assertUrlAllowed(session, url);
+  const release = { name, version: url?.value ?? entry.version, hash: allowing(pin, entry.version)?.hash };
+  return locked(
+    (await import('./locked-digests.js')).withDigests(session, release, lock.path, entry),
+    lock.path,
+  );
+}
+
+/** Gives a release that was named in another way the digests that the project's lock has for that very version. */
+export async function checkedByLock(session: Session, release: Release): Promise<Release> {
+  const lock = session.ignoresLock ? undefined : await findLock(session, session.project, session.cwd);
+  const entries = Object.values(lock?.folders ?? {}).map(
+    (byName) => dig(byName, release.name) as LockEntry | undefined,
+  );
+  const entry = entries.find((candidate) => candidate?.version === release.version);
+  if (!lock || !entry) return release;
+  return (await import('./locked-digests.js')).withDigests(session, release, lock.path, entry);
+}
+
+/** The first of a pin's alternatives that a version satisfies. */
+export function allowing({ specs, within = '*' }: LockablePin, version: string): Spec | undefined {
+  const isIn = (range: string): boolean => satisfies(version, range, { includePrerelease: true });
+  return specs.find(({ name, kind, value }) => {
+    if (kind === 'url') return redact(value) === version;
+    const range = kind === 'tag' ? rangeOf(getTool(name), { specs: [{ name, kind, value }] }) : value;
+    // A line that became long-term support after this release of packbridge is in no range that it knows.
+    return (
+      validVersion(version) === version &&
+      isIn(within) &&
+      (isIn(range ?? '*') || /^lts(\/[*-]|$)/.test(value))
+    );
+  });
+}
+
+function currentEntry(session: Session, lock: Lock, pin: LockablePin): LockEntry | undefined {
+  const [{ name }] = pin.specs;
+  const entry = lockEntry(lock, pin.folder, name);
+  if (entry && entry.pin === pinText(pin.specs) && allowing(pin, entry.version)) return entry;
+  // A project that merely lies below another one is not that lock's business.
+  const isUnrelated =
+    !entry && !isInside(session.projectFolders.at(-1) ?? '', lock.path) && !isInside(pin.folder, lock.path);
+  const has = entry ? `has ${name} ${entry.version} for "${entry.pin}"` : `has no ${name}`;
+  if (!isUnrelated)
+    reportOutdated(session, `${lock.path} ${has}, but ${pin.where} asks for ${describeVersions(pin)}`);
+  return undefined;
+}

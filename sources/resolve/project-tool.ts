@@ -1,0 +1,51 @@
+import { PackbridgeError } from '../base/error.js';
+import { fingerprint } from '../base/hasher.js';
+import { hashOfIntegrity } from '../base/integrity.js';
+import { digString } from '../base/json.js';
+import { findLock, LOCK_FILE, lockEntry, outdated } from '../lockfiles/lock.js';
+import type { ToolDeclaration } from '../project/tool-declarations.js';
+import type { Platform } from '../tools/platform.js';
+import { formatPlatform, hostPlatform } from '../tools/platform.js';
+import type { Resolution } from './resolution.js';
+import type { Session } from './session.js';
+
+/** The release of a project tool. Only a lock vouches for one, so without its digest there is none. */
+export async function resolveTool(
+  session: Session,
+  declaration: ToolDeclaration,
+  platform?: Platform,
+): Promise<Resolution> {
+  const { name, version, manifest, downloads } = declaration;
+  const key = formatPlatform(platform ?? (await hostPlatform()));
+  const download = downloads[key];
+  if (!download) {
+    throw new PackbridgeError(
+      'PLATFORM_UNSUPPORTED',
+      `${manifest.path} declares ${name} for ${Object.keys(downloads).join(', ')}, and not for ${key}.`,
+      `Add "${key}" to "packbridge.tools.${name}.platforms", and run \`packbridge lock\`.`,
+    );
+  }
+  const lock = await findLock(session, session.project, manifest.folder);
+  const entry = lock && lockEntry(lock, manifest.folder, name);
+  const hash = entry?.pin === toolPin(declaration) && hashOfIntegrity(digString(entry.platforms, key) ?? '');
+  if (!lock || !hash)
+    throw outdated(
+      `${lock?.path ?? LOCK_FILE} has no digest of ${name} ${version} for ${key} as ${manifest.path} declares it, so it does not run`,
+    );
+
+  const tool = { ...download, key: fingerprint(JSON.stringify([key, version, hash.digest, download.bin])) };
+  return {
+    release: { name, version, hash, tool },
+    reason: {
+      kind: 'lockfile',
+      text: `${manifest.path} declares it, and ${lock.path} locks it`,
+      path: lock.path,
+    },
+  };
+}
+
+/** A tool's pin in the lock: its version, and a fingerprint that changes with any of its addresses. */
+export function toolPin({ version, downloads }: ToolDeclaration): string {
+  const addresses = Object.entries(downloads).map(([platform, { url }]) => `${platform} ${url}`);
+  return `${version} #${fingerprint(addresses.sort().join('\n')).slice(0, 12)}`;
+}

@@ -1,0 +1,64 @@
+import { dirname, join } from 'node:path';
+import validVersion from 'semver/functions/valid.js';
+import { IS_WINDOWS } from '../base/environment.js';
+import { Inputs } from '../base/inputs.js';
+import { nodePrefix } from '../base/installed-node.js';
+import { digString } from '../base/json.js';
+import { readPackage } from '../base/package.js';
+import { realPath, visibleNamesIn } from '../base/stat.js';
+import type { Context } from './context.js';
+
+/** An npm that packbridge did not download. */
+export interface NpmPackage {
+  readonly folder: string;
+  readonly version: string;
+  /** Its `engines.node`. */
+  readonly node: string | undefined;
+}
+
+/** The user's own npm: the one on PATH, or the one that a shim replaced. */
+export function installedNpm({ inputs }: Context): NpmPackage | undefined {
+  const command = inputs.installed('npm');
+  if (!command) return undefined;
+  // A link leads into the package. A launcher on Windows lies beside `node_modules`.
+  return npmIn(
+    inputs,
+    IS_WINDOWS ? join(dirname(command), 'node_modules', 'npm') : dirname(dirname(realPath(command))),
+  );
+}
+
+/** The npm that came with a Node. */
+export function bundledNpm(inputs: Inputs, node: string): NpmPackage | undefined {
+  return npmIn(inputs, join(globalModules(nodePrefix(node)), 'npm'));
+}
+
+/** Where the global packages of a prefix are. */
+export function globalModules(prefix: string): string {
+  return IS_WINDOWS ? join(prefix, 'node_modules') : join(prefix, 'lib', 'node_modules');
+}
+
+export function globalCommands(prefix: string): string {
+  return IS_WINDOWS ? prefix : join(prefix, 'bin');
+}
+
+/** The name and version of each global package in a prefix. */
+export function globalPackages(prefix: string): { name: string; version: string }[] {
+  const modules = globalModules(prefix);
+  return packageNamesIn(modules).flatMap((name) => {
+    const version = validVersion(digString(readPackage(new Inputs({}), join(modules, name)), 'version'));
+    return version ? { name, version } : [];
+  });
+}
+
+export function packageNamesIn(folder: string): string[] {
+  return visibleNamesIn(folder).flatMap((name) =>
+    name.startsWith('@') ? visibleNamesIn(join(folder, name)).map((inner) => `${name}/${inner}`) : name,
+  );
+}
+
+function npmIn(inputs: Inputs, folder: string): NpmPackage | undefined {
+  if (!inputs.size(join(folder, 'bin', 'npm-cli.js'))) return undefined;
+  const manifest = readPackage(inputs, folder);
+  const version = validVersion(digString(manifest, 'version'));
+  return version ? { folder, version, node: digString(manifest, 'engines', 'node') } : undefined;
+}

@@ -1,0 +1,106 @@
+import { join } from 'node:path';
+import intersects from 'semver/ranges/intersects.js';
+import { hasCode } from '../base/error.js';
+import { digString } from '../base/json.js';
+import type { SearchedFiles } from '../base/observation.js';
+import { realPath } from '../base/stat.js';
+import { plainText } from '../base/text.js';
+import type { Manifest } from '../project/manifest.js';
+import { isInstalledPackage, MANIFEST_NAMES, manifestsWith, readManifest } from '../project/manifest.js';
+import type { Context } from '../settings/context.js';
+import { warn } from '../settings/context.js';
+import { userFolder } from '../settings/home.js';
+import type { Tool } from '../tools/tool.js';
+import { readEngines } from './engines.js';
+import { MISE_FILES, readMise } from './mise.js';
+import { readPlainFile } from './plain-file.js';
+import { readToolVersions, TOOL_VERSIONS } from './tool-versions.js';
+import type { VersionPin } from './version-pin.js';
+import { describeVersions } from './version-pin.js';
+import { readVolta } from './volta.js';
+
+/** The nearest folder's pin for a tool. The home folder's `.tool-versions` is a default, and is left out. */
+export async function findVersionPin(context: Context, tool: Tool): Promise<VersionPin | undefined> {
+  for (const folder of context.inputs.searchUp(context.cwd, filesFor(tool))) {
+    if (isInstalledPackage(folder)) continue;
+    let rule: VersionPin | undefined;
+    for await (const pin of pinsIn(context, folder, tool)) {
+      if (!rule && !isRule(pin)) return pin;
+      if (rule && pin.kind !== 'engines' && agree(tool, rule, pin)) return { ...pin, rule };
+      rule ??= pin;
+    }
+    if (rule) return rule;
+  }
+  return undefined;
+}
+
+/** Every pin for a tool in one folder, the strongest first. Lazy, so that a file which loses is not read. */
+export async function* pinsIn(context: Context, folder: string, tool: Tool): AsyncGenerator<VersionPin> {
+  const { inputs, env } = context;
+  const manifest = await manifestIn(context, folder);
+  const parents = tool.runtime ? (['devEngines', 'engines'] as const) : [];
+  const readers = [
+    ...parents.map((parent) => () => manifest && readEngines(context, manifest, parent, tool)),
+    ...(tool.runtime?.versionFiles ?? []).map(
+      (file) => () => readPlainFile(context, join(folder, file), tool),
+    ),
+    () => manifest && readVolta(inputs, manifest, tool),
+    () => (folder === realPath(userFolder(env)) ? undefined : readToolVersions(context, folder, tool)),
+    ...MISE_FILES.map((file) => () => readMise(context, join(folder, file), tool)),
+  ];
+  for (const read of readers) {
+    const pin = await read();
+    if (pin) yield pin;
+  }
+}
+
+/** Whether some version could satisfy both pins. */
+export function agree(
+  tool: Tool,
+  first: Pick<VersionPin, 'specs'>,
+  second: Pick<VersionPin, 'specs'>,
+): boolean {
+  const [a, b] = [rangeOf(tool, first), rangeOf(tool, second)];
+  if (a === undefined || b === undefined) return describeVersions(first) === describeVersions(second);
+  return intersects(a, b, { includePrerelease: true });
+}
+
+/** The versions that a pin may stand for, if that can be told without asking anyone. */
+export function rangeOf({ runtime }: Tool, { specs }: Pick<VersionPin, 'specs'>): string | undefined {
+  const ranges = specs.map(({ kind, value }) => {
+    if (kind === 'version' || kind === 'range') return value;
+    const alias = digString(runtime?.aliases, value.toLowerCase()) ?? value.toLowerCase();
+    if (/^lts\/(\*|-\d+)$/.test(alias)) return Object.values(runtime?.lts ?? {}).join(' || ');
+    return alias === '*' ? alias : digString(runtime?.lts, alias.replace(/^lts[/-]/, ''));
+  });
+  return ranges.includes(undefined) ? undefined : ranges.join(' || ');
+}
+
+export function isRule({ kind, specs }: VersionPin): boolean {
+  return kind === 'engines' && (specs.length > 1 || specs[0].kind === 'range');
+}
+
+function filesFor(tool: Tool): SearchedFiles {
+  return {
+    ...manifestsWith('"volta"', ...(tool.runtime ? ['"runtime"', 'devEngines'] : [])),
+    ...Object.fromEntries(
+      [...(tool.runtime?.versionFiles ?? []), TOOL_VERSIONS, ...MISE_FILES].map((name) => [name, []]),
+    ),
+  };
+}
+
+/** A manifest that is broken or unreadable must not take a runtime away, unless the pin may be in it. */
+async function manifestIn(context: Context, folder: string): Promise<Manifest | undefined> {
+  const { inputs } = context;
+  try {
+    return await readManifest(inputs, folder);
+  } catch (error) {
+    if (hasCode(error, 'FILE_UNREADABLE'))
+      return void warn(context, `${error.message} Any pin in it is ignored.`);
+    const mayPin = MANIFEST_NAMES.some((name) =>
+      /devEngines|volta|"runtime"/.test(plainText(inputs.read(join(folder, name)) ?? Buffer.alloc(0))),
+    );
+    if (mayPin || !hasCode(error, 'MANIFEST_INVALID', 'LIMIT_EXCEEDED')) throw error;
+    return undefined;
+  }
+}
