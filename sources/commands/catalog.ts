@@ -9,13 +9,16 @@ import { CompletionsCommand } from './completions.js';
 import { DisableCommand } from './disable.js';
 import { DoctorCommand } from './doctor.js';
 import { EnableCommand } from './enable.js';
+import { ExecCommand } from './exec.js';
 import { HydrateCommand } from './hydrate.js';
 import { InfoCommand } from './info.js';
 import { InstallCommand } from './install.js';
+import { LinkCommand } from './link.js';
 import { ListCommand } from './list.js';
 import { PackCommand } from './pack.js';
 import { PmCommand } from './pm.js';
 import { PrepareCommand } from './prepare.js';
+import { ShellCommand } from './shell.js';
 import { UpCommand } from './up.js';
 import { UseCommand } from './use.js';
 import { WhichCommand } from './which.js';
@@ -25,6 +28,9 @@ const COMMANDS: (CommandClass<CliContext> & { manual: Manual })[] = [
   UpCommand,
   InstallCommand,
   PmCommand,
+  ExecCommand,
+  ShellCommand,
+  LinkCommand,
   EnableCommand,
   DisableCommand,
   CompletionsCommand,
