@@ -15,6 +15,7 @@ import { InfoCommand } from './info.js';
 import { InstallCommand } from './install.js';
 import { LinkCommand } from './link.js';
 import { ListCommand } from './list.js';
+import { OutdatedCommand } from './outdated.js';
 import { PackCommand } from './pack.js';
 import { PmCommand } from './pm.js';
 import { PrepareCommand } from './prepare.js';
@@ -26,6 +27,7 @@ import { WhichCommand } from './which.js';
 const COMMANDS: (CommandClass<CliContext> & { manual: Manual })[] = [
   UseCommand,
   UpCommand,
+  OutdatedCommand,
   InstallCommand,
   PmCommand,
   ExecCommand,
