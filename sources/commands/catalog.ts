@@ -15,6 +15,7 @@ import { InfoCommand } from './info.js';
 import { InstallCommand } from './install.js';
 import { LinkCommand } from './link.js';
 import { ListCommand } from './list.js';
+import { MigrateCommand } from './migrate.js';
 import { OutdatedCommand } from './outdated.js';
 import { PackCommand } from './pack.js';
 import { PmCommand } from './pm.js';
@@ -33,6 +34,7 @@ const COMMANDS: (CommandClass<CliContext> & { manual: Manual })[] = [
   ExecCommand,
   ShellCommand,
   LinkCommand,
+  MigrateCommand,
   EnableCommand,
   DisableCommand,
   CompletionsCommand,

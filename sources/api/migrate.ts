@@ -1,0 +1,155 @@
+import type { StdioOptions } from 'node:child_process';
+import { lstatSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import rcompare from 'semver/functions/rcompare.js';
+import satisfies from 'semver/functions/satisfies.js';
+import validVersion from 'semver/functions/valid.js';
+import type { Environment } from '../base/environment.js';
+import { searchPath } from '../base/environment.js';
+import { PackbridgeError } from '../base/error.js';
+import { ancestors, isInside } from '../base/folders.js';
+import { Inputs } from '../base/inputs.js';
+import { isWritable, realPath, statOf, visibleNamesIn } from '../base/stat.js';
+import { parseSpec } from '../project/spec.js';
+import { releaseId } from '../registry/release.js';
+import type { Session } from '../resolve/session.js';
+import { globalModules, globalPackages } from '../settings/npm-package.js';
+import { npmLocations } from '../settings/npm-prefix.js';
+import { bundledName } from '../tools/bundled.js';
+import { findTool, NODE, pureRuntime } from '../tools/tool.js';
+import { rangeOf } from '../version-files/find.js';
+import { installGlobally } from './install.js';
+import { spawnCommand } from './spawn.js';
+import type { VersionManager } from './version-managers.js';
+import { VERSION_MANAGERS } from './version-managers.js';
+
+/** What `migrate` takes over. */
+export interface Migration {
+  readonly from: string;
+  readonly root: string;
+  readonly node: string;
+  /** Global packages, as `name@version`. */
+  readonly packages: string[];
+  /** Package managers among them, which become defaults. */
+  readonly managers: string[];
+  /** Packages that `npm link` made, which no registry has. */
+  readonly linked: string[];
+  /** Where the packages go. */
+  readonly prefix: string;
+}
+
+const NOT_TAKEN = ['npm', 'corepack', 'packbridge'];
+
+/** Reads another version manager's default Node and global packages. Without a name, that of the only one found. */
+export async function planMigration(session: Session, name: string | undefined): Promise<Migration> {
+  const { from, root, manager } = findVersionManager(session.env, name);
+  const node = await defaultNode(session, from, root, manager);
+  const prefixes = manager.packagePrefixes?.(root) ?? [join(root, manager.nodes, manager.prefixOf(node))];
+  const all = prefixes
+    .flatMap((prefix) =>
+      globalPackages(prefix).map((item) => ({
+        ...item,
+        isLinked: lstatSync(join(globalModules(prefix), item.name)).isSymbolicLink(),
+      })),
+    )
+    .filter((item) => !NOT_TAKEN.includes(item.name));
+  const published = all.filter(({ isLinked }) => !isLinked);
+  const env = withoutVersionManager(session.env, root);
+  const { prefix } = npmLocations({ ...session, env, inputs: new Inputs(env) });
+  return {
+    from,
+    root,
+    node,
+    packages: published.filter((item) => !findTool(item.name) || pureRuntime(item.name)).map(releaseId),
+    managers: published.filter((item) => findTool(item.name) && !pureRuntime(item.name)).map(releaseId),
+    linked: all.filter(({ isLinked }) => isLinked).map((item) => item.name),
+    prefix,
+  };
+}
+
+/** Downloads the Node and the packages afresh, so that all is verified and none of the other tool's files is touched. */
+export async function migrate(
+  session: Session,
+  { root, node, packages, managers, prefix }: Migration,
+  stdio: StdioOptions,
+): Promise<void> {
+  const existing = [...ancestors(prefix)].find((folder) => statOf(folder)) ?? prefix;
+  if (packages.length > 0 && (isInside(root, prefix) || !isWritable(existing))) {
+    const message = `Global packages would go to ${prefix}, which ${isInside(root, prefix) ? 'belongs to the other tool' : 'you cannot write'}.`;
+    throw new PackbridgeError(
+      'FILE_UNWRITABLE',
+      message,
+      'Put "prefix=~/.local" in ~/.npmrc, and run this again.',
+    );
+  }
+  await installGlobally(session, [`node@${node}`, ...managers], { activate: true });
+  if (packages.length === 0) return;
+  const env = { ...withoutVersionManager(session.env, root), COREPACK_OVERRIDE: `node@${node}` };
+  const call = { cwd: session.cwd, env, signal: session.signal, onProgress: session.report };
+  const { exitCode } = await spawnCommand(
+    bundledName('npm'),
+    ['install', '--global', '--prefix', prefix, '--', ...packages],
+    call,
+    stdio,
+  );
+  if (exitCode === 0) return;
+  const hint = `Node ${node} is your default now. Install the packages one by one: ${packages.join(' ')}`;
+  throw new PackbridgeError('LAUNCH_FAILED', 'npm could not install the global packages.', hint);
+}
+
+function findVersionManager(
+  env: Environment,
+  name: string | undefined,
+): { from: string; root: string; manager: VersionManager } {
+  const found = Object.entries<VersionManager>(VERSION_MANAGERS).flatMap(([from, manager]) => {
+    const root = manager.roots(env).find((folder) => folder && statOf(join(folder, manager.nodes)));
+    return root && from === (name ?? from) ? { from, root: realPath(root), manager } : [];
+  });
+  const [first, second] = found;
+  if (first && !second) return first;
+  if (second)
+    throw new PackbridgeError(
+      'USAGE',
+      `There are Nodes of ${found.map(({ from }) => from).join(' and ')} here.`,
+      `Name one, as in \`packbridge migrate ${second.from}\`.`,
+    );
+  throw new PackbridgeError(
+    'NOT_FOUND',
+    `No Node of ${name ?? Object.keys(VERSION_MANAGERS).join(', ')} was found.`,
+    "If it is not in the usual folder, set that tool's own variable, such as NVM_DIR. `packbridge install -g node@24` sets a default.",
+  );
+}
+
+/** The newest of the tool's own Nodes that its default stands for. */
+async function defaultNode(
+  session: Session,
+  from: string,
+  root: string,
+  manager: VersionManager,
+): Promise<string> {
+  const written = await manager.defaultIn(session, root);
+  const range =
+    written && rangeOf(NODE, { specs: [parseSpec(`node@${written}`, `as the default of ${from}`)] });
+  const installed = visibleNamesIn(join(root, manager.nodes)).flatMap((folder) => validVersion(folder) ?? []);
+  const version =
+    range &&
+    (installed.sort(rcompare).find((candidate) => satisfies(candidate, range)) ?? validVersion(range));
+  if (version) return version;
+  throw new PackbridgeError(
+    'PIN_MISSING',
+    written
+      ? `The default of ${from}, ${JSON.stringify(written)}, is none of its Nodes in ${root}.`
+      : `${from} has no default Node.`,
+    `Set a default in ${from} first, or choose one with \`packbridge install -g node@<version>\`.`,
+  );
+}
+
+/** The environment as it will be once the other tool is gone. */
+function withoutVersionManager(env: Environment, root: string): Environment {
+  return {
+    ...env,
+    PATH: searchPath(env)
+      .filter((folder) => !isInside(root, realPath(folder)))
+      .join(delimiter),
+  };
+}

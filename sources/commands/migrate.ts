@@ -1,0 +1,54 @@
+import { Option } from 'clipanion';
+import { isEnum } from 'typanion';
+import { migrate, planMigration } from '../api/migrate.js';
+import { VERSION_MANAGERS } from '../api/version-managers.js';
+import { isInside } from '../base/folders.js';
+import { PACKAGE_ROOT } from '../base/installation.js';
+import { globalCommands } from '../settings/npm-package.js';
+import { isOnPath } from '../shims/folder.js';
+import { printable } from '../terminal/style.js';
+import { BaseCommand, jsonOption, type Manual } from './command.js';
+
+const NAMES = Object.keys(VERSION_MANAGERS);
+
+export class MigrateCommand extends BaseCommand {
+  static override paths = [['migrate']];
+  static manual: Manual = {
+    group: 'Runtimes',
+    operands: `[${NAMES.join('|')}]`,
+    summary: "Take over another version manager's default Node and global packages",
+    details: "It downloads them afresh, and changes none of that tool's files.",
+    examples: [['See what would be taken over from nvm', 'migrate nvm --dry-run']],
+    completes: NAMES,
+  };
+
+  dryRun = Option.Boolean('--dry-run', false, { description: 'Only say what would be taken over' });
+  json = jsonOption();
+  from = Option.String({ name: 'tool', required: false, validator: isEnum(NAMES) });
+
+  async execute(): Promise<void> {
+    const migration = await this.outsideProjects((session) => planMigration(session, this.from));
+    const { from, root, node, packages, managers, linked, prefix } = migration;
+    this.print(`${this.dryRun ? 'Would take' : 'Taking'} over from ${from} in ${root}:`);
+    const rows = {
+      Defaults: [`node@${node}`, ...managers].join(' '),
+      'Global packages': packages.length > 0 && `${packages.join(' ')}, into ${prefix}`,
+      'Left to you': linked.length > 0 && `${linked.join(' ')}: run \`npm link\` again in each`,
+    };
+    this.printTable(
+      Object.entries(rows).flatMap(([title, text]) => (text ? [[title, printable(text)]] : [])),
+      2,
+    );
+    if (!this.dryRun) {
+      await this.outsideProjects((session) => migrate(session, migration, ['ignore', this.json ? 2 : 1, 2]));
+      const first = isInside(root, PACKAGE_ROOT) ? '`packbridge self install`, then ' : '';
+      this.print(
+        '',
+        `Next, run ${first}\`packbridge enable node\`, and take ${from} out of your shell's start-up file.`,
+      );
+      if (packages.length > 0 && !isOnPath(this.context.env, globalCommands(prefix)))
+        this.print(`Put ${globalCommands(prefix)} on PATH.`);
+    }
+    this.printJson(migration);
+  }
+}
