@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HOST } from './support/releases.js';
 import { setUp } from './support/sandbox.js';
-import { digest, noise } from './support/tarball.js';
+import { digest, noise, tarball } from './support/tarball.js';
+import { zip } from './support/zip.js';
 
 // `CHAOS_INSTALLS=200 npx vitest run chaos` is the run that docs/security.md reports.
 const INSTALLS = Number(process.env.CHAOS_INSTALLS ?? 20);
@@ -14,8 +15,9 @@ const fault = fc.record({
   at: fraction,
 });
 const round = fc.record({
-  id: fc.constantFrom('pnpm@10.1.0', 'yarn@4.1.0', 'pnpm@12.0.0'),
-  isPinned: fc.boolean(),
+  id: fc.constantFrom('pnpm@10.1.0', 'yarn@4.1.0', 'pnpm@12.0.0', 'tool.tgz', 'tool.zip'),
+  // A tool always has a lock.
+  proof: fc.constantFrom('signature', 'pin', 'lock'),
   faults: fc.array(fault, { minLength: 8, maxLength: 8 }),
   // Milliseconds after the last byte of a tarball, which is when files are checked, renamed and recorded.
   lateKill: fc.option(fc.integer({ min: 0, max: 40 }), { freq: 2 }),
@@ -39,7 +41,9 @@ function publishAll(registry, word) {
   const { bytes } = registry.publishPackage(`@pnpm/exe.${HOST}`, '12.0.0', {
     files: { pnpm: `#!/bin/sh\necho start\n# ${padding}\necho ${word}\n` },
   });
-  return { ...published, executable: { bytes } };
+  const tool = { tool: `#!/bin/sh\necho start\n# ${padding}\necho ${word}\n` };
+  const tools = { 'tool.tgz': { bytes: tarball(tool, '') }, 'tool.zip': { bytes: zip(tool) } };
+  return { ...published, ...tools, executable: { bytes } };
 }
 
 test(`over ${INSTALLS} faulty installs, nothing unverified or partial runs, and the next run always works`, {
@@ -56,18 +60,27 @@ test(`over ${INSTALLS} faulty installs, nothing unverified or partial runs, and 
   const tally = { ran: 0, refused: 0, killed: 0, cut: 0, stall: 0, corrupt: 0, forge: 0, kill: 0, none: 0 };
   await box.ok('packbridge enable');
 
-  for (const { id, isPinned, faults, lateKill } of fc.sample(round, {
+  for (const { id, proof, faults, lateKill } of fc.sample(round, {
     seed: SEED,
     numRuns: INSTALLS,
     unbiased: true,
   })) {
-    const name = id.split('@')[0];
+    const isTool = id.startsWith('tool');
+    const command = isTool ? 'packbridge exec -- tool' : id.split('@')[0];
+    const platforms = { [HOST]: { url: `${registry.url}/${id}`, bin: 'tool' } };
+    const behave = ({ path, response }) => isTool && response.end(published[path.slice(1)].bytes);
+    registry.intercept = behave;
+    for (const path of [box.cache, 'packbridge.lock']) box.exists(path) && box.remove(path);
+    if (isTool) box.write('package.json', { packbridge: { tools: { tool: { version: '1', platforms } } } });
+    else box.pin(proof === 'pin' ? published[id].pin() : id);
+    if (isTool || proof === 'lock')
+      await box.ok('packbridge lock', { env: { ...env, COREPACK_NETWORK_TIMEOUT: undefined } });
     box.exists(box.cache) && box.remove(box.cache);
-    box.pin(isPinned ? published[id].pin() : id);
-    const child = box.start(name, { env });
+    const child = box.start(command, { env });
     const kill = () => child.kill('SIGKILL');
 
-    registry.intercept = ({ path, body, request, response }) => {
+    registry.intercept = ({ path, body = isTool && published[id].bytes, request, response }) => {
+      const isDownload = /\.(tgz|zip)$/.test(path);
       const { kind, at } = faults.shift() ?? { kind: 'none' };
       if (!body) return false;
       tally[kind]++;
@@ -80,15 +93,10 @@ test(`over ${INSTALLS} faulty installs, nothing unverified or partial runs, and 
             .write(body.subarray(0, offset), afterPart),
         ];
       const sent = Buffer.from(
-        kind === 'forge' && path.endsWith('.tgz')
-          ? forged[path.includes('exe.') ? 'executable' : id].bytes
-          : body,
+        kind === 'forge' && isDownload ? forged[path.includes('exe.') ? 'executable' : id].bytes : body,
       );
       if (kind === 'corrupt') sent[offset] ^= 0x01;
-      return response.end(
-        sent,
-        () => path.endsWith('.tgz') && lateKill !== null && setTimeout(kill, lateKill),
-      );
+      return response.end(sent, () => isDownload && lateKill !== null && setTimeout(kill, lateKill));
     };
     const { status, signal, stdout, stderr } = await child.result;
     const whole = id === 'pnpm@10.1.0' ? 'whole\n' : 'start\nwhole\n';
@@ -97,11 +105,13 @@ test(`over ${INSTALLS} faulty installs, nothing unverified or partial runs, and 
     expect(stderr).not.toContain('[INTERNAL]');
     tally[signal ? 'killed' : status === 0 ? 'ran' : 'refused']++;
 
-    registry.intercept = () => false;
-    expect(await box.ok(name, { env: { ...env, COREPACK_NETWORK_TIMEOUT: undefined } })).toBe(whole.trim());
+    registry.intercept = behave;
+    expect(await box.ok(command, { env: { ...env, COREPACK_NETWORK_TIMEOUT: undefined } })).toBe(
+      whole.trim(),
+    );
     await box.ok('packbridge cache verify');
     await box.ok('packbridge cache prune');
-    expect(box.cached()).toEqual([id.replace('@', '/')]);
+    expect(box.cached()).toEqual([isTool ? expect.stringMatching(/^tool\/tool-\w+$/) : id.replace('@', '/')]);
   }
   console.log(tally);
   expect(Math.min(tally.ran, tally.refused, tally.killed)).toBeGreaterThan(0);

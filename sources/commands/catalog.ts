@@ -15,6 +15,7 @@ import { InfoCommand } from './info.js';
 import { InstallCommand } from './install.js';
 import { LinkCommand } from './link.js';
 import { ListCommand } from './list.js';
+import { LockCommand } from './lock.js';
 import { MigrateCommand } from './migrate.js';
 import { OutdatedCommand } from './outdated.js';
 import { PackCommand } from './pack.js';
@@ -29,6 +30,7 @@ const COMMANDS: (CommandClass<CliContext> & { manual: Manual })[] = [
   UseCommand,
   UpCommand,
   OutdatedCommand,
+  LockCommand,
   InstallCommand,
   PmCommand,
   ExecCommand,
