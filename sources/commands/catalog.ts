@@ -21,6 +21,9 @@ import { OutdatedCommand } from './outdated.js';
 import { PackCommand } from './pack.js';
 import { PmCommand } from './pm.js';
 import { PrepareCommand } from './prepare.js';
+import { SelfInstallCommand } from './self-install.js';
+import { SelfUninstallCommand } from './self-uninstall.js';
+import { SelfUpdateCommand } from './self-update.js';
 import { ShellCommand } from './shell.js';
 import { UpCommand } from './up.js';
 import { UseCommand } from './use.js';
@@ -49,6 +52,9 @@ const COMMANDS: (CommandClass<CliContext> & { manual: Manual })[] = [
   InfoCommand,
   WhichCommand,
   DoctorCommand,
+  SelfInstallCommand,
+  SelfUpdateCommand,
+  SelfUninstallCommand,
   PrepareCommand,
   HydrateCommand,
 ];

@@ -1,0 +1,39 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { removeShims } from '../api/shims.js';
+import { searchPath } from '../base/environment.js';
+import { remove, writeFailure } from '../base/files.js';
+import { shellQuote } from '../base/shell-quote.js';
+import { namesIn, realPath } from '../base/stat.js';
+import { sweep } from '../install/staging.js';
+import type { Session } from '../resolve/session.js';
+import { perUserFolder } from '../shims/folder.js';
+import { currentPackage } from '../shims/own-installation.js';
+import { ALL_COMMANDS } from '../shims/selection.js';
+import { commandOfShim } from '../shims/write.js';
+import { removeFromProfiles } from './profile.js';
+import { installedData } from './update.js';
+
+/** Removes the installation and the shims that start it, and restores what they replaced. The cache stays. */
+export function selfUninstall(session: Session): { folder: string; shims: string[] } {
+  const { env } = session;
+  const data = installedData(session);
+  const roots = [data, realPath(data)].map((folder) => currentPackage(folder).replaceAll('\\', '/'));
+  const startsOurs = (path: string): boolean =>
+    commandOfShim(path) !== undefined &&
+    roots.some((root) => readFileSync(path, 'utf8').includes(`_pb_root=${shellQuote(root)}\n`));
+
+  const shims = [...new Set([perUserFolder(env), ...searchPath(env)])].flatMap((folder) => {
+    const commands = [...ALL_COMMANDS, 'packbridge'].filter((command) => startsOurs(join(folder, command)));
+    return removeShims(env, folder, commands).map((command) => join(folder, command));
+  });
+  removeFromProfiles(session);
+  try {
+    for (const name of ['current', 'versions', 'node']) remove(join(data, name));
+    sweep(data);
+    if (namesIn(data).length === 0) remove(data);
+  } catch (error) {
+    throw writeFailure(data, error);
+  }
+  return { folder: data, shims };
+}
