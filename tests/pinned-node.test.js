@@ -1,0 +1,168 @@
+// Living with `enable node`: npm, global packages, headers, and the Node that runs packbridge.
+
+import fs from 'node:fs';
+import { dirname } from 'node:path';
+import { expect, test } from 'vitest';
+import { findings, installNpm, twice, withRuntimes } from './support/runtimes.js';
+import { NODE_VERSION, OFFLINE } from './support/sandbox.js';
+
+const printing = (...names) => [
+  '--eval',
+  `console.log(${JSON.stringify(names)}.map((name) => process.env[name]).join(' '))`,
+];
+const installedPrefix = (box) => dirname(dirname(fs.realpathSync(`${box.tools}/node`)));
+
+test("npm and npx are the user's own where those support the Node, else that Node's, and enforce no pin", async () => {
+  const { box } = await withRuntimes();
+  installNpm(box);
+  box.pin('pnpm@10.1.0');
+  for (const [version, label] of [
+    ['system', 'own npm'],
+    ['22.12.0', 'own npm'],
+    ['16', 'npm of 16.20.0'],
+  ]) {
+    box.write('.nvmrc', version);
+    expect([await twice(box, 'npm install'), await box.ok('npx x')]).toEqual([
+      `${label} install`,
+      `${label} exec x`,
+    ]);
+  }
+  expect(await box.ok('packbridge which npm')).toBe(
+    `${box.cache}/v1/node/16.20.0/lib/node_modules/npm/bin/npm-cli.js`,
+  );
+});
+
+test("npm's own shims outrank Node's companions, which come back while Node stays", async () => {
+  const { box } = await withRuntimes('node', 'npm@10.2.0');
+  installNpm(box);
+  for (const command of ['enable npm', 'enable node']) await box.ok(`packbridge ${command}`);
+  expect(await box.ok('npm')).toBe('npm@10.2.0');
+  await box.ok('packbridge disable npm');
+  expect([box.exists(`${box.bin}/npm`), await box.ok('npm')]).toEqual([true, 'own npm']);
+  await box.ok('packbridge disable node');
+  expect(box.list(box.bin)).toEqual(['packbridge']);
+});
+
+test("the global prefix is the installed Node's, unless npm's own file or the user's names another", async () => {
+  const { box } = await withRuntimes();
+  const npm = installNpm(box);
+  delete box.env.npm_config_globalconfig;
+  box.write('.nvmrc', '22.12.0');
+  const expectPrefix = async (prefix) => {
+    for (const command of [
+      ['npm', ...printing('npm_config_prefix', 'npm_config_globalconfig')],
+      ['node', '-p', 'process.env.npm_config_prefix + " " + process.env.npm_config_globalconfig'],
+    ])
+      expect(await twice(box, command)).toBe(`${prefix} ${prefix}/etc/npmrc`);
+  };
+  box.write(`${npm}/npmrc`, `prefix = ${box.root}/brew\n`);
+  await expectPrefix(`${box.root}/brew`);
+  box.write(`${box.root}/brew/etc/npmrc`, 'https-proxy=http://127.0.0.1:1\nnoproxy=*\ncafile=/corp.pem\n');
+  expect(await box.ok('packbridge info')).toContain(`/corp.pem (${box.root}/brew/etc/npmrc)`);
+  box.write(`${box.home}/.npmrc`, '//host/:_authToken=hush\nprefix=~/mine\n');
+  await expectPrefix(`${box.home}/mine`);
+  const records = fs
+    .readdirSync(`${box.cache}/startup-v1`, { recursive: true })
+    .filter((path) => /\.(sh|json)$/.test(path));
+  expect(records.map((path) => box.read(`${box.cache}/startup-v1/${path}`).includes('hush'))).toEqual(
+    Array(4).fill(false),
+  );
+
+  for (const path of [`${npm}/npmrc`, `${box.home}/.npmrc`]) box.remove(path);
+  const env = { npm_config_globalconfig: box.path('none') };
+  expect(await box.ok(['npm', ...printing('npm_config_prefix')], { env })).toBe(installedPrefix(box));
+});
+
+test('scripts keep the Node wherever they go, and find node-gyp and the headers', async () => {
+  const { box } = await withRuntimes();
+  box.pin('pnpm@12.0.0');
+  box.write('.nvmrc', '16');
+  const entry = `${box.cache}/v1/node/16.20.0`;
+  const script = 'cd /; node --version; node-gyp rebuild; npm run x; echo "$npm_config_nodedir"';
+  expect(await twice(box, ['pnpm', '--eval', script])).toBe(
+    `v16.20.0\nnode-gyp in npm of 16.20.0 rebuild\nnpm of 16.20.0 run x\n${entry}`,
+  );
+  // An addon for Electron needs other headers.
+  box.write('package.json', { packageManager: 'pnpm@12.0.0', devDependencies: { electron: '*' } });
+  expect(await box.ok(['pnpm', '--eval', 'echo "[$npm_config_nodedir]"'])).toBe('[]');
+});
+
+test("a script that calls a manager in a project whose Node is `system` gets the system's", async () => {
+  const { box } = await withRuntimes();
+  box.pin('pnpm@12.0.0');
+  box.write('.nvmrc', '16');
+  box.write('inner/.nvmrc', 'system');
+  const script = `cd inner; pnpm --eval 'node --version; echo "[$npm_config_nodedir]"'`;
+  expect(await twice(box, ['pnpm', '--eval', script])).toBe(`${NODE_VERSION}\n[]`);
+});
+
+test("a global command runs on the project's Node, unless its engines exclude that", async () => {
+  const { box } = await withRuntimes();
+  for (const [name, node] of [
+    ['easy', '>=14'],
+    ['picky', '>=22'],
+  ]) {
+    const folder = `${box.root}/lib/node_modules/${name}`;
+    box.write(`${folder}/package.json`, { bin: 'bin/cli.js', engines: { node } });
+    fs.symlinkSync(
+      box.write(`${folder}/bin/cli.js`, '#!/usr/bin/env node\nconsole.log(process.env.FAKE_NODE)', 0o755),
+      `${box.tools}/${name}`,
+    );
+  }
+  box.write('.nvmrc', '16');
+  await box.ok('packbridge install -g node@22');
+  const starts = box.countNodeStarts();
+  expect([await twice(box, 'easy'), await twice(box, 'picky'), starts()]).toEqual(['16.20.0', '22.12.0', 2]);
+  expect(await box.ok('node --version')).toBe('v16.20.0');
+});
+
+test('with a default Node, all goes on once the installed one is deleted', async () => {
+  const { box } = await withRuntimes('');
+  const original = `${box.root}/original/bin`;
+  fs.cpSync(fs.realpathSync(`${box.tools}/node`), `${original}/node`);
+  box.remove(`${box.tools}/node`);
+  box.env.PATH += `:${original}`;
+  for (const command of ['enable pnpm node', 'install -g node@22']) await box.ok(`packbridge ${command}`);
+  box.remove(original);
+  box.pin('pnpm@10.1.0');
+  expect([await twice(box, 'node --version'), await twice(box, 'pnpm')]).toEqual(['v22.12.0', 'pnpm@10.1.0']);
+  expect(await box.ok(['npm', ...printing('npm_config_prefix')])).toBe(box.root);
+  expect(await findings(box)).toEqual([]);
+});
+
+test('a link to a shim keeps the Node pin, with the shims off PATH', async () => {
+  const { box } = await withRuntimes();
+  box.pin('pnpm@10.1.0');
+  box.write('.nvmrc', '16');
+  fs.symlinkSync(`${box.bin}/pnpm`, `${box.tools}/pnpm`);
+  for (const command of [['pnpm'], ['node', `${box.tools}/pnpm`]])
+    expect(await twice(box, [...command, ...printing('FAKE_NODE')], { env: { PATH: box.tools } })).toBe(
+      '16.20.0',
+    );
+});
+
+test('a later node on PATH that starts the first other node as a child does not recurse', async () => {
+  const { box } = await withRuntimes();
+  const wrapper = `#!/bin/sh\n[ \${#DEPTH} -lt 9 ] || exit 99\nDEPTH="$DEPTH." '${box.bin}/node' --no-warnings "$@"\nexit $?`;
+  box.env.PATH = [box.bin, dirname(box.write('other/node', wrapper, 0o755)), box.tools].join(':');
+  expect(await twice(box, 'node -p process.version')).toBe(NODE_VERSION);
+  box.write('.nvmrc', '16');
+  expect(await box.ok('node --version')).toBe('v16.20.0');
+});
+
+test('an overwritten npm shim is reported, and an orphaned one runs what it replaced', async () => {
+  const { box } = await withRuntimes('');
+  const copy = box.installCopy();
+  const link = () => fs.symlinkSync(`${box.root}/lib/node_modules/npm/bin/npm-cli.js`, `${box.bin}/npm`);
+  installNpm(box);
+  link();
+  await box.ok('packbridge enable npm');
+  box.remove(`${box.bin}/npm`);
+  link();
+  expect(await findings(box, OFFLINE)).toMatchObject([
+    { id: 'shim-stale', remedy: expect.stringContaining('enable npm') },
+  ]);
+  await box.ok('packbridge enable npm node');
+  box.remove(copy);
+  expect([await box.ok('npm ls'), await box.ok('npx x')]).toEqual(['own npm ls', 'own npm exec x']);
+});
