@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { holdsCode } from './support/code-cache.js';
 import { setUp } from './support/sandbox.js';
 
-async function withBundle(source) {
+async function withBundle(source, files = {}) {
   const { box, registry } = await setUp();
-  registry.publish('pnpm@10.1.0', { files: { 'dist/pnpm.cjs': source } });
+  registry.publish('pnpm@10.1.0', { files: { 'dist/pnpm.cjs': source, ...files } });
   box.pin('pnpm@10.1.0');
   const folder = `${box.cache}/startup-v1/code`;
   const caches = () => box.list(folder).map((name) => `${folder}/${name}`);
@@ -43,14 +44,20 @@ test('a damaged cache, or one of other code of the same length, is ignored', asy
   expect(await box.ok('packbridge pnpm')).toBe('six');
 });
 
-test('a bundle that uses import() is loaded the ordinary way, and a JSDoc type is not such a use', async () => {
-  const importing = await withBundle("import('node:path').then(({ sep }) => console.log(sep));");
+test.for([
+  [
+    'hides import() in a string',
+    `new Function("return import('node:path')")().then(() => console.log('one'));`,
+  ],
+  [
+    'uses the name that would stand for import',
+    "const $mport = 'one'; import('node:path').then(() => console.log($mport));",
+  ],
+])('a bundle that %s is loaded the ordinary way', async ([, source]) => {
+  const { box, caches } = await withBundle(source);
   for (const _ of [1, 2])
-    expect(await importing.box.run('packbridge pnpm')).toMatchObject({ stdout: '/\n', stderr: '' });
-  expect(importing.caches()).toEqual([]);
-  const typed = await withBundle(`/** @type {import('./x')} */\n${SAYS_ONE}`);
-  await typed.box.ok('packbridge pnpm');
-  expect(typed.caches()).toHaveLength(1);
+    expect(await box.run('packbridge pnpm')).toMatchObject({ stdout: 'one\n', stderr: '' });
+  expect(caches().map(holdsCode)).toEqual([false]);
 });
 
 test('cached code has the positions, the module and the crash that Node gives it', async () => {
@@ -67,4 +74,41 @@ test('NODE_DISABLE_COMPILE_CACHE turns the cache off', async () => {
   const { box, caches } = await withBundle(SAYS_ONE);
   expect(await box.ok('packbridge pnpm', { env: { NODE_DISABLE_COMPILE_CACHE: '1' } })).toBe('one');
   expect(caches()).toEqual([]);
+});
+
+test('a read-only cache is used as it is, and a missing one is done without', async () => {
+  const { box, caches } = await withBundle("import('node:path').then(() => console.log('one'));");
+  box.installCopy();
+  await box.ok('packbridge pnpm run');
+  const before = caches().map((path) => fs.readFileSync(path));
+  const user = box.lockOut(box.cache);
+  for (const env of [{}, { NODE_OPTIONS: '--max-old-space-size=512' }])
+    expect(await box.run('packbridge pnpm install', { ...user, env })).toMatchObject({
+      stdout: 'one\n',
+      stderr: '',
+    });
+  expect(caches().map((path) => fs.readFileSync(path))).toEqual(before);
+});
+
+test.for([
+  ['64 files', 70, 1, 62],
+  ['128 MiB', 5, 50 * 1024 * 1024, 2],
+])('writing a cache evicts the least recently used beyond %s', async ([, count, size, kept]) => {
+  const { box, caches } = await withBundle(SAYS_ONE);
+  const age = (path, days) => fs.utimesSync(path, new Date(), new Date(Date.now() - days * 86_400_000));
+  await box.ok('packbridge pnpm');
+  const [used] = caches();
+  const others = Array.from({ length: count }, (_, index) => box.write(`${used}.${index}`, ''));
+  for (const [index, path] of others.entries()) {
+    fs.truncateSync(path, size);
+    age(path, index + 1);
+  }
+  age(used, 100);
+
+  await box.ok('packbridge pnpm');
+  expect(caches()).toHaveLength(count + 1);
+  await box.ok('packbridge pnpm', { env: { NODE_OPTIONS: '--max-old-space-size=512' } });
+  expect(others.filter(box.exists)).toEqual(others.slice(0, kept));
+  expect(caches()).toHaveLength(kept + 2);
+  expect(caches()).toContain(used);
 });

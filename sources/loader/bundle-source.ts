@@ -1,42 +1,56 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { statSync } from 'node:fs';
+import { readInto } from './buffers.js';
 
-/** The wrapper has a line of its own, so that with `lineOffset: -1` positions are those of the file. */
-const HEAD = '(function (exports, require, module, __filename, __dirname) {\n';
-const TAIL = '\n})';
+/** Replaces the bytes from `start` to `end` with ASCII text that is no shorter and has the same line breaks. */
+export type Edit = readonly [start: number, end: number, text: string];
+
+/** What turns a file into a function expression that V8 can cache. The file itself is never changed. */
+export interface Rewrite {
+  /** It has a line of its own, so that with `lineOffset: -1` positions are those of the file. */
+  readonly head: string;
+  /** In the order of the file. */
+  readonly edits: readonly Edit[];
+  /** Whether the result is all ASCII, which needs no decoding and half the memory. */
+  readonly isAscii?: boolean;
+}
+
+export const COMMONJS_PARAMETERS = 'exports, require, module, __filename, __dirname';
+export const WRAP_ONLY: Rewrite = { head: `(function (${COMMONJS_PARAMETERS}) {\n`, edits: [] };
+export const TAIL = '\n})';
 
 /**
- * A CommonJS file as a function expression. It is read into the middle of its wrapper, because touching
- * fresh memory is most of what a warm start costs, and joining strings would copy megabytes again.
+ * Reads a file with room around it for the rewrite that it is expected to need. Touching fresh memory is
+ * most of what a warm start costs, and joining strings would copy megabytes again.
  */
-export function readWrapped(file: string): Buffer {
-  const bytes = readInto(
-    file,
-    (size) => Buffer.allocUnsafeSlow(HEAD.length + size + TAIL.length),
-    HEAD.length,
-  );
-  const whole = Buffer.from(bytes.buffer, 0, HEAD.length + bytes.length + TAIL.length);
-  whole.write(HEAD);
-  whole.write(TAIL, HEAD.length + bytes.length);
-  if (bytes.toString('latin1', 0, 2) === '#!') bytes.write('//');
-  return whole;
+export function readSource(file: string, expected: Rewrite): Buffer {
+  return readInto(allocate(statSync(file).size, expected), file);
 }
 
-/** Reads a file into the buffer that `roomFor` gives, and returns the part that it filled. */
-export function readInto(file: string, roomFor: (size: number) => Buffer, offset = 0): Buffer {
-  const descriptor = openSync(file, 'r');
-  try {
-    const { size } = fstatSync(descriptor);
-    const bytes = roomFor(size).subarray(offset, offset + size);
-    let filled = 0;
-    for (let read = -1; filled < size && read !== 0; filled += read)
-      read = readSync(descriptor, bytes, filled, size - filled, filled);
-    return bytes.subarray(0, filled);
-  } finally {
-    closeSync(descriptor);
+/** The rewritten text. It uses up `source`, which must come from `readSource`. */
+export function applyRewrite(source: Buffer, rewrite: Rewrite): string {
+  if (source.byteOffset < growth(rewrite)) {
+    const roomier = allocate(source.length, rewrite);
+    source.copy(roomier);
+    return applyRewrite(roomier, rewrite);
   }
+  if (source.toString('latin1', 0, 2) === '#!') source.write('//');
+  const whole = Buffer.from(source.buffer);
+  let [read, written] = [0, whole.write(rewrite.head)];
+  for (const [start, end, text] of [...rewrite.edits, [source.length, source.length, TAIL] as const]) {
+    const from = source.byteOffset + read;
+    if (from !== written) whole.copyWithin(written, from, source.byteOffset + start);
+    written += start - read;
+    written += whole.write(text, written);
+    read = end;
+  }
+  return whole.toString(rewrite.isAscii ? 'latin1' : 'utf8', 0, written);
 }
 
-/** Gives a buffer's memory back now, where Node can, and not at some later collection. */
-export function release({ buffer }: Buffer): void {
-  (buffer as { transfer?(length: number): void }).transfer?.(0);
+function allocate(size: number, rewrite: Rewrite): Buffer {
+  const before = growth(rewrite);
+  return Buffer.allocUnsafeSlow(before + size + TAIL.length).subarray(before, before + size);
+}
+
+function growth({ head, edits }: Rewrite): number {
+  return edits.reduce((sum, [start, end, text]) => sum + text.length - (end - start), head.length);
 }

@@ -1,97 +1,73 @@
-import { appendFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { constants, Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
-import { makeFolder, viaTemporaryFile } from '../base/files.js';
-import { fileSize } from '../base/stat.js';
-import { readInto, readWrapped, release } from './bundle-source.js';
+import { release } from './buffers.js';
+import { applyRewrite, type Rewrite, readSource, WRAP_ONLY } from './bundle-source.js';
+import { cachePath, readCache } from './cache-file.js';
+import { withNewSubcommand } from './subcommands.js';
 
-interface Header {
+export interface Bundle<R extends Rewrite> {
   readonly file: string;
-  /** V8 checks only the length of the source, and not the cache's own bytes at all. */
-  readonly source: number;
-  readonly data: number;
-  /** The subcommands whose functions are in the cache, as checksums. */
-  readonly commands: readonly number[];
+  /** What stack traces call it. */
+  readonly name: string;
+  /** Asked only when the cache does not know. `null` if the source can only be loaded the ordinary way. */
+  planRewrite(source: Buffer, folder: string): Promise<R | null>;
 }
 
-const HEADER_BYTES = 4096;
-/** The cache is taken again after each new subcommand, up to this many. */
-const MOST_COMMANDS = 6;
+export type Body = (...parameters: unknown[]) => unknown;
 
-/** `import(`, unless it stands in a JSDoc type. */
-const DYNAMIC_IMPORT = /(?<![\w$])import\s*\((?<!\* @\w+ \{[^\n]{0,200})/;
+interface Header<R> {
+  readonly file: string;
+  /** The file's checksum, since V8 checks only its length. */
+  readonly source: number;
+  readonly rewrite: R | null;
+  readonly subcommands: readonly number[];
+}
 
 /**
- * Compiles a CommonJS bundle through a V8 code cache that is taken when the process exits, so that it has
- * the functions that ran. Gives nothing for a file that has to be loaded the ordinary way.
+ * Compiles a bundle through a V8 code cache that is taken when the process exits, so that it has the
+ * functions that ran. Gives nothing for a file that has to be loaded the ordinary way.
  */
-export function compileWithCache(file: string, folder: string): (() => unknown) | undefined {
-  if (!crc32) return undefined;
-  const path = join(folder, `${cacheName(file)}.bin`);
-  const bytes = readWrapped(file);
-  const identity = { file, source: crc32(bytes) };
-  const text = bytes.toString();
-  const cached = readCache(path, identity, bytes);
-  // Code from a cache cannot `import()` on Node 20, and later versions print a warning when it does.
-  if (!cached && DYNAMIC_IMPORT.test(text)) return undefined;
+export async function compileWithCache<R extends Rewrite>(
+  { file, name, planRewrite }: Bundle<R>,
+  folder: string,
+): Promise<{ body: Body; rewrite: R } | undefined> {
+  const path = cachePath(folder, file);
+  const found = readCache<Header<R>>(path);
+  const bytes = readSource(file, found?.header.rewrite ?? WRAP_ONLY);
+  const source = crc32(bytes);
+  const cache = found?.header.file === file && found.header.source === source ? found : undefined;
+  const rewrite = cache ? cache.header.rewrite : await planRewrite(bytes, folder);
 
-  const script = new Script(text, {
-    filename: file,
-    lineOffset: -1,
-    cachedData: cached?.data,
-    importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
-  });
+  const text = rewrite && applyRewrite(bytes, rewrite);
+  const cachedData = cache?.readData(bytes);
+  const script = text ? compile(text, name, cachedData) : undefined;
   release(bytes);
-
-  const known = cached && !script.cachedDataRejected ? cached.commands : [];
-  const command = crc32(process.argv.slice(2).find((arg) => !arg.startsWith('-')) ?? '');
-  if (!known.includes(command) && known.length < MOST_COMMANDS) {
-    process.once('exit', () =>
-      writeCache(folder, path, script, { ...identity, commands: [...known, command] }),
-    );
+  if (!rewrite || !script) {
+    // Noted, so that the next start does not work it out again.
+    if (!cache) await saveAtExit(path, { file, source, rewrite: null, subcommands: [] }, undefined);
+    return undefined;
   }
-  return script.runInThisContext();
+
+  const isAccepted = cache && cachedData && !script.cachedDataRejected;
+  const subcommands = withNewSubcommand(isAccepted ? cache.header.subcommands : []);
+  if (subcommands) await saveAtExit(path, { file, source, rewrite, subcommands }, script);
+  return { body: script.runInThisContext(), rewrite };
 }
 
-/** V8 turns down a cache made by another version or under other flags, so each gets its own. */
-function cacheName(file: string): string {
-  const options = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/\s+/)];
-  const flags = options.filter((option) => /^--(?!require|import|(experimental-)?loader)/.test(option));
-  return `${process.version}-${process.arch}-${crc32(file).toString(16)}-${crc32(flags.join(' ')).toString(16)}`;
-}
-
-/** `spare` is a buffer that has served its turn. The cache is read into it, if it fits. */
-function readCache(
-  path: string,
-  { file, source }: Pick<Header, 'file' | 'source'>,
-  spare: Buffer,
-): { data: Buffer; commands: readonly number[] } | undefined {
+/** Compiles a wrapped source. A syntax error is left for Node's own loader to report. */
+export function compile(text: string, filename: string, cachedData?: Buffer): Script | undefined {
   try {
-    if (!fileSize(path)) return undefined;
-    const bytes = readInto(path, (size) => (size <= spare.length ? spare : Buffer.allocUnsafeSlow(size)));
-    const header = JSON.parse(bytes.toString('utf8', 0, HEADER_BYTES)) as Header;
-    const data = bytes.subarray(HEADER_BYTES);
-    const isOurs = header.file === file && header.source === source && header.data === crc32(data);
-    return isOurs ? { data, commands: [...header.commands] } : undefined;
+    // The loader serves only an `import()` that is put together at run time, for `eval`.
+    const importModuleDynamically = constants.USE_MAIN_CONTEXT_DEFAULT_LOADER;
+    return new Script(text, { filename, lineOffset: -1, cachedData, importModuleDynamically });
   } catch {
-    // A cache that cannot be read is no cache.
     return undefined;
   }
 }
 
-function writeCache(folder: string, path: string, script: Script, header: Omit<Header, 'data'>): void {
-  try {
-    makeFolder(folder);
-    viaTemporaryFile(path, (temporary) => {
-      // Made first, so that a read-only cache is found out before the costly step.
-      writeFileSync(temporary, '');
-      const data = script.createCachedData();
-      const head = Buffer.alloc(HEADER_BYTES, ' ');
-      head.write(JSON.stringify({ ...header, data: crc32(data) }));
-      for (const part of [head, data]) appendFileSync(temporary, part);
-    });
-  } catch {
-    // The manager has finished, and its result stands whether or not the next run is faster.
-  }
+async function saveAtExit(path: string, header: Header<Rewrite>, script: Script | undefined): Promise<void> {
+  const { writeCache } = await import('./cache-writer.js');
+  process.once('exit', () =>
+    writeCache(path, () => ({ header, data: script?.createCachedData() ?? Buffer.alloc(0) })),
+  );
 }

@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs';
-import Module from 'node:module';
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import type { Environment } from '../base/environment.js';
 import { realPath } from '../base/stat.js';
 import { startupFolder } from '../settings/home.js';
-import { compileWithCache } from './code-cache.js';
+import { compileCommonJsBundle, interceptOnce } from './commonjs-bundle.js';
+import { nodeLoader } from './node-loader.js';
 
 export interface ScriptFiles {
   readonly file: string;
@@ -12,50 +12,27 @@ export interface ScriptFiles {
   readonly bundle?: string | undefined;
 }
 
-type Loader = (module: LoadingModule, filename: string) => void;
-
-export interface LoadingModule extends NodeJS.Module {
-  _compile(source: string, filename: string): unknown;
-}
-
-/** The parts of Node's loader that tools such as Yarn's Plug'n'Play also build on. */
-const internals = Module as unknown as {
-  _extensions: Record<string, Loader>;
-  _load(request: string, parent: null, isMain: boolean): void;
-  enableCompileCache?(folder: string): void;
-  runMain(file: string): void;
-  prototype: LoadingModule;
-};
+type Start = () => void;
 
 /** Runs a JavaScript manager as this process's main module, as if Node had been started on it. */
-export function runScript({ file, bundle }: ScriptFiles, args: readonly string[], env: Environment): void {
-  const caches =
-    env.NODE_DISABLE_COMPILE_CACHE || env.NODE_V8_COVERAGE ? undefined : startupFolder(env, process.cwd());
-  process.argv = [process.execPath, file, ...args];
-  if (bundle) interceptOnce(realPath(bundle), caches && join(caches, 'code'));
-
-  // Outside any promise of ours, so that what the manager throws is its own uncaught exception.
-  process.nextTick(() => {
-    // A lone script is CommonJS whatever lies above the cache, which `runMain` would go by.
-    if (bundle === file) return internals._load(file, null, true);
-    if (caches && !bundle) internals.enableCompileCache?.(join(caches, 'modules'));
-    return internals.runMain(file);
-  });
+export function runScript(files: ScriptFiles, args: readonly string[], env: Environment): void {
+  const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
+  const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
+  process.argv = [process.execPath, files.file, ...args];
+  void prepare(files, caches)
+    // Whatever keeps a cache from working must not keep the manager from running.
+    .catch(() => prepare(files, undefined))
+    // Outside any promise of ours, so that what the manager throws is its own uncaught exception.
+    .then((start) => process.nextTick(start));
 }
 
-/** Takes over the loading of one file, and then steps out of the way. */
-function interceptOnce(bundle: string, cacheFolder: string | undefined): void {
-  const ordinary = internals._extensions['.js'] as Loader;
-  // Taken now, since Yarn 1 puts a slower cache of its own in its place.
-  const compile = internals.prototype._compile;
-  const intercept: Loader = (module, filename) => {
-    if (filename !== bundle) return ordinary(module, filename);
-    if (internals._extensions['.js'] === intercept) internals._extensions['.js'] = ordinary;
-    const body = cacheFolder && compileWithCache(filename, cacheFolder);
-    if (!body) return void compile.call(module, readFileSync(filename, 'utf8'), filename);
-    // Node makes the real `require` and its companions for an empty module, and the bundle borrows them.
-    const scope = compile.call(module, 'return arguments', filename) as IArguments;
-    return void Reflect.apply(body, module.exports, scope);
-  };
-  internals._extensions['.js'] = intercept;
+/** Puts in place the cache that suits the manager's layout. None of the manager's code runs yet. */
+async function prepare({ file, bundle }: ScriptFiles, caches: string | undefined): Promise<Start> {
+  const runMain: Start = () => nodeLoader.runMain(file);
+  if (!bundle) return runMain;
+  const real = realPath(bundle);
+  const body = caches ? await compileCommonJsBundle(real, caches) : undefined;
+  interceptOnce(real, body);
+  // A lone script is CommonJS whatever lies above the cache, which `runMain` would go by.
+  return bundle === file ? () => nodeLoader._load(file, null, true) : runMain;
 }
