@@ -44,6 +44,18 @@ test('a damaged cache, or one of other code of the same length, is ignored', asy
   expect(await box.ok('packbridge pnpm')).toBe('six');
 });
 
+test('a bundle can import() from its cache, and its columns stay where they are', async () => {
+  const { box, caches, bundle } = await withBundle(
+    "/** @type {import('./x')} */\nimport('./word.mjs').then(({ word }) => console.log('é', word, /:\\d+:\\d+/.exec(new Error().stack)[0]));",
+    { 'dist/word.mjs': "export const word = 'one';" },
+  );
+  const runs = [await box.run('packbridge pnpm'), await box.run('packbridge pnpm')];
+  const bare = await box.run(['node', bundle]);
+  expect(bare).toMatchObject({ stdout: expect.stringMatching(/^é one :2:\d+\n$/), stderr: '' });
+  expect(runs).toEqual([bare, bare]);
+  expect(caches().map(holdsCode)).toEqual([true]);
+});
+
 test.for([
   [
     'hides import() in a string',

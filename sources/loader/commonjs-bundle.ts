@@ -25,6 +25,10 @@ export function interceptOnce(bundle: string, body: Body | undefined): void {
   nodeLoader._extensions['.js'] = intercept;
 }
 
-async function planRewrite(source: Buffer): Promise<Rewrite | null> {
-  return findImportCalls(source).length === 0 ? WRAP_ONLY : null;
+async function planRewrite(source: Buffer, folder: string): Promise<Rewrite | null> {
+  const calls = findImportCalls(source);
+  if (calls.length === 0) return WRAP_ONLY;
+  // Lexing pays only if its result can be kept.
+  if (!(await import('./cache-writer.js')).canWriteCache(folder)) return null;
+  return (await import('./rewrite-commonjs.js')).rewriteCommonJs(source, calls);
 }
