@@ -31,6 +31,11 @@ async function prepare({ file, bundle }: ScriptFiles, caches: string | undefined
   const runMain: Start = () => nodeLoader.runMain(file);
   if (!bundle) return runMain;
   const real = realPath(bundle);
+  if (bundle.endsWith('.mjs')) {
+    if (caches) await (await import('./module-bundle.js')).cacheModuleBundle(real, caches);
+    return runMain;
+  }
+
   const body = caches ? await compileCommonJsBundle(real, caches) : undefined;
   interceptOnce(real, body);
   // A lone script is CommonJS whatever lies above the cache, which `runMain` would go by.
