@@ -29,7 +29,10 @@ export function runScript(files: ScriptFiles, args: readonly string[], env: Envi
 /** Puts in place the cache that suits the manager's layout. None of the manager's code runs yet. */
 async function prepare({ file, bundle }: ScriptFiles, caches: string | undefined): Promise<Start> {
   const runMain: Start = () => nodeLoader.runMain(file);
-  if (!bundle) return runMain;
+  if (!bundle) {
+    if (caches) (await import('./package-modules.js')).cachePackageModules(realPath(file), caches);
+    return runMain;
+  }
   const real = realPath(bundle);
   if (bundle.endsWith('.mjs')) {
     if (caches) await (await import('./module-bundle.js')).cacheModuleBundle(real, caches);
