@@ -40,6 +40,10 @@ async function prepare({ file, bundle }: ScriptFiles, caches: string | undefined
   }
 
   const body = caches ? await compileCommonJsBundle(real, caches) : undefined;
+  if (bundle === file && !body) {
+    const { hasModuleSyntax, runAsModule } = await import('./module-script.js');
+    if (hasModuleSyntax(real)) return () => runAsModule(real);
+  }
   interceptOnce(real, body);
   // A lone script is CommonJS whatever lies above the cache, which `runMain` would go by.
   return bundle === file ? () => nodeLoader._load(file, null, true) : runMain;
