@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { release } from './buffers.js';
 import { compileWithCache } from './code-cache.js';
 import { isLoadingCustomised } from './custom-loading.js';
 import { nodeLoader } from './node-loader.js';
@@ -46,5 +47,12 @@ await globalThis['${HANDOVER}']()($mport, ${bindings});
 async function planRewrite(source: Buffer, folder: string): Promise<ModuleRewrite | null> {
   // Lexing pays only if its result can be kept.
   if (!(await import('./cache-writer.js')).canWriteCache(folder)) return null;
-  return (await import('./rewrite-module.js')).rewriteModule(source);
+  return (await import('./rewrite-worker.js')).rewriteInWorker(source);
+}
+
+/** The worker's entry point. */
+export async function rewriteInThisThread(source: Buffer): Promise<ModuleRewrite | null> {
+  const text = source.toString('latin1');
+  release(source);
+  return (await import('./rewrite-module.js')).rewriteModule(text);
 }

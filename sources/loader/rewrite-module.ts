@@ -17,10 +17,10 @@ const PLAIN_DECLARATION = /^import([\w$\s,{}*]*?)(?:\bfrom\s*)?(['"])[\w:/]+\2$/
 /**
  * Turns an ES module into a function whose parameters are its imports. A parameter is not a live binding and
  * a function has no exports, so this is only for a program that imports nothing but Node's built-in modules.
+ * `text` is the file read as Latin-1, so that positions in it are byte offsets.
  */
-export async function rewriteModule(source: Buffer): Promise<ModuleRewrite | null> {
-  if (source.includes(IMPORT_PARAMETER)) return null;
-  const text = source.toString('latin1');
+export async function rewriteModule(text: string): Promise<ModuleRewrite | null> {
+  if (text.includes(IMPORT_PARAMETER)) return null;
   const lexed = await lex(text);
   if (!lexed || lexed.exports.length > 0) return null;
 
