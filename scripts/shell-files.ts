@@ -12,7 +12,7 @@ import { NODE, TOOLS } from '../sources/tools/tool.js';
 
 const read = (name: string): string => readFileSync(join(PACKAGE_ROOT, 'shims', name), 'utf8');
 
-const withoutComments = (text: string): string => text.replace(/^ *#.*\n|^\n/gm, '');
+const withoutComments = (text: string): string => text.replace(/^ *#.*\n|^\n|^ +/gm, '');
 
 export function shimTemplate(): string {
   return read('shim.sh').replace("'@environment@'\n", () =>
@@ -21,12 +21,19 @@ export function shimTemplate(): string {
 }
 
 export function shellLauncher(): string {
-  const [checks, programs, args, main] = ['checks', 'programs', 'arguments', 'main'].map((name) =>
+  const flags = [...new Set(TOOLS.flatMap((tool) => tool.arguments?.folderFlags ?? []))];
+  return withoutComments(read('launcher/main.sh')).replace(
+    "'@folder-flags@'",
+    flags.map((flag) => `*' ${flag}'*`).join('|'),
+  );
+}
+
+/** What only some starts need. */
+export function launcherFunctions(): string {
+  const files = ['checks', 'programs', 'arguments', 'decide'].map((name) =>
     withoutComments(read(`launcher/${name}.sh`)),
   );
-  const flags = [...new Set(TOOLS.flatMap((tool) => tool.arguments?.folderFlags ?? []))];
-  const mention = flags.map((flag) => `*' ${flag}'*`).join(' | ');
-  return [commandTable(), checks, programs, args, main?.replace("'@folder-flags@'", mention)].join('');
+  return [commandTable(), ...files].join('');
 }
 
 /** What the launcher has to know of each command, from `config.json`. */

@@ -14,7 +14,8 @@ fi
 # Starts a program in this process, with the variables as the caller had them.
 _pb_exec() {
   if [ -n "${_pb_LC_ALL+set}" ]; then
-    if [ -n "$_pb_LC_ALL" ]; then { LC_ALL=$_pb_LC_ALL; } 2>/dev/null; else unset LC_ALL; fi
+    # shellcheck disable=SC3045 # Only bash gets here.
+    if [ -n "$_pb_LC_ALL" ]; then { LC_ALL=$_pb_LC_ALL; } 2>/dev/null; else export -n LC_ALL; fi
     if [ -n "${_pb_PWD-}" ]; then PWD=$_pb_PWD; else unset PWD; fi
     [ -z "${_pb_PS1-}" ] || export PS1="$_pb_PS1"
     [ -z "${_pb_PS2-}" ] || export PS2="$_pb_PS2"

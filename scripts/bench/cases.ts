@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { create } from 'tar';
-import { distFile } from '../../sources/base/installation.js';
-import { corepackFor, NODE_VERSIONS, realNode, realPackage } from '../real-packages.js';
-import { type Contestant, time } from './measure.js';
+import { NODE_VERSIONS, realPackage } from '../real-packages.js';
+import type { Label, Machine } from './machine.js';
+import { isNative, LABELS, machineMaker, PNPM_12_EXECUTABLE } from './machine.js';
+import type { Contestant } from './measure.js';
 import type { Mirror } from './mirror.js';
 
 export interface Case {
@@ -14,76 +15,8 @@ export interface Case {
   prepare(): Promise<{ packbridge: Contestant; corepack?: Contestant; bare?: Contestant }>;
 }
 
-type Tool = 'packbridge' | 'corepack';
-
-const PLATFORM = `${process.platform}-${process.arch}`;
-const PNPM_12_EXECUTABLE = `@pnpm/exe.${PLATFORM}@12.29.0`;
-
-/** Each manager's release, and the package and file that run it with no bridge. */
-const MANAGERS = {
-  'pnpm 12': ['pnpm@12.29.0', PNPM_12_EXECUTABLE, 'pnpm'],
-  Bun: ['bun@1.4.5', `@oven/bun-${PLATFORM.replace('arm64', 'aarch64')}@1.4.5`, 'bin/bun'],
-  'pnpm 10': ['pnpm@10.34.10', 'pnpm@10.34.10', 'bin/pnpm.cjs'],
-  'pnpm 11': ['pnpm@11.29.1', 'pnpm@11.29.1', 'bin/pnpm.mjs'],
-  'Yarn 1': ['yarn@1.22.22', 'yarn@1.22.22', 'bin/yarn.js'],
-  'Yarn 4': ['yarn@4.18.1', '@yarnpkg/cli-dist@4.18.1', 'bin/yarn.js'],
-  npm: ['npm@10.9.11', 'npm@10.9.11', 'bin/npm-cli.js'],
-} as const;
-
-type Label = keyof typeof MANAGERS;
-
-export const PACKAGES: string[] = [
-  ...new Set(Object.values(MANAGERS).flatMap(([id, runs]) => (id.startsWith('yarn') ? runs : [id, runs]))),
-  `node-${PLATFORM}@${NODE_VERSIONS[24]}`,
-];
-
 export function casesFor(major: 20 | 24, root: string, mirror: Mirror): Case[] {
-  const node = realNode(major);
-  const isNative = (label: Label): boolean => label === 'pnpm 12' || label === 'Bun';
-  let machines = 0;
-
-  /** A fresh home, cache and PATH, with a tool's shims enabled, and a project in it. */
-  async function machine(tool: Tool | 'bare', label: Label, shims: string[] = []) {
-    const base = join(root, `${major}-${machines++}`);
-    const [bin, tools, cwd, temp, cache] = ['bin', 'tools', 'project', 'tmp', 'cache'].map((name) =>
-      join(base, name),
-    ) as [string, string, string, string, string];
-    for (const folder of [bin, tools, cwd, temp]) mkdirSync(folder, { recursive: true });
-    symlinkSync(node, join(tools, 'node'));
-    const env = {
-      PATH: `${bin}:${tools}:/usr/bin:/bin`,
-      HOME: base,
-      TMPDIR: temp,
-      COREPACK_HOME: cache,
-      COREPACK_NPM_REGISTRY: mirror.url,
-      COREPACK_NODE_MIRROR: 'npm',
-      COREPACK_INTEGRITY_KEYS: '0',
-      COREPACK_ENABLE_DOWNLOAD_PROMPT: '0',
-      npm_config_registry: mirror.url,
-      npm_config_update_notifier: 'false',
-      npm_config_audit: 'false',
-    };
-    const [id, runs, file] = MANAGERS[label];
-    const [name = ''] = id.split('@');
-    const manifest = { name: 'bench', license: 'MIT', scripts: { empty: 'true' }, packageManager: id };
-    writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest, null, 2));
-    const cli = (...args: string[]): Promise<number> =>
-      time({
-        argv: [node, tool === 'corepack' ? corepackFor(major) : distFile('packbridge.js'), ...args],
-        cwd,
-        env,
-      });
-
-    if (tool !== 'corepack') await cli('use', id, '--no-install');
-    else await cli('use', id);
-    if (tool !== 'bare') await cli('enable', name, ...shims, '--install-directory', bin);
-    const entry = join(realPackage(runs).folder, file);
-    const argv = tool !== 'bare' ? [join(bin, name)] : isNative(label) ? [entry] : [node, entry];
-    await time({ argv: [...argv, 'install'], cwd, env });
-    return { argv, cwd, env, cli, cache, temp };
-  }
-
-  type Machine = Awaited<ReturnType<typeof machine>>;
+  const machine = machineMaker(major, root, mirror);
 
   const contest = (
     title: string,
@@ -125,18 +58,75 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror): Case[] {
     return { ...running('--version')(given), cwd };
   };
 
-  const nodeShim: Case = {
-    title: 'node, `--version`',
+  /** Each start is the first in its package. */
+  const inWorkspace =
+    (size: number) =>
+    (given: Machine): Contestant => {
+      const folders = Array.from({ length: size }, (_, index) =>
+        join(given.cwd, 'packages', `package-${index}`),
+      );
+      for (const folder of folders) {
+        mkdirSync(folder, { recursive: true });
+        writeFileSync(
+          join(folder, 'package.json'),
+          JSON.stringify({ name: basename(folder), engines: { node: '>=20' } }),
+        );
+      }
+      writeFileSync(join(given.cwd, 'pnpm-workspace.yaml'), 'packages: [packages/*]\n');
+      let starts = 0;
+      return { ...running('--version')(given), cwd: () => folders[starts++ % size] ?? '' };
+    };
+
+  const withFolderOption = (given: Machine): Contestant => {
+    inWorkspace(1)(given);
+    return running('-C', 'packages/package-0', '--version')(given);
+  };
+
+  const withoutRecord = (given: Machine): Contestant => ({
+    ...running('--version')(given),
+    reset: () => rmSync(join(given.cache, 'startup-v1'), { recursive: true, force: true }),
+  });
+
+  const lockedPnpm: Case = {
+    title: 'pnpm 12 with `packbridge.lock`, `--version`',
     weight: 5,
     async prepare() {
-      const { cwd, env, cli, cache } = await machine('packbridge', 'npm', ['node']);
-      await cli('use', `node@${NODE_VERSIONS[24]}`);
-      const running = (file: string): Contestant => ({ argv: [file, '--version'], cwd, env });
+      const ours = await machine('packbridge', 'pnpm 12');
+      await ours.cli('lock');
       return {
-        packbridge: running(join(dirname(cwd), 'bin', 'node')),
-        bare: running(join(cache, 'v1', 'node', NODE_VERSIONS[24], 'bin', 'node')),
+        packbridge: running('--version')(ours),
+        bare: running('--version')(await machine('bare', 'pnpm 12')),
       };
     },
+  };
+
+  /** `argumentsIn` gives Node's arguments on a machine that pins it. */
+  const nodeShim = (title: string, argumentsIn: (machine: Machine) => Promise<string[]>): Case => ({
+    title: `node, ${title}`,
+    weight: 5,
+    async prepare() {
+      const ours = await machine('packbridge', 'npm 10', ['node']);
+      await ours.cli('use', `node@${NODE_VERSIONS[22]}`);
+      const args = await argumentsIn(ours);
+      const starting = (file: string): Contestant => ({ ...ours, argv: [file, ...args] });
+      return {
+        packbridge: starting(join(dirname(ours.cwd), 'bin', 'node')),
+        bare: starting(join(ours.cache, 'v1', 'node', NODE_VERSIONS[22], 'bin', 'node')),
+      };
+    },
+  });
+
+  /** The link that npm makes for a global package, which the system hands to `node`. */
+  const globalCommand = async ({ cwd }: Machine): Promise<string[]> => {
+    const [folder, link] = [
+      join(dirname(cwd), 'lib/node_modules/command'),
+      join(dirname(cwd), 'bin/command'),
+    ];
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, 'package.json'), JSON.stringify({ bin: 'cli.js', engines: { node: '>=20' } }));
+    writeFileSync(join(folder, 'cli.js'), '');
+    symlinkSync(join(folder, 'cli.js'), link);
+    return [link];
   };
 
   /** pnpm 12 with an executable package ten times the real size, to show that memory does not follow it. */
@@ -154,13 +144,21 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror): Case[] {
     },
   };
 
-  const labels = (Object.keys(MANAGERS) as Label[]).filter((label) => major > 20 || label !== 'pnpm 11');
+  const labels = LABELS.filter((label) => major > 20 || label !== 'pnpm 11');
   return [
     ...labels.flatMap((label) => [
       contest('`--version`', label, running('--version')),
       contest('`run`', label, running('run', 'empty')),
     ]),
-    nodeShim,
+    contest('`install` with nothing to do', 'npm 11', running('install')),
+    nodeShim('`--version`', async () => ['--version']),
+    nodeShim('a global command', globalCommand),
+    nodeShim('`--version` with `packbridge.lock`', ({ cli }) => cli('lock').then(() => ['--version'])),
+    lockedPnpm,
+    contest('first call in one of 200 packages', 'pnpm 12', inWorkspace(200)),
+    contest('first call in one of 2,000 packages', 'pnpm 12', inWorkspace(2000)),
+    contest('`-C`', 'pnpm 12', withFolderOption),
+    { ...contest('no record', 'pnpm 12', withoutRecord), weight: 2 },
     ...(['pnpm 12', 'pnpm 10'] as const).flatMap((label) => [
       contest('first run', label, fromEmptyCache, false),
       contest('at scale', label, atScale),

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 
 export interface Contestant {
   readonly argv: readonly string[];
-  readonly cwd: string;
+  /** A function gives the folder of each start. */
+  readonly cwd: string | (() => string);
   readonly env: Readonly<Record<string, string | undefined>>;
   /** Runs before each start, off the clock. */
   readonly reset?: () => void;
@@ -54,7 +55,7 @@ export function time({ argv, cwd, env, reset }: Contestant): Promise<number> {
   reset?.();
   return new Promise((resolve, reject) => {
     const child = spawn('/bin/bash', ['-c', STOPWATCH, 'stopwatch', ...argv], {
-      cwd,
+      cwd: typeof cwd === 'string' ? cwd : cwd(),
       env,
       stdio: ['ignore', 'pipe', 'pipe'],
     });

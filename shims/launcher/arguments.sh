@@ -24,3 +24,13 @@ _pb_folder_argument() {
     shift
   done
 }
+
+# Moves _pb_start to that folder, or empties it if the folder cannot be told.
+_pb_follow_folder_option() {
+  [ -n "$_pb_folder_flags" ] || return 0
+  _pb_folder_argument "$@" || _pb_start=
+  [ -n "$_pb_start" ] && [ -n "$_pb_folder" ] || return 0
+  case $_pb_folder in /*) ;; *) _pb_folder=${_pb_start%/}/$_pb_folder ;; esac
+  # Node takes `..` away before it follows links. The slash keeps a line break at the end of a name.
+  _pb_moved=yes _pb_start=$(cd -L "$_pb_folder" 2>/dev/null && cd -P . && printf %s/ "${PWD%/}")
+}

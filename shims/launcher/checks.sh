@@ -17,10 +17,6 @@ _pb_read() {
   done <"$1" && [ ${#_pb_text} -le "$2" ] && _pb_text=$_pb_text$_pb_line
 }
 
-_pb_holds() {
-  _pb_read "$1" ${#2} && [ "$_pb_text" = "$2" ]
-}
-
 _pb_starts_with() {
   _pb_text='' _pb_line=
   _pb_read "$1" ${#2}
@@ -43,6 +39,17 @@ _pb_has_lines() {
   done <"$_pb_file" && [ "$_pb_text" = "$_pb_wanted" ]
 }
 
+# Whether a folder holds the given names and no others.
+_pb_lists() {
+  _pb_listed=$1
+  shift
+  for _pb_name; do [ -e "$_pb_listed/$_pb_name" ] || return 1; done
+  _pb_count=$#
+  set -- "$_pb_listed"/*
+  [ -e "$1" ] || shift
+  [ $# -eq "$_pb_count" ]
+}
+
 _pb_mentions() {
   _pb_subject=$1
   shift
@@ -56,13 +63,11 @@ _pb_lacks() {
   _pb_read "$1" 16384 && shift && ! _pb_mentions "$_pb_text" "$@"
 }
 
-# Whether a folder holds the given names and no others.
-_pb_lists() {
-  _pb_listed=$1
-  shift
-  for _pb_name; do [ -e "$_pb_listed/$_pb_name" ] || return 1; done
-  _pb_count=$#
-  set -- "$_pb_listed"/*
-  [ -e "$1" ] || shift
-  [ $# -eq "$_pb_count" ]
+# Whether no folder between here and the record's has anything to say, which the record's _pb_is_neutral tells.
+_pb_between() {
+  _pb_folder=${_pb_start%/}
+  while [ "$_pb_folder" != "$_pb_anchor" ]; do
+    _pb_is_neutral "$_pb_folder" || return 1
+    _pb_folder=${_pb_folder%/*}
+  done
 }

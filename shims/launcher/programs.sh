@@ -80,3 +80,10 @@ _pb_drop_path() {
   done
   PATH=${PATH#:}
 }
+
+# packbridge itself must start whatever the project pins, if only to change that pin. It puts the options back.
+_pb_run_packbridge() {
+  [ -z "${NODE_OPTIONS-}" ] || export COREPACK_NODE_OPTIONS="$NODE_OPTIONS"
+  unset NODE_OPTIONS
+  _pb_run_own "$@"
+}

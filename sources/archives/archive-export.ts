@@ -5,6 +5,7 @@ import { createGzip } from 'node:zlib';
 import { Pack } from 'tar/pack';
 import { makeFolder, remove, rename, temporaryName, writeFailure } from '../base/files.js';
 import type { Entry } from '../cache/entry.js';
+import { isPythonCache } from '../cache/verify.js';
 
 /** Two empty blocks end a tar stream. */
 const END_OF_ARCHIVE = 1024;
@@ -38,6 +39,7 @@ async function* tarStream(entries: readonly Entry[]): AsyncGenerator<Buffer> {
       cwd: folder,
       portable: true,
       strict: true,
+      filter: (path) => !isPythonCache(path),
       onWriteEntry(item) {
         item.path = `${name}/${item.path.replace(/^\.(\/|$)/, '')}`;
         if (item.type === 'Link') item.linkpath = `${name}/${item.linkpath?.replace(/^\.\//, '')}`;

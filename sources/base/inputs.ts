@@ -5,7 +5,7 @@ import { ancestors } from './folders.js';
 import { LIMITS, tooLarge } from './limits.js';
 import type { Observation, SearchedFiles } from './observation.js';
 import { linesWith, modifiedTime, readHead } from './observation.js';
-import { findInstalled } from './programs.js';
+import { searchInstalled } from './programs.js';
 import { fileSize, visibleNamesIn } from './stat.js';
 import { decodeText, plainText } from './text.js';
 
@@ -88,8 +88,8 @@ export class Inputs {
 
   /** The program that a command would start without packbridge. */
   installed(command: string): string | undefined {
-    const path = findInstalled(this.#env, command);
-    this.#note({ kind: 'installed', command, path: path ?? '' });
+    const { path, vacant } = searchInstalled(this.#env, command);
+    this.#note({ kind: 'installed', command, path: path ?? '', searchPath: this.#env.PATH ?? '', vacant });
     return path;
   }
 

@@ -12,8 +12,13 @@ export type Observation = { readonly path: string } & (
   | { readonly kind: 'listing'; readonly names: readonly string[] }
   /** For a program, which is too large to compare. In whole seconds. */
   | { readonly kind: 'modified'; readonly time: number }
-  /** What `findInstalled` gave for a command. The path is empty for none. */
-  | { readonly kind: 'installed'; readonly command: string }
+  /** What `findInstalled` gave for a command. The path is empty for none. `vacant` are the places before it. */
+  | {
+      readonly kind: 'installed';
+      readonly command: string;
+      readonly searchPath: string;
+      readonly vacant: readonly string[];
+    }
 );
 
 /**

@@ -35,15 +35,26 @@ export function* programsOnPath(env: Environment, command: string): Generator<st
 
 /**
  * The program that a command would start if packbridge were not there: the first on PATH that is not ours, or the
- * one that a shim replaced. `_pb_find` in `shims/launcher.sh` makes the same search.
+ * one that a shim replaced. `_pb_find` in `shims/launcher/programs.sh` makes the same search.
  */
 export function findInstalled(env: Environment, command: string): string | undefined {
+  return searchInstalled(env, command).path;
+}
+
+/** The same, with the places that had no program. */
+export function searchInstalled(
+  env: Environment,
+  command: string,
+): { path: string | undefined; vacant: string[] } {
   const inherited = parseNodeProgram(env[INHERITED_NODE])?.file;
-  // Only a real program can be started without a shell.
-  for (const path of programsOnPath({ ...env, PATHEXT: command === 'npm' ? '.CMD' : '.EXE' }, command)) {
-    if (inherited && dirname(path) === dirname(inherited)) continue;
-    const found = [path, keptPath(path)].find((candidate) => isProgram(candidate) && !isShim(candidate));
-    if (found) return found;
+  const ending = IS_WINDOWS ? (command.startsWith('np') ? '.cmd' : '.exe') : '';
+  const vacant: string[] = [];
+  for (const folder of searchPath(env)) {
+    if (inherited && folder === dirname(inherited)) continue;
+    const first = join(folder, command + ending);
+    const path = isShim(first) ? keptPath(first) : first;
+    if (!isProgram(path)) vacant.push(path);
+    else if (!isShim(path)) return { path, vacant };
   }
-  return undefined;
+  return { path: undefined, vacant };
 }

@@ -38,9 +38,17 @@ export async function verifyEntry(entry: Entry | undefined, signal?: AbortSignal
   }
   const extra = filesBelow(entry.folder).find(
     (path) =>
-      !Object.hasOwn(listed, path) && ![FILE_LIST, MARKER_FILE].includes(path) && !isStranded(entry, path),
+      !Object.hasOwn(listed, path) &&
+      ![FILE_LIST, MARKER_FILE].includes(path) &&
+      !isStranded(entry, path) &&
+      !isPythonCache(path),
   );
   return extra ? damaged(`${extra} was added`) : { status: 'ok' };
+}
+
+/** Python writes these beside node-gyp's scripts whenever an addon is built. */
+export function isPythonCache(path: string): boolean {
+  return /(^|\/)__pycache__(\/[^/]+\.pyc|\/?)$/.test(path);
 }
 
 function damaged(problem: string): Verdict {

@@ -18,12 +18,16 @@ export interface NpmPackage {
 
 /** The user's own npm: the one on PATH, or the one that a shim replaced. */
 export function installedNpm({ inputs }: Context): NpmPackage | undefined {
+  const folder = installedNpmFolder(inputs);
+  return folder ? npmIn(inputs, folder) : undefined;
+}
+
+/** A link leads into the package. A launcher on Windows lies beside `node_modules`. */
+export function installedNpmFolder(inputs: Inputs): string | undefined {
   const command = inputs.installed('npm');
-  if (!command) return undefined;
-  // A link leads into the package. A launcher on Windows lies beside `node_modules`.
-  return npmIn(
-    inputs,
-    IS_WINDOWS ? join(dirname(command), 'node_modules', 'npm') : dirname(dirname(realPath(command))),
+  return (
+    command &&
+    (IS_WINDOWS ? join(dirname(command), 'node_modules', 'npm') : dirname(dirname(realPath(command))))
   );
 }
 

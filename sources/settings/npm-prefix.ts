@@ -12,7 +12,7 @@ import { isShim, programsOnPath } from '../base/programs.js';
 import { isWritable } from '../base/stat.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
-import { installedNpm } from './npm-package.js';
+import { installedNpmFolder } from './npm-package.js';
 import { holdsSecret } from './origin.js';
 
 type Setting = (key: string) => string | undefined;
@@ -50,8 +50,8 @@ export function npmLocations(context: Context): NpmLocations {
 
 /** Homebrew and the Windows installer set the prefix in a file inside npm itself. */
 function builtInSettings(context: Context): Setting {
-  const npm = installedNpm(context);
-  return npm ? settingsIn(context, join(npm.folder, 'npmrc')) : () => undefined;
+  const folder = installedNpmFolder(context.inputs);
+  return folder ? settingsIn(context, join(folder, 'npmrc')) : () => undefined;
 }
 
 function defaultPrefix({ inputs, env }: Context): string {
