@@ -2,7 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { build, type Metafile, type Plugin, transform } from 'esbuild';
@@ -17,6 +17,8 @@ import { licenceNotices } from './notices.js';
 import { installScript, launcherFunctions, shellLauncher, shimTemplate } from './shell-files.js';
 
 const PUBLIC_TYPES = ['index.d.ts', 'api/types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
+
+const WARM_ENTRIES = ['sources/launcher.ts', 'sources/script-host.ts', 'sources/loader/script.ts'];
 
 const buildId = createHash('sha256');
 
@@ -35,15 +37,18 @@ emit('build-id', `${manifest.version} ${buildId.copy().digest('hex').slice(0, 16
  */
 async function bundle(): Promise<Metafile> {
   const deferred = new Set<string>();
-  await bundleAsCommonJs(['sources/launcher.ts', 'sources/script-host.ts'], false, deferImports(deferred));
-  return bundleAsCommonJs(['sources/index.ts', ...[...deferred].sort()], true, pacEngine());
+  await bundleAsCommonJs(WARM_ENTRIES, false, [deferImports(deferred)]);
+  const lazy = [...deferred].filter(
+    (path) => !WARM_ENTRIES.some((entry) => path === join(PACKAGE_ROOT, entry)),
+  );
+  return bundleAsCommonJs(['sources/index.ts', ...lazy.sort()], true, [pacEngine(), keepDecisionTogether()]);
 }
 
 /** esbuild splits only ES modules, but CommonJS starts sooner, so the pieces are converted afterwards. */
 async function bundleAsCommonJs(
   entryPoints: string[],
   splitting: boolean,
-  plugin: Plugin,
+  plugins: Plugin[],
 ): Promise<Metafile> {
   const { outputFiles, metafile } = await build({
     absWorkingDir: PACKAGE_ROOT,
@@ -57,7 +62,7 @@ async function bundleAsCommonJs(
     target: 'node20.18',
     mainFields: ['module', 'main'],
     define: { PACKBRIDGE: JSON.stringify({ version: manifest.version }), 'import.meta.dirname': '__dirname' },
-    plugins: [plugin],
+    plugins,
     metafile: true,
     write: false,
   });
@@ -85,6 +90,36 @@ function deferImports(deferred: Set<string>): Plugin {
         if (kind !== 'dynamic-import') return undefined;
         deferred.add(join(resolveDir, path.replace(/\.js$/, '.ts')));
         return { path: `./${basename(path)}`, external: true };
+      }),
+  };
+}
+
+/**
+ * esbuild makes a file of the modules that the same entry points share, which would spread a decision over dozens.
+ * When every module that loads on demand imports all of the decision, it stays in one. A warm start's are left out.
+ */
+function keepDecisionTogether(): Plugin {
+  const sources = join(PACKAGE_ROOT, 'sources');
+  const importsIn = (file: string): string[] =>
+    [...readFileSync(file, 'utf8').matchAll(/import\('(\.[^']+)\.js'\)/g)].map(([, path]) =>
+      join(dirname(file), `${path}.ts`),
+    );
+  const files = readdirSync(sources, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    name.endsWith('.ts'),
+  );
+  const entries = [
+    join(sources, 'index.ts'),
+    ...files.flatMap((name) => importsIn(join(sources, name))),
+  ].filter((path) => !/[\\/](loader[\\/].*|cold-start|native|format-1-shims)\.ts$/.test(path));
+  return {
+    name: 'keep-decision-together',
+    setup: ({ onLoad }) =>
+      onLoad({ filter: /\.ts$/ }, ({ path }) => {
+        if (!entries.includes(path)) return undefined;
+        return {
+          loader: 'ts',
+          contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(join(sources, 'launch/decide.ts'))};`,
+        };
       }),
   };
 }

@@ -17,6 +17,7 @@ import { planRuntime } from './plan-runtime.js';
 import type { Decision, Planned, Wanted } from './planned.js';
 import type { RecordKey } from './record.js';
 import { affectsResolution, recallPlan, recordKey } from './record.js';
+import { saveDecision } from './record-writer.js';
 
 /** Decides how to launch a command, downloading what is missing, and leaves a record for the next time. */
 export async function decide(
@@ -54,8 +55,7 @@ export async function decide(
   if (key && decision.resolutionArgs && !affectsResolution(decision.resolutionArgs, args) && canRecord(key)) {
     // A download changes the cache under the decision.
     const settled = hasDownloaded ? await lookAgain(decision.session.cwd) : decision;
-    if (settled)
-      await (await import('./record-writer.js')).saveDecision(key, settled, Boolean(folder), lookAgain);
+    if (settled) await saveDecision(key, settled, Boolean(folder), lookAgain);
   }
   return decision.plan;
 }

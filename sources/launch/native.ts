@@ -1,13 +1,13 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { accessSync, constants, readFileSync } from 'node:fs';
 import { constants as osConstants } from 'node:os';
-import { isatty } from 'node:tty';
 import type { Environment } from '../base/environment.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError, systemCode } from '../base/error.js';
 import { Inputs } from '../base/inputs.js';
 import { findInstalled } from '../base/programs.js';
 import { fileSize } from '../base/stat.js';
+import { isTerminal } from '../base/terminal.js';
 import { assertLoadable, isExecutableFormat } from './interpreter.js';
 import type { Plan } from './plan.js';
 import { nodeFor, scriptArguments } from './plan.js';
@@ -79,7 +79,7 @@ async function spawnerFor(
 function cameFromKeyboard(signal: NodeJS.Signals): boolean {
   if (IS_WINDOWS) return true;
   if (signal !== 'SIGINT' && signal !== 'SIGQUIT') return false;
-  if (fileSize('/proc/self/stat') === undefined) return [0, 1, 2].some(isatty);
+  if (fileSize('/proc/self/stat') === undefined) return [0, 1, 2].some(isTerminal);
   const [, , group, , , foreground] = readFileSync('/proc/self/stat', 'utf8')
     .replace(/^.*\) /s, '')
     .split(' ');

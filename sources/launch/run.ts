@@ -1,5 +1,4 @@
 import type { Environment } from '../base/environment.js';
-import { runScript } from '../loader/script.js';
 import type { Plan } from './plan.js';
 import { applySurroundings, nodeFor } from './plan.js';
 
@@ -14,7 +13,7 @@ export async function run(
   const args = [...plan.args, ...userArgs];
   applySurroundings(plan, process.env);
   if (mayHost && target.kind === 'script' && nodeFor(target, env) === process.execPath)
-    return runScript(target, args, env);
+    return (await import('../loader/script.js')).runScript(target, args, env);
   const { becomeProgram, commandLine } = await import('./native.js');
   return becomeProgram([...commandLine(target, env), ...args]);
 }

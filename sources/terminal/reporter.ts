@@ -1,8 +1,8 @@
 import { readSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import { type Environment, isCI } from '../base/environment.js';
 import { redact, systemCode } from '../base/error.js';
 import type { Progress } from '../base/progress.js';
+import { isTerminal } from '../base/terminal.js';
 import { isDebugging } from './failure.js';
 import { renderProgress } from './progress-bar.js';
 import { stderrStyle, writeParagraphs, writeStderr } from './stderr.js';
@@ -21,11 +21,25 @@ const CLEAR_LINE = '\r\x1b[K';
 
 /** Says on stderr what is going on. Under a shim a download is always named, since nobody asked for it. */
 export function createReporter(env: Environment, underShim: boolean): Reporter {
+  // Most decisions say nothing, and need not find out what stderr is.
+  let reporter: Reporter | undefined;
+  const started = (): Reporter => {
+    reporter ??= startReporter(env, underShim);
+    return reporter;
+  };
+  return {
+    onProgress: (progress) =>
+      progress.type === 'debug' && !isDebugging(env) ? undefined : started().onProgress(progress),
+    confirm: (url) => started().confirm(url),
+  };
+}
+
+function startReporter(env: Environment, underShim: boolean): Reporter {
   const style = stderrStyle(env);
   const prompt = env.COREPACK_ENABLE_DOWNLOAD_PROMPT || undefined;
-  const isInteractive = isatty(2) && !isCI(env);
+  const isInteractive = isTerminal(2) && !isCI(env);
   const showsBar = isInteractive && env.TERM !== 'dumb' && prompt !== '0';
-  const asks = prompt === '1' && isInteractive && isatty(0);
+  const asks = prompt === '1' && isInteractive && isTerminal(0);
   const said = new Set<string>();
   let started = 0;
   let drawn = 0;
@@ -36,7 +50,7 @@ export function createReporter(env: Environment, underShim: boolean): Reporter {
     drawn = 0;
   };
   const onProgress = (progress: Progress): void => {
-    if (progress.type === 'debug' && isDebugging(env)) say(style.dim('packbridge:'), progress.message);
+    if (progress.type === 'debug') say(style.dim('packbridge:'), progress.message);
     if (progress.type === 'warning' && !said.has(progress.message)) {
       said.add(progress.message);
       say(style.yellow('packbridge: warning:'), progress.message);

@@ -1,17 +1,17 @@
 import { writeSync } from 'node:fs';
-import { isatty } from 'node:tty';
 import { type Environment, IS_WINDOWS, isCI } from '../base/environment.js';
 import { systemCode } from '../base/error.js';
+import { isTerminal } from '../base/terminal.js';
 import { wrap } from './layout.js';
 import { type Style, styleFor } from './style.js';
 
 export function stderrStyle(env: Environment): Style {
-  return styleFor(isatty(2), env);
+  return styleFor(isTerminal(2), env);
 }
 
 /** Writes lines that a terminal would otherwise break in the middle of a word. Logs get them whole. */
 export function writeParagraphs(env: Environment, ...paragraphs: string[]): void {
-  const width = isatty(2) && !isCI(env) ? process.stderr.columns : undefined;
+  const width = isTerminal(2) && !isCI(env) ? process.stderr.columns : undefined;
   const lines = paragraphs.flatMap((text) =>
     width ? text.split('\n').flatMap((line) => wrap(line, width)) : text,
   );
@@ -21,7 +21,7 @@ export function writeParagraphs(env: Environment, ...paragraphs: string[]): void
 /** Bypasses `process.stderr`, which makes a pipe non-blocking for whichever program inherits it. */
 export function writeStderr(text: string): void {
   // Only the stream knows how to talk to a Windows console.
-  if (IS_WINDOWS && isatty(2)) return void process.stderr.write(text);
+  if (IS_WINDOWS && isTerminal(2)) return void process.stderr.write(text);
   try {
     writeSync(2, text);
   } catch (error) {

@@ -1,5 +1,6 @@
 import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
+import { fileSize } from '../base/stat.js';
 import type { Executable } from './tool.js';
 
 /** Spelled `<os>-<arch>[-musl]`, with Node's names. */
@@ -12,8 +13,13 @@ export interface Platform {
 const SYSTEMS = ['linux', 'darwin', 'win32', 'freebsd', 'netbsd', 'openbsd', 'android', 'aix', 'sunos'];
 const PROCESSORS = ['x64', 'arm64', 'arm', 'ia32', 'ppc64', 's390x', 'riscv64', 'loong64'];
 
+const MUSL_NAMES = ['x86_64', 'aarch64', 'armhf', 'i386', 'powerpc64le', 's390x', 'riscv64', 'loongarch64'];
+
 export async function hostPlatform(): Promise<Platform> {
-  const musl = process.platform === 'linux' && (await import('detect-libc')).default.familySync() === 'musl';
+  // The library is slow to load, and a system without musl's loader needs no closer look.
+  const mayBeMusl =
+    process.platform === 'linux' && MUSL_NAMES.some((name) => fileSize(`/lib/ld-musl-${name}.so.1`));
+  const musl = mayBeMusl && (await import('detect-libc')).default.familySync() === 'musl';
   return { os: process.platform, arch: process.arch, musl };
 }
 

@@ -1,4 +1,6 @@
-import satisfies from 'semver/functions/satisfies.js';
+import type { Operator } from 'semver';
+import compareBy from 'semver/functions/cmp.js';
+import validVersion from 'semver/functions/valid.js';
 import config from '../../config.json' with { type: 'json' };
 import { PackbridgeError } from '../base/error.js';
 import { nearestName } from '../base/nearest-name.js';
@@ -47,6 +49,7 @@ export interface RuntimeRules {
 
 /** A run of versions that are published and laid out alike. */
 export interface Line {
+  /** `*`, or bounds such as `>=2.4.1 <6.0.0-0`. */
   readonly range: string;
   readonly package?: string;
   /** The publisher's own address for the single file, for when the registry lacks it or has other bytes. */
@@ -146,5 +149,15 @@ export function toolOfCommand(command: string): Tool | undefined {
 
 /** The line of a version. A URL, or a release of a custom manager, has none. */
 export function lineOf(name: string, version: string): Line | undefined {
-  return findTool(name)?.lines.find(({ range }) => satisfies(version, range, { includePrerelease: true }));
+  return validVersion(version)
+    ? findTool(name)?.lines.find(({ range }) => isInLine(version, range))
+    : undefined;
+}
+
+/** A line's range is only bounds. Comparing with those is several times cheaper than semver's first parse of a range. */
+function isInLine(version: string, range: string): boolean {
+  return range.split(' ').every((bound) => {
+    const [, operator = '', limit = ''] = /^([<>=]*)(.*)$/.exec(bound) ?? [];
+    return bound === '*' || compareBy(version, operator as Operator, limit);
+  });
 }

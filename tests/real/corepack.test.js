@@ -115,6 +115,36 @@ const DIFFERENT = {
     { 'package.json': '{"files": ["a"],\n\n"packageManager": "pnpm@9.1.0"}' },
     'use pnpm@10.1.0',
   ],
+  'A `devEngines` array that contradicts `packageManager`': [
+    ['steps', 'cached'],
+    pin('pnpm@9.1.0', { devEngines: { packageManager: [{ name: 'pnpm', version: '^10' }] } }),
+    'pnpm',
+  ],
+  'A hash in `devEngines` that contradicts `packageManager`': [
+    ['steps', 'cached'],
+    pin('pnpm@10.1.0', devEngines(`10.1.0+${zeros}`)),
+    'pnpm',
+  ],
+  '`up` when the two fields name different managers': [
+    ['steps', 'files', 'cached'],
+    pin('pnpm@10.1.0', devEngines('4.1.0', 'warn', 'yarn')),
+    'up',
+  ],
+  'A URL in `devEngines`': [
+    ['steps', 'cached'],
+    { 'package.json': devEngines('$URL') },
+    'COREPACK_ENABLE_UNSAFE_CUSTOM_URLS=1 pnpm',
+  ],
+  'A version in `volta`, `.tool-versions` or `mise.toml`': [
+    ['steps', 'cached', 'defaults'],
+    { 'package.json': { volta: { pnpm: '9.1.0' } } },
+    'pnpm',
+  ],
+  '`npm run` in a script of another manager': [
+    ['steps', 'cached', 'defaults'],
+    pin('pnpm@10.1.0'),
+    'COREPACK_ROOT=/outer npm run x',
+  ],
   '`pack --json`': [['steps'], pin('pnpm@10.1.0'), 'pack --json'],
 };
 
