@@ -9,7 +9,7 @@ const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
 const filesIn = (folder) => fs.readdirSync(join(ROOT, folder)).map((name) => join(folder, name));
 const matches = (text, pattern) => [...new Set([...text.matchAll(pattern)].map(([, found]) => found))].sort();
 
-const PAGES = ['README.md', 'DESIGN.md', ...filesIn('docs')];
+const PAGES = ['README.md', 'DESIGN.md', 'CONTRIBUTING.md', ...filesIn('docs')];
 
 test('the reference pages say what the code declares; `npm run reference` fixes them', () => {
   for (const [path, text] of Object.entries(referencePages()))
