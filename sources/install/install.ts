@@ -41,7 +41,7 @@ export async function ensureInstalled(
   }
 }
 
-/** A lock that lacks the platform still vouches for the wrapper. The executable is then checked as without a lock. */
+/** A lock that lacks the platform still has the digest of the wrapper. The executable is then checked as without a lock. */
 async function forPlatform(
   context: Context,
   release: Release,

@@ -7,7 +7,7 @@ import type { ModuleRewrite } from './rewrite-module.js';
 const PROGRAM = `const { parentPort, workerData: { file, bytes } } = require('node:worker_threads');
 require(file).rewriteInThisThread(Buffer.from(bytes)).then((rewrite) => parentPort.postMessage(rewrite));`;
 
-/** The lexer takes twice the source's size in WebAssembly memory, which only the end of its thread gives back. */
+/** The lexer takes twice the source's size in WebAssembly memory, which is freed only when its thread ends. */
 export async function rewriteInWorker(source: Buffer): Promise<ModuleRewrite | null> {
   const bytes = new Uint8Array(source).buffer;
   const workerData = { file: distFile('lib', 'module-bundle.js'), bytes };

@@ -13,7 +13,7 @@ import { versionDocument, versionInPackageDocument } from './metadata.js';
 import { signaturesIn, verifySignatures } from './signatures.js';
 import type { Source } from './source.js';
 
-/** A release that a hash vouches for needs no metadata: its tarball is tried at the usual address. */
+/** A release with a known hash needs no metadata: its tarball is tried at the usual address. */
 export function pinnedPackageSource(
   network: Network,
   name: string,
@@ -27,7 +27,7 @@ export function pinnedPackageSource(
     registry,
     expected,
     proof: 'pin',
-    // The pin is the project's word, so it cannot vouch for the project's registry.
+    // The pin comes from the project, so it is no reason to trust the project's registry.
     shareable: isUsersRoute(network, registry),
     fallback: async () => tarballUrl(registry, name, version, await versionDocument(network, name, version)),
   };

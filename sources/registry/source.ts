@@ -1,7 +1,7 @@
 import type { Hash } from '../base/hash.js';
 import type { Registry } from '../network/network.js';
 
-/** One file to download, and what vouches for it. */
+/** One file to download, and what verifies it. */
 export interface Source {
   /** For messages: `<package>@<version>`, or a file's name. */
   readonly label: string;

@@ -9,7 +9,7 @@ import { formatPlatform, hostPlatform } from '../tools/platform.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 
-/** The release of a project tool. Only a lock vouches for one, so without its digest there is none. */
+/** The release of a project tool. Only a lock can verify one, so without its digest there is none. */
 export async function resolveTool(
   session: Session,
   declaration: ToolDeclaration,
