@@ -143,7 +143,7 @@ test('a link to a shim keeps the Node pin, with the shims off PATH', async () =>
 
 test('a later node on PATH that starts the first other node as a child does not recurse', async () => {
   const { box } = await withRuntimes();
-  const wrapper = `#!/bin/sh\n[ \${#DEPTH} -lt 9 ] || exit 99\nDEPTH="$DEPTH." '${box.bin}/node' --no-warnings "$@"\nexit $?`;
+  const wrapper = `#!/bin/sh\n[ \${#DEPTH} -lt 20 ] || exit 99\nDEPTH="$DEPTH." '${box.bin}/node' --no-warnings "$@"\nexit $?`;
   box.env.PATH = [box.bin, dirname(box.write('other/node', wrapper, 0o755)), box.tools].join(':');
   expect(await twice(box, 'node -p process.version')).toBe(NODE_VERSION);
   box.write('.nvmrc', '16');
@@ -165,4 +165,22 @@ test('an overwritten npm shim is reported, and an orphaned one runs what it repl
   await box.ok('packbridge enable npm node');
   box.remove(copy);
   expect([await box.ok('npm ls'), await box.ok('npx x')]).toEqual(['own npm ls', 'own npm exec x']);
+});
+
+test('calls that nest through a wrapper are not taken for a loop', async () => {
+  const { box } = await withRuntimes();
+  const wrapper = `#!/bin/sh\ncase $1 in [1-7]) node $(($1 + 1)) ;; 8) echo deepest ;; *) exec '${box.tools}/node' "$@" ;; esac`;
+  box.env.PATH = [box.bin, dirname(box.write('other/node', wrapper, 0o755)), box.tools].join(':');
+  expect(await twice(box, 'node 1')).toBe('deepest');
+});
+
+test('in a deleted folder, node runs and a manager says what is wrong', async () => {
+  const { box } = await withRuntimes();
+  const inDeleted = (command) =>
+    box.run(['/bin/sh', '-c', `/bin/mkdir gone; cd gone; /bin/rmdir ../gone; exec ${command}`]);
+  expect(await inDeleted('node --version')).toMatchObject({ status: 0, stdout: `${NODE_VERSION}\n` });
+  expect(await inDeleted('pnpm')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('packbridge: '),
+  });
 });

@@ -1,4 +1,4 @@
-# shellcheck shell=sh
+# shellcheck shell=sh disable=SC2154 # main.sh sets the rest.
 # What a launch record calls to compare its inputs. `passes` in sources/launch/checks.ts makes the same checks.
 
 # Reads a small file into _pb_text, and fails if it is binary or longer than $2. Starting cmp would cost more.

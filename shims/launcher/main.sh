@@ -42,9 +42,12 @@ _pb_record=$_pb_record${_pb_rest:+-nested}.sh
 # Records go by the folder without links in its path. The program still gets PWD and OLDPWD as they were.
 _pb_pwd=${PWD-} _pb_old_pwd=${OLDPWD-} _pb_moved='' _pb_start=''
 if cd -P . 2>/dev/null; then
-  _pb_start=$PWD PWD=$_pb_pwd
+  # In a deleted folder, bash's cd succeeds and gives a dot.
+  case $PWD in /*) _pb_start=$PWD ;; esac
+  PWD=$_pb_pwd
   if [ -n "$_pb_old_pwd" ]; then OLDPWD=$_pb_old_pwd; else unset OLDPWD; fi
 fi
+# shellcheck disable=SC2195 # The build writes the patterns.
 case " $*" in '@folder-flags@') _pb_load && _pb_follow_folder_option "$@" ;; esac
 
 # The nearest record is tried. It only compares its inputs, and defines _pb_launch.

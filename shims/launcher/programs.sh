@@ -45,7 +45,8 @@ _pb_find_host() {
 }
 
 # Another tool's shim may pass a call back to ours, in the same process or in a child. The variable tells: it has
-# a mark, then the folders that were tried. A child shows by making the same call again and again.
+# a mark, then the folders that were tried. A child shows only by making a like call again and again, more often
+# than scripts nest. Calls are compared by lengths, since an argument may be secret.
 _pb_run_installed() {
   _pb_name=$1 _pb_last=
   shift
@@ -54,9 +55,9 @@ _pb_run_installed() {
   _pb_tried=${COREPACK_NODES_TRIED-}
   _pb_mark=${_pb_tried%%:*}
   case $_pb_mark in
-    any | "$$".* | *."$_pb_call".++) _pb_skipped=${_pb_tried#*:} _pb_repeats=++ ;;
-    *."$_pb_call".*) _pb_repeats=${_pb_mark##*.}+ ;;
-    *) _pb_repeats= ;;
+    any | "$$".* | *."$_pb_call".16) _pb_skipped=${_pb_tried#*:} _pb_repeats=16 ;;
+    *."$_pb_call".[0-9] | *."$_pb_call".1[0-5]) _pb_repeats=$((${_pb_mark##*.} + 1)) ;;
+    *) _pb_repeats=0 ;;
   esac
   if [ "$_pb_name" = node ]; then _pb_find_host; else _pb_find "$_pb_name" || return; fi
   export COREPACK_NODES_TRIED="$$.$_pb_call.$_pb_repeats:${_pb_skipped:+$_pb_skipped:}${_pb_found%/*}"
@@ -72,6 +73,7 @@ _pb_run_own() {
   _pb_exec "$_pb_found" "$@"
 }
 
+# shellcheck disable=SC2123 # The search path is what is meant.
 _pb_drop_path() {
   _pb_rest=${PATH-}: PATH=
   while [ -n "$_pb_rest" ]; do
