@@ -216,3 +216,94 @@ test("a single file and a pin in another algorithm are locked by SHA-512, and th
     box.write(name, box.read(name).replace(published['pnpm@10.1.0'].hash('sha224'), wrong));
   await box.fails('packbridge pnpm', 'HASH_MISMATCH');
 });
+
+test('use, up and lock never give a locked version other bytes', async () => {
+  const { box } = await withRuntimes();
+  box.pin('pnpm@10.1.0');
+  await box.ok('packbridge lock');
+  const before = FILES.filter((name) => name !== '.nvmrc').map((name) => [name, box.read(name)]);
+  const hostile = await startRegistry();
+  const forged = hostile.publish('pnpm@10.1.0', { files: { 'extra.js': '' } });
+  const env = { COREPACK_NPM_REGISTRY: hostile.url };
+  for (const command of ['up', 'use pnpm@10.1.0'])
+    await box.fails(`packbridge ${command}`, 'HASH_MISMATCH', { env });
+  expect(before.map(([name]) => [name, box.read(name)])).toEqual(before);
+  box.pin(forged.pin());
+  await box.fails('packbridge lock', 'HASH_MISMATCH', { env });
+});
+
+test("a member that pins its own manager is covered by its workspace's lock, and a nested project is not", async () => {
+  const { box, registry } = await locked();
+  box.write('package.json', { packageManager: 'pnpm@^12', workspaces: ['packages/*'] });
+  for (const folder of ['packages/a', 'nested'])
+    box.write(`${folder}/package.json`, { packageManager: 'pnpm@^12' });
+  registry.publish('pnpm@12.1.0');
+  const member = { ...FROZEN, cwd: 'packages/a' };
+  await box.ok('packbridge install -g pnpm@12.1.0');
+  expect([await box.ok('pnpm', member), await box.ok('pnpm', { cwd: 'nested' })]).toEqual([
+    'pnpm@12.0.0',
+    'pnpm@12.1.0',
+  ]);
+
+  box.write('packages/a/package.json', { packageManager: 'pnpm@12.1.0' });
+  await box.fails('pnpm', 'LOCK_OUTDATED', member);
+  await box.ok('packbridge lock', member);
+  expect([await box.ok('pnpm', member), Object.keys(box.json('packbridge.lock').folders)]).toEqual([
+    'pnpm@12.1.0',
+    ['.', 'packages/a'],
+  ]);
+  box.pin('pnpm@^12');
+  await box.fails('packbridge lock --check', 'LOCK_OUTDATED');
+});
+
+test('a version stays when a range changes, and is chosen anew when a name takes its place', async () => {
+  const { box, entries } = await locked();
+  box.write('.nvmrc', 'lts/*');
+  await box.ok('packbridge lock');
+  expect(entries().node.version).toBe('22.12.0');
+});
+
+test('use changes the entry of the pin that it edits, from whichever folder', async () => {
+  const { box } = await withRuntimes();
+  const versions = () => Object.values(box.json('packbridge.lock').folders).map(({ node }) => node.version);
+  box.write('package.json', { workspaces: ['a:b'] });
+  for (const folder of ['a:b', 'docs']) box.write(`${folder}/package.json`, {});
+  box.write('.nvmrc', '22');
+  box.write('a:b/.nvmrc', '16');
+  await box.ok('packbridge lock', { cwd: 'a:b' });
+  await box.ok('packbridge use node@22.1.0', { cwd: 'a:b' });
+  expect(versions()).toEqual(['22.12.0', '22.1.0']);
+  await box.ok('packbridge use node@16', { cwd: 'docs' });
+  expect(versions()).toEqual(['16.20.0', '22.1.0']);
+});
+
+test('a version file outside the repository is not locked, and is no reason to warn', async () => {
+  const { box } = await withRuntimes();
+  box.write('.git/HEAD', '');
+  box.write('../.nvmrc', '16');
+  box.pin('pnpm@10.1.0');
+  await box.ok('packbridge lock');
+  expect(Object.keys(box.json('packbridge.lock').folders['.'])).toEqual(['pnpm']);
+  expect(await box.ok('node --version', FROZEN)).toBe('v16.20.0');
+});
+
+test.for(['integrity', 'platforms'])(
+  'an entry without "%s" fails the check, and lock restores it',
+  async (field) => {
+    const { box } = await locked();
+    const [text, lock] = [box.read('packbridge.lock'), box.json('packbridge.lock')];
+    delete lock.folders['.'].pnpm[field];
+    box.write('packbridge.lock', lock);
+    await box.fails('packbridge lock --check', 'LOCK_OUTDATED');
+    await box.ok('packbridge lock');
+    expect(box.read('packbridge.lock')).toBe(text);
+  },
+);
+
+test('COREPACK_ENABLE_AUTO_PIN leaves a locked range alone', async () => {
+  const { box } = await withRuntimes();
+  box.write('package.json', { devEngines: { packageManager: { name: 'pnpm', version: '^10' } } });
+  await box.ok('packbridge lock');
+  await box.ok('pnpm', { env: { COREPACK_ENABLE_AUTO_PIN: '1' } });
+  expect(box.json().packageManager).toBeUndefined();
+});

@@ -138,3 +138,21 @@ test("a tool gets no registry credentials, even on the registry's own host", asy
     );
   expect([logins(true), logins(false)]).toEqual([new Set([undefined]), new Set(['Bearer secret'])]);
 });
+
+test("a member that pins its own manager has its root's tools", async () => {
+  const { box } = await withTool();
+  box.write('package.json', { ...box.json(), workspaces: ['a'] });
+  box.write('a/package.json', { packageManager: box.json().packageManager });
+  await box.ok('packbridge lock');
+  expect(await box.ok('packbridge exec -- show MARK', { cwd: 'a' })).toBe('shown');
+});
+
+test('a package below a project that pins no manifest gets no tools from its record', async () => {
+  const { box } = await withTool();
+  box.write('package.json', { packbridge: box.json().packbridge, volta: { pnpm: '12.0.0' } });
+  box.write('a/package.json', {});
+  await box.ok('packbridge lock');
+  await box.ok('packbridge enable pnpm');
+  const script = ['pnpm', '--eval', 'show MARK || echo none'];
+  expect([await twice(box, script), await twice(box, script, { cwd: 'a' })]).toEqual(['shown', 'none']);
+});

@@ -31,6 +31,11 @@ export interface GlobalOptions {
   readonly system?: boolean;
 }
 
+/** Installs what `use` or `up` is about to pin. A version that is already locked has to have the locked bytes. */
+export async function installChosen(session: Session, release: Release): Promise<Cached> {
+  return ensureInstalled(session, await checkedByLock(session, release), { destination: 'any-cache' });
+}
+
 export async function installProject(session: Session): Promise<Installed[]> {
   const installed: Installed[] = [];
   for (const resolution of await resolveProject(session)) {

@@ -1,4 +1,4 @@
-import { redact } from '../base/error.js';
+import { PackbridgeError, redact } from '../base/error.js';
 import { formatIntegrity } from '../base/integrity.js';
 import { findLink } from '../cache/links.js';
 import { ensureInstalled, hashOfEntry } from '../install/install.js';
@@ -6,6 +6,7 @@ import { pinText } from '../lockfiles/lock.js';
 import type { LockEntry } from '../lockfiles/lock-entry.js';
 import { readLockedPnpm } from '../lockfiles/pnpm-lock.js';
 import { networkFor } from '../network/network.js';
+import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { ToolDeclaration } from '../project/tool-declarations.js';
 import { readTools } from '../project/tool-declarations.js';
 import { unsupported } from '../registry/catalog.js';
@@ -23,6 +24,7 @@ import { lockedByPnpm } from '../resolve/version-file.js';
 import { warn } from '../settings/context.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
 import { getTool, lineOf, pureRuntime } from '../tools/tool.js';
+import { isShared } from '../version-files/shared.js';
 import { describeVersions } from '../version-files/version-pin.js';
 import type { ProjectPin } from './toolchain.js';
 import { projectPins } from './toolchain.js';
@@ -31,6 +33,8 @@ import { projectPins } from './toolchain.js';
 export interface Lockable {
   readonly name: string;
   readonly folder: string;
+  /** The file that it is written in. */
+  readonly path: string;
   /** Why an entry will not do, if it will not. `platforms` are those that it has to have. */
   problemWith(entry: LockEntry, platforms: readonly string[]): string | undefined;
   /** Makes its entry. `earlier` is the one in the lock, and `only` limits the platforms. */
@@ -46,6 +50,7 @@ export async function lockablesOf(outer: Session): Promise<Lockable[]> {
   const session = { ...outer, ignoresLock: true };
   const lockables: Lockable[] = [];
   for (const pin of await projectPins(session)) {
+    if ('file' in pin.source && isShared(session, pin.folder)) continue;
     if (findLink(session, pin.specs[0]))
       warn(session, `${pin.where} names a link of yours, which cannot be locked.`);
     else lockables.push(await lockablePinOf(session, pin));
@@ -54,7 +59,7 @@ export async function lockablesOf(outer: Session): Promise<Lockable[]> {
 }
 
 async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockable> {
-  const { name, folder, specs, source: written } = pin;
+  const { name, folder, path, specs, source: written } = pin;
   const text = pinText(specs);
   const isOpen = specs.length > 1 || specs[0].kind === 'range';
   const byPnpm =
@@ -68,6 +73,7 @@ async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockabl
   return {
     name,
     folder,
+    path,
     problemWith(entry, platforms) {
       if (entry.pin !== text || !allowing(pin, entry.version))
         return `is locked for "${entry.pin}", but ${pin.where} asks for ${describeVersions(pin)}`;
@@ -75,10 +81,13 @@ async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockabl
         return `is locked at ${entry.version}, but ${enforced.path} has ${enforced.version}`;
       if (entry.source !== sourceFor(entry.version))
         return `is locked from the source "${entry.source}", which COREPACK_NODE_MIRROR does not name`;
-      return lacking(entry, platforms);
+      if (!entry.integrity && !pureRuntime(name)) return 'has no "integrity"';
+      return lineOf(name, entry.version)?.executable && lacking(entry, platforms);
     },
     async lock(earlier, only, chosen) {
-      const kept = [enforced?.version, chosen, earlier?.version].find(
+      // Only the source can tell whether a version is what a name such as `lts/*` stands for.
+      const mayStay = earlier?.pin === text || specs.every(({ kind }) => kind !== 'tag');
+      const kept = [enforced?.version, chosen, mayStay ? earlier?.version : undefined].find(
         (version) => version && allowing(pin, version),
       );
       const url = specs.find(({ kind }) => kind === 'url');
@@ -95,6 +104,7 @@ async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockabl
       const isEnough = same?.platforms && !lacking(same, only ?? [formatPlatform(await hostPlatform())]);
       const platforms = isEnough ? same.platforms : await platformsOf(session, release, only);
       const integrity = (!hash && same?.integrity) || (await integrityOf(session, release));
+      if (same?.integrity && same.integrity !== integrity && !url) throw otherBytes(release, pin);
       return {
         pin: text,
         version: redact(version),
@@ -112,6 +122,7 @@ function lockableTool(session: Session, tool: ToolDeclaration): Lockable {
   return {
     name,
     folder: manifest.folder,
+    path: manifest.path,
     problemWith: (entry, platforms) =>
       entry.pin === pin
         ? lacking(
@@ -134,8 +145,16 @@ function lockableTool(session: Session, tool: ToolDeclaration): Lockable {
   };
 }
 
+function otherBytes(release: Release, { where }: ProjectPin): PackbridgeError {
+  return new PackbridgeError(
+    'HASH_MISMATCH',
+    `The hash of ${releaseId(release)} in ${where} is not of the bytes that are locked.`,
+    `Find out which is right. If it is the pin, delete the entry from ${LOCK_FILE} and run \`packbridge lock\`.`,
+  );
+}
+
 function lacking({ platforms }: LockEntry, wanted: readonly string[]): string | undefined {
-  const missing = platforms ? wanted.filter((platform) => !platforms[platform]) : [];
+  const missing = wanted.filter((platform) => !platforms?.[platform]);
   return missing.length > 0 ? `has no digest for ${missing.join(', ')}` : undefined;
 }
 

@@ -2,23 +2,24 @@ import { dirname, join, resolve } from 'node:path';
 import { isInside } from '../base/folders.js';
 import { statOf } from '../base/stat.js';
 import type { Lock } from '../lockfiles/lock.js';
-import { findLock, folderKey, LOCK_FILE, lockEntry, outdated } from '../lockfiles/lock.js';
+import { belongsToProject, findLock, folderKey, lockEntry, outdated } from '../lockfiles/lock.js';
 import type { LockedFolders } from '../lockfiles/lock-entry.js';
 import { formatLock } from '../lockfiles/lock-syntax.js';
 import { saveText } from '../project/edit.js';
-import type { Release } from '../registry/release.js';
+import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { Session } from '../resolve/session.js';
 import { reopen } from '../resolve/session.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
 import type { Lockable } from './lock-entries.js';
 import { lockablesOf } from './lock-entries.js';
 import { noPin } from './resolve.js';
+import type { Pinned } from './types.js';
 
 export interface LockOptions {
   /** Default: every published platform, of which this machine's has to be there. */
   readonly platforms?: readonly string[] | undefined;
   /** A release that `use` or `up` has just chosen. */
-  readonly chosen?: Pick<Release, 'name' | 'version'>;
+  readonly chosen?: Pinned;
 }
 
 export interface LockResult {
@@ -37,14 +38,13 @@ export async function updateLock(
   const { lock } = await locateLock(session);
   const folders: LockedFolders = {};
   await forEachLockable(session, lock, async (lockable, key) => {
-    const { name, folder } = lockable;
+    const { name, folder, path } = lockable;
     const earlier = lockEntry(lock, folder, name);
-    const version = chosen?.name === name && isInside(folder, session.cwd) ? chosen.version : undefined;
+    const version = chosen?.name === name && chosen.path === path ? chosen.version : undefined;
     const isCurrent =
       earlier && !lockable.problemWith(earlier, required) && earlier.version === (version ?? earlier.version);
     // `use` and `up` touch only what they pinned, which may be all that this machine can reach.
-    const entry =
-      isCurrent || (chosen && chosen.name !== name) ? earlier : await lockable.lock(earlier, only, version);
+    const entry = isCurrent || (chosen && !version) ? earlier : await lockable.lock(earlier, only, version);
     if (entry) folders[key] = { ...folders[key], [name]: entry };
   });
 
@@ -77,8 +77,9 @@ export async function checkLock(session: Session, { platforms }: LockOptions = {
 }
 
 /** After a pin has changed. A project without a lock gets none. */
-export function refreshLock(session: Session, chosen: Pick<Release, 'name' | 'version'>): Promise<void> {
-  return reopen(session, '.', async (changed) => {
+export function refreshLock(session: Session, chosen: Pinned): Promise<void> {
+  const folder = dirname(chosen.path);
+  return reopen(session, isInside(folder, session.cwd) ? folder : '.', async (changed) => {
     if (await hasLock(changed)) await updateLock(changed, { chosen });
   });
 }
@@ -90,11 +91,12 @@ export async function assertLockReadable(session: Session): Promise<void> {
 
 export async function hasLock(session: Session): Promise<boolean> {
   const lock = await findLock(session, session.project, session.cwd);
-  return lock !== undefined && belongsToProject(session, lock);
+  return lock !== undefined && isOwn(session, lock);
 }
 
-function belongsToProject({ project, projectFolders }: Session, { path }: Lock): boolean {
-  return project.manifests.length === 0 || isInside(projectFolders.at(-1) ?? '', path);
+/** Outside any package, the nearest lock is the one that is meant. */
+function isOwn(session: Session, lock: Lock): boolean {
+  return session.project.manifests.length === 0 || belongsToProject(session, lock);
 }
 
 /** The project's lock, or an empty one beside the pinned manifest, at the workspace root, or beside the first pin. */
@@ -102,7 +104,7 @@ async function locateLock(session: Session): Promise<{ lock: Lock; exists: boole
   if (session.project.failure) throw session.project.failure;
   const [first] = await lockablesOf(session);
   const found = await findLock(session, session.project, first?.folder ?? session.cwd);
-  if (found && (belongsToProject(session, found) || dirname(found.path) === first?.folder))
+  if (found && (isOwn(session, found) || dirname(found.path) === first?.folder))
     return { lock: found, exists: true };
   if (!first) throw noPin(session);
   const folder = session.project.manifests.at(-1)?.folder ?? first.folder;
@@ -120,7 +122,12 @@ async function forEachLockable(
   const seen = new Set<string>();
   for (const folder of [...folders].filter((candidate) => statOf(candidate)?.isDirectory())) {
     await reopen(session, folder, async (there) => {
-      for (const lockable of await lockablesOf(there)) {
+      // A folder that has become a project of its own is no longer this lock's.
+      const isCovered =
+        folder === root ||
+        folder === session.cwd ||
+        (await findLock(there, there.project, folder))?.path === lock.path;
+      for (const lockable of isCovered ? await lockablesOf(there) : []) {
         const key = folderKey(lock.path, lockable.folder);
         if (!seen.has(`${lockable.name} ${key}`)) await visit(lockable, key);
         seen.add(`${lockable.name} ${key}`);

@@ -1,12 +1,8 @@
-import { join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
-import { ancestors, isInside } from '../base/folders.js';
 import { dig, digString } from '../base/json.js';
-import { realPath, statOf } from '../base/stat.js';
 import { linksPath } from '../cache/links.js';
-import { ensureInstalled } from '../install/install.js';
 import { editManifest, type FieldChange } from '../project/edit.js';
 import type { Manifest } from '../project/manifest.js';
 import { choosePinTarget } from '../project/pin-target.js';
@@ -18,13 +14,13 @@ import { defaultReason } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { warn } from '../settings/context.js';
-import { userFolder } from '../settings/home.js';
 import { isRuntimeEnabled } from '../shims/runtime-switch.js';
 import type { Tool } from '../tools/tool.js';
 import { findVersionPin, isRule, pinsIn, rangeOf } from '../version-files/find.js';
+import { isShared } from '../version-files/shared.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { writeVersion } from '../version-files/write.js';
-import { announce } from './install.js';
+import { announce, installChosen } from './install.js';
 import { runningNode } from './resolve.js';
 import type { Pinned } from './types.js';
 
@@ -53,7 +49,7 @@ export async function pinInVersionFile(
 
 /**
  * The pin that `use` changes, even if it cannot be read. A range in the manifest stays as the rule if a file beside it
- * can hold the version. A file in the home folder, or outside the repository, serves other projects too.
+ * can hold the version. A file that other projects share is left alone.
  */
 export async function editablePin(session: Session, tool: Tool): Promise<VersionPin | undefined> {
   const lenient = { ...session, keepsInvalidPins: true };
@@ -63,14 +59,6 @@ export async function editablePin(session: Session, tool: Tool): Promise<Version
   for await (const other of pinsIn(lenient, pin.folder, tool))
     if (other.kind !== 'engines') return { ...other, rule: pin };
   return pin;
-}
-
-function isShared({ cwd, env }: Session, folder: string): boolean {
-  const repository = [...ancestors(cwd)].find((candidate) => statOf(join(candidate, '.git')));
-  return (
-    folder !== cwd &&
-    (isInside(folder, realPath(userFolder(env))) || Boolean(repository && !isInside(repository, folder)))
-  );
 }
 
 async function chooseVersion(
@@ -96,7 +84,7 @@ async function chooseVersion(
     );
   }
   announce(session, release);
-  await ensureInstalled(session, release, { destination: 'any-cache' });
+  await installChosen(session, release);
   return release.version;
 }
 

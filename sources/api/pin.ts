@@ -5,7 +5,7 @@ import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
 import { dig } from '../base/json.js';
 import { type Entry, requiredNodeOf } from '../cache/entry.js';
 import { hasTwoBuilds } from '../cache/entry-folder.js';
-import { ensureInstalled, hashOfEntry } from '../install/install.js';
+import { hashOfEntry } from '../install/install.js';
 import { unlockOtherPnpm } from '../lockfiles/pnpm-unlock.js';
 import {
   allows,
@@ -28,7 +28,7 @@ import { warn } from '../settings/context.js';
 import type { Tool } from '../tools/tool.js';
 import { findTool, pureRuntime } from '../tools/tool.js';
 import type { VersionPin } from '../version-files/version-pin.js';
-import { announce } from './install.js';
+import { announce, installChosen } from './install.js';
 import { assertLockReadable, refreshLock } from './lock.js';
 import { editablePin, pinInVersionFile } from './pin-version-file.js';
 import { runningNode } from './resolve.js';
@@ -132,7 +132,7 @@ export async function writePin(
 
 /** Installs the release, which checks any hash that came with it, and gives the hash to write. */
 async function hashFor(session: Session, release: Release, choice: HashChoice): Promise<Hash | undefined> {
-  const { entry } = await ensureInstalled(session, release, { destination: 'any-cache' });
+  const { entry } = await installChosen(session, release);
   await warnOfNode(session, entry);
   if (choice === 'none') return undefined;
   if (!choice && release.hash) return release.hash;

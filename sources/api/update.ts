@@ -3,7 +3,6 @@ import major from 'semver/functions/major.js';
 import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
 import { findLink } from '../cache/links.js';
-import { ensureInstalled } from '../install/install.js';
 import { readDevEngines } from '../project/dev-engines.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { describePin } from '../project/pins.js';
@@ -17,7 +16,7 @@ import { getTool, RUNTIMES } from '../tools/tool.js';
 import { isRule } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { writeVersion } from '../version-files/write.js';
-import { announce } from './install.js';
+import { announce, installChosen } from './install.js';
 import { assertLockReadable } from './lock.js';
 import type { HashChoice } from './pin.js';
 import { finishPin, writePin } from './pin.js';
@@ -105,7 +104,7 @@ async function updateManifest(session: Session, release: Release, hash: HashChoi
 async function updateVersionFile(session: Session, pin: VersionPin, release: Release): Promise<Pinned> {
   const { name, version } = release;
   announce(session, release);
-  await ensureInstalled(session, release, { destination: 'any-cache' });
+  await installChosen(session, release);
   if (!isRule(pin) && pin.specs[0].kind !== 'tag') await writeVersion(pin, version);
   return { name, version, reference: version, path: pin.path, previous: formatSpec(pin.specs[0]) };
 }

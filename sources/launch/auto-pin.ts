@@ -1,5 +1,6 @@
 import type { Cached } from '../cache/lookup.js';
 import { editManifest } from '../project/edit.js';
+import { LOCK_FILE } from '../project/locked-workspace.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { referenceOf } from '../registry/release.js';
 import { withRecordedHash } from '../resolve/provide.js';
@@ -15,6 +16,8 @@ export async function autoPin(
 ): Promise<void> {
   const { project, settings } = session;
   if (!settings.projectSpec || reason.kind === 'requested' || project.manifests.length === 0) return;
+  // The lock names the release already, and a new pin would put it out of date.
+  if (reason.path?.endsWith(LOCK_FILE)) return;
   const pin = pinOf(session);
   const isOpen = pin?.specs.some(
     ({ name, kind }) => name === release.name && (kind === 'range' || kind === 'any'),

@@ -25,6 +25,8 @@ import type { Launch } from './plan.js';
 export async function toolFolders(session: Session): Promise<string[]> {
   const folders: string[] = [];
   for (const declaration of readTools(session.project)) {
+    // With no pinned manifest, any nearer one may start another project, which lacks these tools.
+    if (!session.project.pinned) session.inputs.noteSearch({ 'package.json': [] });
     // What keeps a tool from running is said when it is called.
     const cached = await resolveTool(session, declaration)
       .then(({ release }) => findCached(session, release))

@@ -24,7 +24,7 @@ export function parseLock(path: string, text: string): LockedFolders {
   if (format !== LOCK_FORMAT || !isObject(folders)) throw invalid('lacks "format" or "folders"');
 
   for (const [folder, entries] of Object.entries(folders)) {
-    if (!isObject(entries) || /^[/\\]|:|(^|[/\\])\.\.([/\\]|$)/.test(folder))
+    if (!isObject(entries) || /^(\w:)?[/\\]|(^|[/\\])\.\.([/\\]|$)/.test(folder))
       throw invalid(`has a folder ${JSON.stringify(folder)} that is not valid`);
     for (const [name, entry] of Object.entries(entries)) {
       const field = invalidField(entry);

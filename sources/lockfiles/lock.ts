@@ -4,6 +4,7 @@ import { isInside } from '../base/folders.js';
 import type { Inputs } from '../base/inputs.js';
 import { dig } from '../base/json.js';
 import { plainText } from '../base/text.js';
+import { LOCK_FILE } from '../project/locked-workspace.js';
 import { isInstalledPackage } from '../project/manifest.js';
 import type { Project } from '../project/project.js';
 import type { Spec } from '../project/spec.js';
@@ -12,26 +13,32 @@ import type { Context } from '../settings/context.js';
 import { warn } from '../settings/context.js';
 import type { LockEntry, LockedFolders } from './lock-entry.js';
 
-export const LOCK_FILE = 'packbridge.lock';
-
 export interface Lock {
   readonly path: string;
   readonly folders: Readonly<LockedFolders>;
 }
 
-/** The nearest lock. One above the pinned manifest belongs to another project, unless `pinFolder` is up there too. */
+/** The nearest lock. One above the pinned manifest and its workspace belongs to another project, unless `pinFolder` is up there too. */
 export async function findLock(
   { inputs, cwd }: Context,
   project: Project,
   pinFolder: string,
 ): Promise<Lock | undefined> {
-  const top = project.pinned?.folder;
+  const top = (project.lockedWorkspace ?? project.pinned)?.folder;
   for (const folder of inputs.searchUp(cwd, { [LOCK_FILE]: [] })) {
     const lock = isInstalledPackage(folder) ? undefined : await readLock(inputs, join(folder, LOCK_FILE));
     if (lock) return lock;
     if (top && isInside(folder, top) && isInside(folder, pinFolder)) break;
   }
   return undefined;
+}
+
+/** Whether a lock lies in the project, and not in a folder that merely contains it. */
+export function belongsToProject(
+  { project, projectFolders }: Context & { project: Project },
+  { path }: Lock,
+): boolean {
+  return isInside(project.lockedWorkspace?.folder ?? projectFolders.at(-1) ?? '', path);
 }
 
 export async function readLock(inputs: Inputs, path: string): Promise<Lock | undefined> {

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { hasCode, type PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
 import { dig } from '../base/json.js';
+import { findLockedWorkspace, type LockedWorkspace } from './locked-workspace.js';
 import { isInstalledPackage, type Manifest, manifestsWith, readManifest } from './manifest.js';
 
 /** What lies between a folder and the nearest pin. */
@@ -11,6 +12,8 @@ export interface Project {
   /** The nearest manifest, and each further one up to the pin or the workspace root. */
   readonly manifests: readonly Manifest[];
   readonly pinned: Manifest | undefined;
+  /** Set if `pinned` is a member of a workspace that has a lock. */
+  readonly lockedWorkspace?: LockedWorkspace | undefined;
   /** Why the search stopped early. Kept, not thrown, since `enable` and `cache clean` need no project. */
   readonly failure: PackbridgeError | undefined;
 }
@@ -24,7 +27,10 @@ export async function locateProject(inputs: Inputs, cwd: string): Promise<Projec
     try {
       const manifest = await readManifest(inputs, folder);
       if (manifest) manifests.push(manifest);
-      if (manifest && hasPin(manifest)) return { searched, manifests, pinned: manifest, failure: undefined };
+      if (manifest && hasPin(manifest)) {
+        const lockedWorkspace = await findLockedWorkspace(inputs, folder);
+        return { searched, manifests, pinned: manifest, lockedWorkspace, failure: undefined };
+      }
     } catch (failure) {
       if (!hasCode(failure, 'MANIFEST_INVALID', 'FILE_UNREADABLE', 'LIMIT_EXCEEDED')) throw failure;
       return { searched, manifests, pinned: undefined, failure };

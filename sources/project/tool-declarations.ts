@@ -35,13 +35,15 @@ const RESERVED = [
 ];
 
 /** The tools of the nearest manifest and of those above it in the project. Of two with one name, the nearer counts. */
-export function readTools({ manifests }: Project): ToolDeclaration[] {
-  const all = manifests.flatMap((manifest) => {
-    const { tools = {} } = objectAt(manifest, manifest.data.packbridge ?? {}, 'packbridge');
-    return Object.entries(objectAt(manifest, tools, 'packbridge.tools')).map(([name, value]) =>
-      parseTool(manifest, name, value),
-    );
-  });
+export function readTools({ manifests, lockedWorkspace }: Project): ToolDeclaration[] {
+  const all = [...manifests, ...(lockedWorkspace?.manifest ? [lockedWorkspace.manifest] : [])].flatMap(
+    (manifest) => {
+      const { tools = {} } = objectAt(manifest, manifest.data.packbridge ?? {}, 'packbridge');
+      return Object.entries(objectAt(manifest, tools, 'packbridge.tools')).map(([name, value]) =>
+        parseTool(manifest, name, value),
+      );
+    },
+  );
   return all.filter(({ name }, index) => all.findIndex((other) => other.name === name) === index);
 }
 

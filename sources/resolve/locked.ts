@@ -1,16 +1,25 @@
+import { dirname } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import { redact } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { dig } from '../base/json.js';
 import type { Lock } from '../lockfiles/lock.js';
-import { findLock, lockEntry, outdated, pinText, reportOutdated } from '../lockfiles/lock.js';
+import {
+  belongsToProject,
+  findLock,
+  lockEntry,
+  outdated,
+  pinText,
+  reportOutdated,
+} from '../lockfiles/lock.js';
 import type { LockEntry } from '../lockfiles/lock-entry.js';
 import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
 import type { Spec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { getTool } from '../tools/tool.js';
 import { rangeOf } from '../version-files/find.js';
+import { isShared } from '../version-files/shared.js';
 import { describeVersions } from '../version-files/version-pin.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
@@ -87,11 +96,14 @@ export function allowing({ specs, within = '*' }: LockablePin, version: string):
 
 function currentEntry(session: Session, lock: Lock, pin: LockablePin): LockEntry | undefined {
   const [{ name }] = pin.specs;
+  const root = dirname(lock.path);
+  if (!isInside(root, pin.folder) && isShared(session, pin.folder)) return undefined;
   const entry = lockEntry(lock, pin.folder, name);
-  if (entry && entry.pin === pinText(pin.specs) && allowing(pin, entry.version)) return entry;
+  // Members often repeat their root's pin, and then need no entry of their own.
+  const used = entry ?? (session.project.lockedWorkspace && lockEntry(lock, root, name));
+  if (used && used.pin === pinText(pin.specs) && allowing(pin, used.version)) return used;
   // A project that merely lies below another one is not that lock's business.
-  const isUnrelated =
-    !entry && !isInside(session.projectFolders.at(-1) ?? '', lock.path) && !isInside(pin.folder, lock.path);
+  const isUnrelated = !entry && !belongsToProject(session, lock) && !isInside(pin.folder, lock.path);
   const has = entry ? `has ${name} ${entry.version} for "${entry.pin}"` : `has no ${name}`;
   if (!isUnrelated)
     reportOutdated(session, `${lock.path} ${has}, but ${pin.where} asks for ${describeVersions(pin)}`);
