@@ -78,3 +78,20 @@ test('migrate says what it needs when there is no tool, more than one, or a pref
   });
   expect([stderr, box.cached()]).toEqual([expect.stringContaining('belongs to the other tool'), []]);
 });
+
+test.for([
+  ['volta', '.volta/tools/user/platform.json', { node: { runtime: '16.20.0' }, yarn: '1.22.19' }],
+  ['asdf', '.tool-versions', 'nodejs 16.20.0\nyarn 1.22.19\nbun system\n'],
+  ['mise', '.config/mise/config.toml', '[tools]\nnode = "16"\nyarn = "1.22.19"\n'],
+])(
+  "migrate takes over %s's default managers, and names the npmrc that it leaves",
+  async ([name, path, content]) => {
+    const { box } = await withRuntimes('');
+    const npmrc = box.write(`${installTool(box, name)}/${LAYOUTS[name][1]}/etc/npmrc`, 'fund=false\n');
+    box.write(`${box.home}/${path}`, content);
+    expect(JSON.parse(await box.ok('packbridge migrate --dry-run --json'))).toMatchObject({
+      managers: ['pnpm@10.1.0', 'yarn@1.22.19'],
+      npmrc,
+    });
+  },
+);

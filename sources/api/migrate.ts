@@ -13,10 +13,10 @@ import { isWritable, realPath, statOf, visibleNamesIn } from '../base/stat.js';
 import { parseSpec } from '../project/spec.js';
 import { releaseId } from '../registry/release.js';
 import type { Session } from '../resolve/session.js';
-import { globalModules, globalPackages } from '../settings/npm-package.js';
+import { globalModules, globalPackages, TOOLING_PACKAGES } from '../settings/npm-package.js';
 import { npmLocations } from '../settings/npm-prefix.js';
 import { bundledName } from '../tools/bundled.js';
-import { findTool, NODE, pureRuntime } from '../tools/tool.js';
+import { findTool, NODE, pureRuntime, TOOLS } from '../tools/tool.js';
 import { rangeOf } from '../version-files/find.js';
 import { installGlobally } from './install.js';
 import { spawnCommand } from './spawn.js';
@@ -30,21 +30,22 @@ export interface Migration {
   readonly node: string;
   /** Global packages, as `name@version`. */
   readonly packages: string[];
-  /** Package managers among them, which become defaults. */
+  /** The package managers among them, and the tool's defaults for managers and other runtimes. They become defaults. */
   readonly managers: string[];
   /** Packages that `npm link` made, which no registry has. */
   readonly linked: string[];
+  /** The global `npmrc` of that Node, if it has one. */
+  readonly npmrc: string | undefined;
   /** Where the packages go. */
   readonly prefix: string;
 }
-
-const NOT_TAKEN = ['npm', 'corepack', 'packbridge'];
 
 /** Reads another version manager's default Node and global packages. Without a name, that of the only one found. */
 export async function planMigration(session: Session, name: string | undefined): Promise<Migration> {
   const { from, root, manager } = findVersionManager(session.env, name);
   const node = await defaultNode(session, from, root, manager);
-  const prefixes = manager.packagePrefixes?.(root) ?? [join(root, manager.nodes, manager.prefixOf(node))];
+  const nodePrefix = join(root, manager.nodes, manager.prefixOf(node));
+  const prefixes = manager.packagePrefixes?.(root) ?? [nodePrefix];
   const all = prefixes
     .flatMap((prefix) =>
       globalPackages(prefix).map((item) => ({
@@ -52,8 +53,18 @@ export async function planMigration(session: Session, name: string | undefined):
         isLinked: lstatSync(join(globalModules(prefix), item.name)).isSymbolicLink(),
       })),
     )
-    .filter((item) => !NOT_TAKEN.includes(item.name));
+    .filter((item) => !TOOLING_PACKAGES.includes(item.name));
   const published = all.filter(({ isLinked }) => !isLinked);
+  const managers = new Map(
+    published
+      .filter((item) => findTool(item.name) && !pureRuntime(item.name))
+      .map((item) => [item.name, item.version]),
+  );
+  for (const tool of manager.hasOtherTools ? TOOLS.filter((other) => other !== NODE) : []) {
+    const version = await manager.defaultIn(session, root, tool);
+    if (version && version !== 'system') managers.set(tool.name, version);
+  }
+  const npmrc = join(nodePrefix, 'etc', 'npmrc');
   const env = withoutVersionManager(session.env, root);
   const { prefix } = npmLocations({ ...session, env, inputs: new Inputs(env) });
   return {
@@ -61,8 +72,9 @@ export async function planMigration(session: Session, name: string | undefined):
     root,
     node,
     packages: published.filter((item) => !findTool(item.name) || pureRuntime(item.name)).map(releaseId),
-    managers: published.filter((item) => findTool(item.name) && !pureRuntime(item.name)).map(releaseId),
+    managers: [...managers].map(([name, version]) => releaseId({ name, version })),
     linked: all.filter(({ isLinked }) => isLinked).map((item) => item.name),
+    npmrc: statOf(npmrc) && npmrc,
     prefix,
   };
 }
@@ -127,7 +139,7 @@ async function defaultNode(
   root: string,
   manager: VersionManager,
 ): Promise<string> {
-  const written = await manager.defaultIn(session, root);
+  const written = await manager.defaultIn(session, root, NODE);
   const range =
     written && rangeOf(NODE, { specs: [parseSpec(`node@${written}`, `as the default of ${from}`)] });
   const installed = visibleNamesIn(join(root, manager.nodes)).flatMap((folder) => validVersion(folder) ?? []);

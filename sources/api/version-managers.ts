@@ -7,7 +7,7 @@ import { plainText } from '../base/text.js';
 import type { Session } from '../resolve/session.js';
 import { userFolder } from '../settings/home.js';
 import { packageNamesIn } from '../settings/npm-package.js';
-import { NODE } from '../tools/tool.js';
+import { NODE, type Tool } from '../tools/tool.js';
 import { readMise } from '../version-files/mise.js';
 import { readToolVersions } from '../version-files/tool-versions.js';
 
@@ -18,8 +18,10 @@ export interface VersionManager {
   /** Below the root: the folder of all Nodes, and the way from there to one's prefix. */
   readonly nodes: string;
   prefixOf(version: string): string;
-  /** Its default, as it is written. */
-  defaultIn(session: Session, root: string): Promise<string | undefined>;
+  /** Whether it has defaults for more than Node. */
+  readonly hasOtherTools?: boolean;
+  /** Its default for a tool, as it is written. */
+  defaultIn(session: Session, root: string, tool: Tool): Promise<string | undefined>;
   /** The prefixes that hold global packages, if not the Node's own. */
   packagePrefixes?(root: string): string[];
 }
@@ -74,8 +76,11 @@ export const VERSION_MANAGERS = {
     ],
     nodes: 'tools/image/node',
     prefixOf: (version) => version,
-    defaultIn: async (session, root) =>
-      digString(parseObject(textOf(session, join(root, 'tools/user/platform.json'))), 'node', 'runtime'),
+    hasOtherTools: true,
+    async defaultIn(session, root, tool) {
+      const platform = parseObject(textOf(session, join(root, 'tools/user/platform.json')));
+      return tool === NODE ? digString(platform, 'node', 'runtime') : digString(platform, tool.name);
+    },
     packagePrefixes: (root) =>
       packageNamesIn(join(root, 'tools/image/packages')).map((name) =>
         join(root, 'tools/image/packages', name),
@@ -85,17 +90,20 @@ export const VERSION_MANAGERS = {
     roots: (env) => [env.ASDF_DATA_DIR, inHome(env, '.asdf')],
     nodes: 'installs/nodejs',
     prefixOf: (version) => version,
-    defaultIn: async (session) => readToolVersions(session, userFolder(session.env), NODE)?.specs[0].value,
+    hasOtherTools: true,
+    defaultIn: async (session, _, tool) =>
+      readToolVersions(session, userFolder(session.env), tool)?.specs[0].value,
   },
   mise: {
     roots: (env) => [env.MISE_DATA_DIR, inData(env, 'mise')],
     nodes: 'installs/node',
     prefixOf: (version) => version,
-    async defaultIn(session) {
+    hasOtherTools: true,
+    async defaultIn(session, _, tool) {
       const { env } = session;
       const folder = env.MISE_CONFIG_DIR || join(env.XDG_CONFIG_HOME || inHome(env, '.config'), 'mise');
-      const pin = await readMise(session, env.MISE_GLOBAL_CONFIG_FILE || join(folder, 'config.toml'), NODE);
-      return (pin ?? readToolVersions(session, userFolder(env), NODE))?.specs[0].value;
+      const pin = await readMise(session, env.MISE_GLOBAL_CONFIG_FILE || join(folder, 'config.toml'), tool);
+      return (pin ?? readToolVersions(session, userFolder(env), tool))?.specs[0].value;
     },
   },
 } as const satisfies Record<string, VersionManager>;

@@ -66,3 +66,6 @@ function npmIn(inputs: Inputs, folder: string): NpmPackage | undefined {
   const version = validVersion(digString(manifest, 'version'));
   return version ? { folder, version, node: digString(manifest, 'engines', 'node') } : undefined;
 }
+
+/** Global packages that come with a Node or with packbridge, and so need no moving. */
+export const TOOLING_PACKAGES: readonly string[] = ['npm', 'corepack', 'packbridge'];
