@@ -52,3 +52,22 @@ test('up leaves a name such as lts/* in place, and fetches what it now stands fo
   await box.ok('packbridge up node');
   expect([box.read('.nvmrc'), await box.ok('node --version')]).toEqual(['lts/*', 'v22.12.0']);
 });
+
+test('up does not claim to move a runtime that pnpm has locked', async () => {
+  const { box } = await withRuntimes('node');
+  box.write('package.json', { devEngines: { runtime: { name: 'node', version: '^22' } } });
+  box.write(
+    'pnpm-lock.yaml',
+    'importers:\n  .:\n    devDependencies:\n      node:\n        specifier: runtime:^22\n        version: runtime:22.1.0\n',
+  );
+  expect(await box.fails('packbridge up node', 'LOCK_OUTDATED')).toContain('packbridge use node@22.12.0');
+  await box.ok('packbridge use node@22.12.0');
+  expect(await box.ok('node --version')).toBe('v22.12.0');
+});
+
+test('outdated has nothing to say of a link', async () => {
+  const { box } = await withRuntimes('node');
+  await box.ok('packbridge link node@work 22.1.0');
+  box.write('.nvmrc', 'work');
+  expect(JSON.parse(await box.ok('packbridge outdated --json')).pins).toEqual([]);
+});

@@ -9,9 +9,12 @@ import { describePin } from '../project/pins.js';
 import type { Spec } from '../project/spec.js';
 import { formatSpec, parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
+import { releaseId } from '../registry/release.js';
+import { allowing } from '../resolve/locked.js';
 import type { Session } from '../resolve/session.js';
 import { pinOf } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
+import { lockableVersionPin, lockedByPnpm } from '../resolve/version-file.js';
 import { getTool, RUNTIMES } from '../tools/tool.js';
 import { isRule } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
@@ -40,11 +43,10 @@ export interface PinStatus {
 
 /** Every pin that names a published release, against what the registry has. */
 export async function findOutdated(session: Session): Promise<PinStatus[]> {
-  const pins = (await projectPins(session)).filter(
-    ({ specs: [spec] }) => spec.kind !== 'url' && !findLink(session, spec),
-  );
+  const pins = await projectPins(session);
   if (pins.length === 0 && !pinOf(session)) throw noPin(session);
-  return Promise.all(pins.map((pin) => statusOf(session, pin)));
+  const published = pins.filter(({ specs: [spec] }) => spec.kind !== 'url' && !findLink(session, spec));
+  return Promise.all(published.map((pin) => statusOf(session, pin)));
 }
 
 /** What `up` would do. */
@@ -103,10 +105,29 @@ async function updateManifest(session: Session, release: Release, hash: HashChoi
 /** A name such as `lts/*`, and a range in the manifest, stay. The download and the lock then move what they stand for. */
 async function updateVersionFile(session: Session, pin: VersionPin, release: Release): Promise<Pinned> {
   const { name, version } = release;
+  const stays = isRule(pin) || pin.specs[0].kind === 'tag';
+  if (stays) await assertFreeToMove(session, pin, release);
   announce(session, release);
   await installChosen(session, release);
-  if (!isRule(pin) && pin.specs[0].kind !== 'tag') await writeVersion(pin, version);
+  if (!stays) await writeVersion(pin, version);
   return { name, version, reference: version, path: pin.path, previous: formatSpec(pin.specs[0]) };
+}
+
+/** What pnpm has locked outranks anything that `up` could write. */
+async function assertFreeToMove(session: Session, pin: VersionPin, release: Release): Promise<void> {
+  const tool = getTool(release.name);
+  const locked = await lockedByPnpm(session, tool, pin);
+  if (
+    !locked ||
+    locked.version === release.version ||
+    !allowing(lockableVersionPin(tool, pin), locked.version)
+  )
+    return;
+  throw new PackbridgeError(
+    'LOCK_OUTDATED',
+    `${locked.path} locks ${tool.name} ${locked.version}, and only pnpm changes that.`,
+    `Run \`pnpm update\`, or pin the version with \`packbridge use ${releaseId(release)}\`.`,
+  );
 }
 
 async function statusOf(session: Session, pin: ProjectPin): Promise<PinStatus> {
