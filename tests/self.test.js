@@ -122,3 +122,20 @@ test('an update that is killed at any point leaves a packbridge that works', asy
     ['current', 'node', 'versions'],
   ]);
 });
+
+test("after self install, the version manager's copy puts shims in the new place, and disable removes every set", async () => {
+  const { box, copy, bin } = await installedByVersionManager();
+  box.env.PATH = `${box.bin}:${box.env.PATH}`;
+  box.write(`${box.bin}/../lib/node_modules/semver/package.json`, { name: 'semver', version: '7.1.0' });
+  await box.ok('packbridge enable yarn');
+  expect((await box.run('packbridge self install')).stderr).toContain('npm install -g semver@7.1.0');
+  await box.ok('packbridge enable pnpm');
+  await box.ok('packbridge disable yarn', { env: { PATH: `${bin}:${box.env.PATH}` } });
+  expect(
+    [box.bin, bin].flatMap((folder) => box.list(folder)).filter((name) => /pnpm|yarn/.test(name)),
+  ).toEqual(['pnpm']);
+  for (const folder of [copy, box.bin]) box.remove(folder);
+  expect(await box.ok('pnpm')).toBe('pnpm@10.1.0');
+  for (const command of ['doctor', 'self install'])
+    expect(await box.ok(`packbridge ${command}`)).toMatch(/no node on PATH/);
+});

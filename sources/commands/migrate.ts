@@ -3,9 +3,9 @@ import { isEnum } from 'typanion';
 import { migrate, planMigration } from '../api/migrate.js';
 import { VERSION_MANAGERS } from '../api/version-managers.js';
 import { isInside } from '../base/folders.js';
-import { PACKAGE_ROOT } from '../base/installation.js';
 import { globalCommands } from '../settings/npm-package.js';
 import { isOnPath } from '../shims/folder.js';
+import { shimTarget } from '../shims/own-installation.js';
 import { printable } from '../terminal/style.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
@@ -28,12 +28,13 @@ export class MigrateCommand extends BaseCommand {
 
   async execute(): Promise<void> {
     const migration = await this.outsideProjects((session) => planMigration(session, this.from));
-    const { from, root, node, packages, managers, linked, prefix } = migration;
+    const { from, root, node, packages, managers, linked, npmrc, prefix } = migration;
     this.print(`${this.dryRun ? 'Would take' : 'Taking'} over from ${from} in ${root}:`);
     const rows = {
       Defaults: [`node@${node}`, ...managers].join(' '),
       'Global packages': packages.length > 0 && `${packages.join(' ')}, into ${prefix}`,
       'Left to you': linked.length > 0 && `${linked.join(' ')}: run \`npm link\` again in each`,
+      'Not taken': npmrc && `${npmrc}: copy the settings that you need to ~/.npmrc`,
     };
     this.printTable(
       Object.entries(rows).flatMap(([title, text]) => (text ? [[title, printable(text)]] : [])),
@@ -41,7 +42,9 @@ export class MigrateCommand extends BaseCommand {
     );
     if (!this.dryRun) {
       await this.outsideProjects((session) => migrate(session, migration, ['ignore', this.json ? 2 : 1, 2]));
-      const first = isInside(root, PACKAGE_ROOT) ? '`packbridge self install`, then ' : '';
+      const first = isInside(root, shimTarget(this.context.env).root)
+        ? '`packbridge self install`, then '
+        : '';
       this.print(
         '',
         `Next, run ${first}\`packbridge enable node\`, and take ${from} out of your shell's start-up file.`,

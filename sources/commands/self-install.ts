@@ -1,5 +1,6 @@
 import { basename, dirname } from 'node:path';
 import { Option } from 'clipanion';
+import { programsOnPath } from '../base/programs.js';
 import { selfInstall } from '../self/install.js';
 import { BaseCommand, jsonOption, type Manual } from './command.js';
 
@@ -24,6 +25,11 @@ export class SelfInstallCommand extends BaseCommand {
     this.print(
       `Commands in ${dirname(result.shims[0] ?? '')}: ${result.shims.map((shim) => basename(shim)).join(', ')}`,
     );
+    if (
+      [...programsOnPath(this.context.env, 'node')].length === 0 &&
+      !result.shims.some((shim) => basename(shim) === 'node')
+    )
+      this.print('There is no node on PATH. Next, run `packbridge enable pnpm yarn node`.');
     this.printJson(result);
   }
 }

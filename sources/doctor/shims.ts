@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { searchPath } from '../base/environment.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
+import { INHERITED_NODE, parseNodeProgram } from '../base/node-variables.js';
 import { isShim, keptPath, programsOnPath } from '../base/programs.js';
 import { lstatOf } from '../base/stat.js';
 import type { Session } from '../resolve/session.js';
@@ -14,11 +15,9 @@ import { bundledCommand } from '../tools/bundled.js';
 import { NODE, TOOL_NAMES, toolOfCommand } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
-export async function checkShims({ env }: Session): Promise<Finding[]> {
-  // The launchers that we put on PATH for scripts are not the user's shims.
-  const folders = [...new Set([...searchPath(env), ...possibleShimFolders(env)])].filter(
-    (folder) => !isInside(distFile(), folder),
-  );
+export async function checkShims(session: Session): Promise<Finding[]> {
+  const env = withOwnPath(session.env);
+  const folders = [...new Set([...searchPath(env), ...possibleShimFolders(env)])];
   const findings = new Map<string, Finding>();
   const working: string[] = [];
   for (const command of ALL_COMMANDS) {
@@ -32,11 +31,33 @@ export async function checkShims({ env }: Session): Promise<Finding[]> {
   }
   for (const folder of folders)
     for (const finding of overwrittenIn(folder)) findings.set(finding.message, finding);
+  if ([...programsOnPath(env, NODE.name)].length === 0)
+    findings.set(
+      'node',
+      note(
+        'runtime-off',
+        'There is no node on PATH, and most scripts need one.',
+        'Run `packbridge enable node`.',
+      ),
+    );
   if (working.length > 0)
     return [ok('shims', `Shims are in place for ${working.join(', ')}.`), ...findings.values()];
   return findings.size > 0
     ? [...findings.values()]
     : [note('shims-missing', 'No shims are on PATH.', 'Run `packbridge enable`.')];
+}
+
+/** The user's own PATH, without the launchers and the Node that packbridge puts first for a script or `exec`. */
+function withOwnPath(env: Session['env']): Session['env'] {
+  const node = parseNodeProgram(env[INHERITED_NODE]);
+  const isAdded = (folder: string): boolean =>
+    isInside(distFile(), folder) || folder === (node && dirname(node.file));
+  return {
+    ...env,
+    PATH: searchPath(env)
+      .filter((folder) => !isAdded(folder))
+      .join(delimiter),
+  };
 }
 
 /** A runtime's switch file, or the file that a shim replaced, shows that there was a shim. */
@@ -74,7 +95,8 @@ function checkShim(env: Session['env'], shim: string, command: string): Finding 
   // The shell and the Node that were at hand when it was written do not make a shim stale.
   const runs = commandOfShim(shim) ?? command;
   const essence = (text: string): string => text.replace(/^#!.*|^_pb_first_node=.*/gm, '');
-  if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, runs, ''))) return undefined;
+  if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, runs, { shell: '', env })))
+    return undefined;
   const remedy = `Run \`packbridge enable ${bundledCommand(runs) ? NODE.name : (toolOfCommand(command)?.name ?? command)} --install-directory ${folder}\`.`;
   return problem(
     'shim-stale',

@@ -7,14 +7,17 @@ import { IS_WINDOWS, searchPath } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { makeFolder, remove, rename, viaTemporaryFile, writeFailure } from '../base/files.js';
 import { distFile, PACKAGE_ROOT, VERSION } from '../base/installation.js';
+import { nodePrefix } from '../base/installed-node.js';
 import { digString, parseObject } from '../base/json.js';
 import { OLD_NODE } from '../base/node-variables.js';
 import { programsOnPath } from '../base/programs.js';
 import { realPath, statOf, visibleNamesIn } from '../base/stat.js';
 import { withLock } from '../install/locks.js';
 import { discard, withStaging } from '../install/staging.js';
+import { releaseId } from '../registry/release.js';
 import type { Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
+import { globalPackages, TOOLING_PACKAGES } from '../settings/npm-package.js';
 import { isOnPath, isSameFolder, pathAdvice, perUserFolder } from '../shims/folder.js';
 import { currentPackage, dataFolder, ownDataFolder, ownNode } from '../shims/own-installation.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
@@ -53,6 +56,7 @@ export async function selfInstall(session: Session, options: SelfInstallOptions)
     throw writeFailure(data, error);
   }
   if (isInstalled) return { version: VERSION, folder: data, shims: await writeCommands(session, options) };
+  if (!ownDataFolder()) warnOfGlobalPackages(session);
   // The copy writes the shims, since they point at whichever packbridge writes them.
   return runSelfInstall(session, data, currentPackage(data), options);
 }
@@ -133,6 +137,16 @@ function switchTo(data: string, version: string, env: Environment): void {
   const versions = dirname(version);
   for (const name of visibleNamesIn(versions))
     if (!kept.includes(name)) discard(join(versions, name), versions);
+}
+
+function warnOfGlobalPackages(session: Session): void {
+  const prefix = nodePrefix(process.execPath);
+  const packages = globalPackages(prefix).filter(({ name }) => !TOOLING_PACKAGES.includes(name));
+  if (packages.length === 0) return;
+  warn(
+    session,
+    `Global packages in ${prefix} go with that Node if you remove it. \`packbridge migrate\` takes over a version manager's. Otherwise, run this afterwards: npm install -g ${packages.map(releaseId).join(' ')}`,
+  );
 }
 
 async function writeCommands(session: Session, { modifyPath }: SelfInstallOptions): Promise<string[]> {

@@ -7,17 +7,18 @@ import { isShim, programsOnPath } from '../base/programs.js';
 import { shellQuote } from '../base/shell-quote.js';
 import { realPath } from '../base/stat.js';
 import { userFolder } from '../settings/home.js';
+import { selfInstallation } from './own-installation.js';
 import { CLI_ALIAS } from './selection.js';
 
 /** Where shims go unless told otherwise: beside `packbridge` if that can be written, else the user's own folder. */
 export function defaultShimFolder(env: Environment): string {
-  const beside = packbridgeFolder(env);
+  const [beside] = selfInstallation(env) ? [] : packbridgeFolders(env);
   return beside && canWriteIn(beside) ? beside : perUserFolder(env);
 }
 
 /** Everywhere that `defaultShimFolder` may have chosen. */
 export function possibleShimFolders(env: Environment): string[] {
-  return [...new Set([packbridgeFolder(env) ?? [], perUserFolder(env)].flat())];
+  return [...new Set([...packbridgeFolders(env), perUserFolder(env)])];
 }
 
 export function isOnPath(env: Environment, folder: string): boolean {
@@ -39,7 +40,7 @@ export function pathAdvice(env: Environment, folder: string, rival?: string): st
   return `Put it first on PATH, in your shell's start-up file: export PATH=${shellQuote(folder)}:"$PATH"`;
 }
 
-function packbridgeFolder(env: Environment): string | undefined {
+function packbridgeFolders(env: Environment): string[] {
   const programs = [
     ...programsOnPath(env, 'packbridge'),
     ...[...programsOnPath(env, CLI_ALIAS)].filter(
@@ -47,8 +48,9 @@ function packbridgeFolder(env: Environment): string | undefined {
     ),
   ];
   // npx puts its cache on PATH for one command only.
-  const program = programs.find((path) => !/[\\/]_npx[\\/]/.test(path) && !isInside(distFile(), path));
-  return program && resolve(dirname(program));
+  return programs
+    .filter((path) => !/[\\/]_npx[\\/]/.test(path) && !isInside(distFile(), path))
+    .map((path) => resolve(dirname(path)));
 }
 
 export function perUserFolder(env: Environment): string {

@@ -3,6 +3,7 @@
 //   current          a link to one of those, which shims go through
 //   node/            a Node of its own
 
+import { readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Environment } from '../base/environment.js';
 import { IS_WINDOWS } from '../base/environment.js';
@@ -32,9 +33,20 @@ export function ownDataFolder(): string | undefined {
   return basename(dirname(PACKAGE_ROOT)) === 'versions' && statOf(currentPackage(data)) ? data : undefined;
 }
 
+/** That installation, or else a copy of this very build that `self install` made while PATH still leads here. */
+export function selfInstallation(env: Environment): string | undefined {
+  const data = dataFolder(env);
+  const idOf = (root: string): string | undefined => {
+    const path = join(root, 'dist', 'build-id');
+    return statOf(path) && readFileSync(path, 'utf8');
+  };
+  const copy = idOf(currentPackage(data));
+  return ownDataFolder() ?? (copy && copy === idOf(PACKAGE_ROOT) ? data : undefined);
+}
+
 /** The package that shims start, and the Node that they fall back on. Both outlast an update. */
-export function shimTarget(): { root: string; node: string } {
-  const data = ownDataFolder();
+export function shimTarget(env: Environment): { root: string; node: string } {
+  const data = selfInstallation(env);
   return data
     ? { root: currentPackage(data), node: ownNode(data) }
     : { root: PACKAGE_ROOT, node: process.execPath };

@@ -30,7 +30,7 @@ export interface ShimStyle {
 export function writeShim(folder: string, command: string, style: ShimStyle, runs = command): void {
   const path = join(folder, command);
   try {
-    const isNew = put(path, shimText(folder, runs, style.shell));
+    const isNew = put(path, shimText(folder, runs, style));
     if (IS_WINDOWS) writeWindowsFiles(path, runs, style);
     if (findRuntime(command) && !exists(switchFile(folder, command)))
       writeAtomically(switchFile(folder, command), '', 0o644);
@@ -41,9 +41,13 @@ export function writeShim(folder: string, command: string, style: ShimStyle, run
 }
 
 /** The shell shim for this installation. On Windows it serves Git Bash. */
-export function shimText(folder: string, command: string, shell: string): string {
+export function shimText(
+  folder: string,
+  command: string,
+  { shell, env }: Pick<ShimStyle, 'shell' | 'env'>,
+): string {
   const forShell = (path: string): string => (IS_WINDOWS ? path.replaceAll('\\', '/') : path);
-  const { root, node } = shimTarget();
+  const { root, node } = shimTarget(env);
   return renderShim({
     command,
     shell,
@@ -86,7 +90,7 @@ export function belongsToYarnSwitch(folder: string, command: string): boolean {
 }
 
 function writeWindowsFiles(path: string, runs: string, { powershell, env }: ShimStyle): void {
-  const { root, node: ownNode } = shimTarget();
+  const { root, node: ownNode } = shimTarget(env);
   const script = join(root, 'dist', `${runs}.js`);
   // `node.cmd` must not find itself, and a packbridge with a Node of its own needs none on PATH.
   const node = runs === NODE.name || root !== PACKAGE_ROOT ? ownNode : undefined;
