@@ -184,3 +184,19 @@ test('in a deleted folder, node runs and a manager says what is wrong', async ()
     stderr: expect.stringContaining('packbridge: '),
   });
 });
+
+test("node's npm shim obeys an override, and a default for it says what it needs", async () => {
+  const { box } = await withRuntimes('node', 'npm@10.1.0');
+  box.write('.nvmrc', '16');
+  expect(await twice(box, 'npm', { env: { COREPACK_OVERRIDE: 'npm@10.1.0' } })).toBe('npm@10.1.0');
+  expect(await box.ok('npm')).toBe('npm of 16.20.0');
+  expect((await box.run('packbridge install -g npm@10.1.0')).stderr).toContain('packbridge enable npm');
+});
+
+test('doctor inside exec does not take the pinned Node for a rival of the shim', async () => {
+  const { box } = await withRuntimes();
+  box.write('.nvmrc', '16');
+  const { findings } = JSON.parse(await box.ok('packbridge exec -- packbridge doctor --json'));
+  expect(findings.filter(({ level }) => level === 'problem')).toEqual([]);
+  expect((await box.run('packbridge exec 16 -- node')).stderr).toContain('node@16');
+});

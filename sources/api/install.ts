@@ -24,6 +24,7 @@ import { findTool, NODE } from '../tools/tool.js';
 import { runningNode } from './resolve.js';
 import { resolveProject } from './toolchain.js';
 import type { Installed } from './types.js';
+import { isCompanion } from './which.js';
 
 export interface GlobalOptions {
   /** Make each release its manager's default. */
@@ -74,6 +75,8 @@ export async function installGlobally(
       destination: options.system ? 'system' : 'user',
     });
     if (options.activate) await activate(session, release, cached, options.system);
+    if (options.activate && isCompanion(session.env, release.name))
+      warn(session, `Run \`packbridge enable ${release.name}\` to follow this default.`);
     installed.push(publicEntry(cached.entry));
   }
   return installed;

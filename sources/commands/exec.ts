@@ -43,5 +43,5 @@ export class ExecCommand extends BaseCommand {
 }
 
 function looksLikeSpec(word: string): boolean {
-  return word.includes('@') || TOOL_NAMES.includes(word);
+  return /@|^v?\d+(\.\d+)*$/.test(word) || TOOL_NAMES.includes(word);
 }

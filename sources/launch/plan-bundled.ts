@@ -2,7 +2,10 @@ import { join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
 import type { Entry } from '../cache/entry.js';
+import type { Spec } from '../project/spec.js';
 import { chooseCached } from '../resolve/choose.js';
+import { resolveManager } from '../resolve/manager.js';
+import { overrideFor } from '../resolve/override.js';
 import { provide } from '../resolve/provide.js';
 import { inheritedRuntime, resolveRuntime } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
@@ -20,7 +23,8 @@ export async function planBundled(session: Session, command: string): Promise<Pl
   // node-gyp has to build for the Node of the script that calls it, wherever the package lies.
   const inherited = command === 'node-gyp' ? inheritedRuntime(session, NODE) : undefined;
   const node = await provideNode(session, inherited ?? (await resolveRuntime(session, NODE)));
-  const own = node.file ? undefined : session.inputs.installed(command);
+  const override = overrideFor(session, 'npm');
+  const own = node.file || override ? undefined : session.inputs.installed(command);
   const entries = node.entry ? [node.entry] : [];
   // Another tool's shim for npm goes with that tool's Node.
   if (own && !installedNpm(session)) {
@@ -31,7 +35,9 @@ export async function planBundled(session: Session, command: string): Promise<Pl
     };
   }
 
-  const { folder, version, entry } = await fittingNpm(session, node);
+  const { folder, version, entry } = await (override
+    ? namedNpm(session, node, override)
+    : fittingNpm(session, node));
   const target = scriptOn(session, node, { file: join(folder, BUNDLED_FILES[command] ?? '') });
   const surroundings = nodeSurroundings(session, node, {
     name: command === 'node-gyp' ? command : 'npm',
@@ -44,11 +50,16 @@ export async function planBundled(session: Session, command: string): Promise<Pl
   };
 }
 
+type Npm = Omit<NpmPackage, 'node'> & { entry?: Entry };
+
+async function namedNpm(session: Session, node: ChosenNode, spec: Spec): Promise<Npm> {
+  const resolution = await resolveManager(session, spec, node.version, { projectIndependent: true });
+  const { entry } = await provide(session, resolution, 'any-cache');
+  return { folder: entry.folder, version: entry.version, entry };
+}
+
 /** The user's own npm if it supports the Node, else the one that came with that Node, else one from the registry. */
-export async function fittingNpm(
-  session: Session,
-  node: ChosenNode,
-): Promise<Omit<NpmPackage, 'node'> & { entry?: Entry }> {
+export async function fittingNpm(session: Session, node: ChosenNode): Promise<Npm> {
   const own = installedNpm(session);
   const fits = ({ node: range }: NpmPackage): boolean =>
     !range || !validRange(range) || satisfies(node.version, range, { includePrerelease: true });
