@@ -12,6 +12,8 @@ const PT_INTERP = 3;
 export function assertLoadable(inputs: Inputs, file: string): void {
   const loader = IS_WINDOWS ? undefined : interpreterOf(file);
   if (!loader || inputs.size(loader) !== undefined) return;
+  // An emulator may supply a loader that the file system does not show.
+  if (loader === interpreterOf(process.execPath)) return;
   throw new PackbridgeError(
     'LAUNCH_FAILED',
     `${file} cannot be started: it needs ${loader}, which this system lacks.`,
