@@ -29,5 +29,5 @@ test('the shell scripts and the shims pass shellcheck', async () => {
     `${box.bin}/pnpm`,
     `${box.bin}/node`,
   ];
-  expect(execFileSync('/usr/bin/shellcheck', files, { encoding: 'utf8' })).toBe('');
+  expect(execFileSync('/usr/bin/shellcheck', ['--shell=sh', ...files], { encoding: 'utf8' })).toBe('');
 });
