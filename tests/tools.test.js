@@ -145,6 +145,8 @@ test("a member that pins its own manager has its root's tools", async () => {
   box.write('a/package.json', { packageManager: box.json().packageManager });
   await box.ok('packbridge lock');
   expect(await box.ok('packbridge exec -- show MARK', { cwd: 'a' })).toBe('shown');
+  await box.ok('packbridge enable pnpm');
+  expect(await twice(box, ['pnpm', '--eval', 'show MARK'], { cwd: 'a' })).toBe('shown');
 });
 
 test('a package below a project that pins no manifest gets no tools from its record', async () => {

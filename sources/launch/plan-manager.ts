@@ -4,6 +4,7 @@ import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import type { Entry } from '../cache/entry.js';
 import { fileOf } from '../cache/entry.js';
 import { manifestsWith } from '../project/manifest.js';
+import { toolManifests } from '../project/project.js';
 import type { ManagerResolution } from '../resolve/manager.js';
 import { inheritedVersion, resolveManager } from '../resolve/manager.js';
 import { provide } from '../resolve/provide.js';
@@ -68,7 +69,7 @@ async function toolSurroundings(session: Session): Promise<Surroundings> {
   const { inputs, project, settings } = session;
   inputs.noteSearch(manifestsWith('"packbridge"'));
   const declaresAny =
-    settings.projectSpec && project.manifests.some(({ data }) => data.packbridge !== undefined);
+    settings.projectSpec && toolManifests(project).some(({ data }) => data.packbridge !== undefined);
   try {
     return { env: {}, path: declaresAny ? await (await import('./plan-tool.js')).toolFolders(session) : [] };
   } catch (error) {

@@ -45,6 +45,11 @@ export async function locateProject(inputs: Inputs, cwd: string): Promise<Projec
   };
 }
 
+/** The manifests that may declare tools, the nearest first. */
+export function toolManifests({ manifests, lockedWorkspace }: Project): readonly Manifest[] {
+  return lockedWorkspace?.manifest ? [...manifests, lockedWorkspace.manifest] : manifests;
+}
+
 export function hasPin({ data }: Manifest): boolean {
   const devEngines = dig(data, 'devEngines', 'packageManager');
   return (

@@ -5,7 +5,7 @@ import { BUNDLED_FILES } from '../tools/bundled.js';
 import { allPlatforms, formatPlatform } from '../tools/platform.js';
 import { TOOLS } from '../tools/tool.js';
 import type { Manifest } from './manifest.js';
-import type { Project } from './project.js';
+import { type Project, toolManifests } from './project.js';
 import { isToolName, isUrl } from './spec.js';
 
 /** A program that a project declares under `packbridge.tools`. */
@@ -35,15 +35,13 @@ const RESERVED = [
 ];
 
 /** The tools of the nearest manifest and of those above it in the project. Of two with one name, the nearer counts. */
-export function readTools({ manifests, lockedWorkspace }: Project): ToolDeclaration[] {
-  const all = [...manifests, ...(lockedWorkspace?.manifest ? [lockedWorkspace.manifest] : [])].flatMap(
-    (manifest) => {
-      const { tools = {} } = objectAt(manifest, manifest.data.packbridge ?? {}, 'packbridge');
-      return Object.entries(objectAt(manifest, tools, 'packbridge.tools')).map(([name, value]) =>
-        parseTool(manifest, name, value),
-      );
-    },
-  );
+export function readTools(project: Project): ToolDeclaration[] {
+  const all = toolManifests(project).flatMap((manifest) => {
+    const { tools = {} } = objectAt(manifest, manifest.data.packbridge ?? {}, 'packbridge');
+    return Object.entries(objectAt(manifest, tools, 'packbridge.tools')).map(([name, value]) =>
+      parseTool(manifest, name, value),
+    );
+  });
   return all.filter(({ name }, index) => all.findIndex((other) => other.name === name) === index);
 }
 
