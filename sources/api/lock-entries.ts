@@ -4,7 +4,6 @@ import { findLink } from '../cache/links.js';
 import { ensureInstalled, hashOfEntry } from '../install/install.js';
 import { pinText } from '../lockfiles/lock.js';
 import type { LockEntry } from '../lockfiles/lock-entry.js';
-import { readLockedPnpm } from '../lockfiles/pnpm-lock.js';
 import { networkFor } from '../network/network.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { ToolDeclaration } from '../project/tool-declarations.js';
@@ -17,6 +16,7 @@ import { releaseId } from '../registry/release.js';
 import { networkForTools } from '../registry/tool-artifact.js';
 import { allowing } from '../resolve/locked.js';
 import { sourceOf } from '../resolve/locked-digests.js';
+import { lockedPnpm } from '../resolve/pin.js';
 import { toolPin } from '../resolve/project-tool.js';
 import type { Session } from '../resolve/session.js';
 import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
@@ -61,13 +61,9 @@ export async function lockablesOf(outer: Session): Promise<Lockable[]> {
 async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockable> {
   const { name, folder, path, specs, source: written } = pin;
   const text = pinText(specs);
-  const isOpen = specs.length > 1 || specs[0].kind === 'range';
-  const byPnpm =
-    'file' in written
-      ? await lockedByPnpm(session, getTool(name), written.file)
-      : name === 'pnpm' && isOpen
-        ? await readLockedPnpm(session, folder)
-        : undefined;
+  const byPnpm = await ('file' in written
+    ? lockedByPnpm(session, getTool(name), written.file)
+    : lockedPnpm(session, pin));
   const enforced = byPnpm && allowing(pin, byPnpm.version) ? byPnpm : undefined;
   const sourceFor = (version: string): LockEntry['source'] => sourceOf(session, lineOf(name, version));
   return {

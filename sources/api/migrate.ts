@@ -1,11 +1,11 @@
 import type { StdioOptions } from 'node:child_process';
 import { lstatSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import type { Environment } from '../base/environment.js';
-import { searchPath } from '../base/environment.js';
+import { withoutOnPath } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { ancestors, isInside } from '../base/folders.js';
 import { Inputs } from '../base/inputs.js';
@@ -158,10 +158,5 @@ async function defaultNode(
 
 /** The environment as it will be once the other tool is gone. */
 function withoutVersionManager(env: Environment, root: string): Environment {
-  return {
-    ...env,
-    PATH: searchPath(env)
-      .filter((folder) => !isInside(root, realPath(folder)))
-      .join(delimiter),
-  };
+  return withoutOnPath(env, (folder) => isInside(root, realPath(folder)));
 }

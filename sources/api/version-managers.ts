@@ -3,7 +3,6 @@ import type { Environment } from '../base/environment.js';
 import { digString, parseObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { realPath } from '../base/stat.js';
-import { plainText } from '../base/text.js';
 import type { Session } from '../resolve/session.js';
 import { userFolder } from '../settings/home.js';
 import { packageNamesIn } from '../settings/npm-package.js';
@@ -109,5 +108,5 @@ export const VERSION_MANAGERS = {
 } as const satisfies Record<string, VersionManager>;
 
 function textOf({ inputs }: Session, path: string): string {
-  return plainText(inputs.read(path, LIMITS.versionFileBytes) ?? Buffer.alloc(0));
+  return inputs.text(path, LIMITS.versionFileBytes);
 }

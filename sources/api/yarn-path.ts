@@ -2,7 +2,6 @@ import { basename, dirname, join, resolve } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { ancestors } from '../base/folders.js';
 import { dig, digString } from '../base/json.js';
-import { plainText } from '../base/text.js';
 import type { Release } from '../registry/release.js';
 import { releaseId } from '../registry/release.js';
 import type { Resolution } from '../resolve/resolution.js';
@@ -24,21 +23,20 @@ export async function findYarnPath(
 ): Promise<YarnPath | undefined> {
   if (name !== 'yarn' || /^(1|true)$/.test(env.YARN_IGNORE_PATH ?? '')) return undefined;
   const { parseYaml } = await import('../settings/yaml.js');
-  const textOf = (path: string): string => plainText(inputs.read(path) ?? Buffer.alloc(0));
   const found = (path: string, route: string): YarnPath => {
     const file = resolve(dirname(path), route);
     return { path, file, version: validVersion(/^yarn-(.+)\.c?js$/.exec(basename(file))?.[1]) ?? undefined };
   };
   for (const folder of ancestors(cwd)) {
     const [modern, classic] = [join(folder, '.yarnrc.yml'), join(folder, '.yarnrc')];
-    const text = textOf(modern);
+    const text = inputs.text(modern);
     const settings = /yarnPath|ignorePath/.test(text)
       ? parseYaml(modern, text, 'SETTING_INVALID')
       : undefined;
     if (dig(settings, 'ignorePath') === true) return undefined;
     const route = digString(settings, 'yarnPath');
     if (route) return found(modern, route);
-    const old = version.startsWith('1.') && /^"?yarn-path"?\s+"?([^"\n]+)/m.exec(textOf(classic))?.[1];
+    const old = version.startsWith('1.') && /^"?yarn-path"?\s+"?([^"\n]+)/m.exec(inputs.text(classic))?.[1];
     if (old) return found(classic, old.trim());
   }
   return undefined;

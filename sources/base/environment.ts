@@ -24,3 +24,13 @@ export function isCI(env: Environment): boolean {
 export function spelled(name: string): string {
   return IS_WINDOWS ? name.toUpperCase() : name;
 }
+
+/** An environment whose PATH lacks some of its folders. */
+export function withoutOnPath(env: Environment, isDropped: (folder: string) => boolean): Environment {
+  return {
+    ...env,
+    PATH: searchPath(env)
+      .filter((folder) => !isDropped(folder))
+      .join(delimiter),
+  };
+}

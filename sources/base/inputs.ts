@@ -63,6 +63,11 @@ export class Inputs {
     return content;
   }
 
+  /** A file's text, which is empty when there is no such file. */
+  text(path: string, limit?: number): string {
+    return plainText(this.read(path, limit) ?? Buffer.alloc(0));
+  }
+
   /** The start of a large file. `endIn` says how much is needed, or nothing if it has to see more. */
   readUntil(path: string, limit: number, endIn: (start: Buffer) => number | undefined): Buffer | undefined {
     for (let length = FIRST_HEAD_BYTES; ; length *= 16) {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
-import { searchPath } from '../base/environment.js';
+import { dirname, join } from 'node:path';
+import { searchPath, withoutOnPath } from '../base/environment.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
 import { INHERITED_NODE, parseNodeProgram } from '../base/node-variables.js';
@@ -52,12 +52,7 @@ function withOwnPath(env: Session['env']): Session['env'] {
   const node = parseNodeProgram(env[INHERITED_NODE]);
   const isAdded = (folder: string): boolean =>
     isInside(distFile(), folder) || folder === (node && dirname(node.file));
-  return {
-    ...env,
-    PATH: searchPath(env)
-      .filter((folder) => !isAdded(folder))
-      .join(delimiter),
-  };
+  return withoutOnPath(env, isAdded);
 }
 
 /** A runtime's switch file, or the file that a shim replaced, shows that there was a shim. */

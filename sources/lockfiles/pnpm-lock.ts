@@ -97,7 +97,7 @@ export async function readLockedRuntime(
 
 /** These lie far down the file, and check only what is downloaded or found, so no record watches them. */
 async function archiveHashes(context: Context, path: string, id: string): Promise<Record<string, Hash>> {
-  const text = plainText(new Inputs({}).read(path, LIMITS.lockfileBytes) ?? Buffer.alloc(0));
+  const text = new Inputs({}).text(path, LIMITS.lockfileBytes);
   const keys = ['packages', id];
   const block = narrow(text.slice(mainDocumentStart(text) ?? 0), keys);
   const data = block.text.includes('variants') ? await parseOrWarn(context, path, block.text, id) : undefined;

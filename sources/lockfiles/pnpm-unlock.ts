@@ -5,8 +5,8 @@ import type { Context } from '../settings/context.js';
 import { readLockedPnpm } from './pnpm-lock.js';
 
 /**
- * Drops the first document of `pnpm-lock.yaml` if it locks another pnpm, which a pnpm without packbridge would follow.
- * pnpm writes the document again on its next install.
+ * Clears the entry in `pnpm-lock.yaml` that locks another pnpm, which a pnpm without packbridge would follow.
+ * pnpm writes it again on its next install.
  */
 export async function unlockOtherPnpm(context: Context, folder: string, version: string): Promise<void> {
   const locked = await readLockedPnpm(context, folder);

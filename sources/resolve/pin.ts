@@ -1,3 +1,4 @@
+import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
 import { describePin, type Pin } from '../project/pins.js';
 import type { Platform } from '../tools/platform.js';
 import { describeVersions } from '../version-files/version-pin.js';
@@ -16,18 +17,23 @@ export async function resolvePin(
 ): Promise<Resolution | undefined> {
   const lockable = lockablePin(pin, name);
   if (!lockable) return undefined;
-  const { specs, within, folder, where } = lockable;
+  const { specs, within, where } = lockable;
   const { path } = pin.manifest;
-  const isOpen = specs.length > 1 || specs[0].kind === 'range';
-  const byPnpm =
-    name === 'pnpm' && isOpen
-      ? await (await import('../lockfiles/pnpm-lock.js')).readLockedPnpm(context, folder)
-      : undefined;
-  const locked = await resolveLocked(context, lockable, byPnpm);
+  const locked = await resolveLocked(context, lockable, await lockedPnpm(context, lockable));
   if (locked) return locked;
 
   const release = await resolveAlternatives(context, specs, { within, platform }).catch(addRequester(path));
   return { release, reason: { kind: 'pin', text: `${where} asks for ${describeVersions(lockable)}`, path } };
+}
+
+/** The release that pnpm locked for itself, which counts where a manifest leaves it a choice. */
+export async function lockedPnpm(
+  context: Session,
+  { specs, folder }: LockablePin,
+): Promise<LockedByPnpm | undefined> {
+  const isOpen = specs.length > 1 || specs[0].kind === 'range';
+  if (specs[0].name !== 'pnpm' || !isOpen) return undefined;
+  return (await import('../lockfiles/pnpm-lock.js')).readLockedPnpm(context, folder);
 }
 
 /** A manager's part of a pin, unless that leaves its version open. */

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
-import { IS_WINDOWS } from '../base/environment.js';
-import { dig, isObject } from '../base/json.js';
+import { spelled } from '../base/environment.js';
+import { dig, digString, isObject } from '../base/json.js';
 import { plainText } from '../base/text.js';
 import type { Context } from './context.js';
 import { userFolder } from './home.js';
@@ -124,8 +124,7 @@ function mayReadVariables({ settings }: Context, origin: Origin): boolean {
 }
 
 function variable({ env }: Context, name: string): string | undefined {
-  const spelled = IS_WINDOWS ? name.toUpperCase() : name;
-  return Object.hasOwn(env, spelled) ? env[spelled] : undefined;
+  return digString(env, spelled(name));
 }
 
 function absolute(context: Context, origin: Origin, path: string): string {

@@ -4,7 +4,6 @@ import { hasCode } from '../base/error.js';
 import { digString } from '../base/json.js';
 import type { SearchedFiles } from '../base/observation.js';
 import { realPath } from '../base/stat.js';
-import { plainText } from '../base/text.js';
 import type { Manifest } from '../project/manifest.js';
 import { isInstalledPackage, MANIFEST_NAMES, manifestsWith, readManifest } from '../project/manifest.js';
 import type { Context } from '../settings/context.js';
@@ -98,7 +97,7 @@ async function manifestIn(context: Context, folder: string): Promise<Manifest | 
     if (hasCode(error, 'FILE_UNREADABLE'))
       return void warn(context, `${error.message} Any pin in it is ignored.`);
     const mayPin = MANIFEST_NAMES.some((name) =>
-      /devEngines|volta|"runtime"/.test(plainText(inputs.read(join(folder, name)) ?? Buffer.alloc(0))),
+      /devEngines|volta|"runtime"/.test(inputs.text(join(folder, name))),
     );
     if (mayPin || !hasCode(error, 'MANIFEST_INVALID', 'LIMIT_EXCEEDED')) throw error;
     return undefined;

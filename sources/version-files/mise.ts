@@ -33,9 +33,9 @@ export async function readMise(context: Context, path: string, tool: Tool): Prom
   const entry = entryIn(content.text);
   if (entry === undefined) return undefined;
 
-  const candidates = versionsIn(entry).map((text, index) => ({
+  const candidates = versionsIn(entry).map((text, index, versions) => ({
     text,
-    location: locate(content, entryIn, index, text),
+    location: locate(content, entryIn, versions, index),
   }));
   const start = candidates[0]?.location?.start;
   const where = start === undefined ? `"tools.${tool.name}" of ${path}` : lineAt(path, content.text, start);
@@ -62,11 +62,12 @@ function versionsIn(entry: unknown): string[] {
 function locate(
   content: DecodedText,
   entryIn: Parse,
+  versions: readonly string[],
   index: number,
-  value: string,
 ): TextLocation | undefined {
   const { text } = content;
-  const expected = versionsIn(entryIn(text)).with(index, 'changed');
+  const value = versions[index] ?? '';
+  const expected = versions.with(index, 'changed');
   let start = -1;
   for (let tries = 0; tries < MOST_PLACES && index < MOST_PLACES; tries++) {
     const places = ['"', "'"]
