@@ -132,7 +132,9 @@ test.for([
 ])('past the limit on %s, the refusal does not wait for the rest', async ([, route, limit, answer]) => {
   const { box, registry } = await setUp('pnpm@10.1.0');
   registry.intercept = (exchange) => route.test(exchange.path) && [answer(exchange)];
-  expect(await box.fails('packbridge pnpm', 'LIMIT_EXCEEDED')).toContain(limit);
+  // The rest never comes, so a call that waited for it would outlast the test.
+  const patient = { env: { COREPACK_NETWORK_TIMEOUT: '3600000' } };
+  expect(await box.fails('packbridge pnpm', 'LIMIT_EXCEEDED', patient)).toContain(limit);
   expect(box.cached()).toEqual([]);
 });
 

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { Parser } from 'tar/parse';
@@ -25,22 +26,27 @@ export async function untar(body: AsyncIterable<Buffer>, unpacking: Unpacking): 
   parser.on('ignoredEntry', ({ size }: ReadEntry) => writer.count(size)).on('meta', () => writer.count(0));
 
   try {
-    await pipeline(body, createGunzip({ chunkSize: 512 * 1024 }), async (inflated: AsyncIterable<Buffer>) => {
-      let size = 0;
-      try {
-        for await (const chunk of inflated) {
-          size += chunk.length;
-          if (size > LIMITS.unpackedBytes)
-            throw tooLarge(`The content of ${unpacking.label}`, LIMITS.unpackedBytes);
-          if (!isComplete) parser.write(chunk);
-          if (failure) throw failure;
+    // Given the iterable itself, a pipeline that has failed would still wait for the next bytes.
+    await pipeline(
+      Readable.from(body),
+      createGunzip({ chunkSize: 512 * 1024 }),
+      async (inflated: AsyncIterable<Buffer>) => {
+        let size = 0;
+        try {
+          for await (const chunk of inflated) {
+            size += chunk.length;
+            if (size > LIMITS.unpackedBytes)
+              throw tooLarge(`The content of ${unpacking.label}`, LIMITS.unpackedBytes);
+            if (!isComplete) parser.write(chunk);
+            if (failure) throw failure;
+          }
+        } catch (error) {
+          // The pipeline would report that it was cut short, and not why.
+          failure ??= error;
+          throw error;
         }
-      } catch (error) {
-        // The pipeline would report that it was cut short, and not why.
-        failure ??= error;
-        throw error;
-      }
-    });
+      },
+    );
     parser.end();
     if (failure) throw failure;
     return writer.finish();
