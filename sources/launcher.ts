@@ -6,9 +6,11 @@ import type { Environment } from './base/environment.js';
 import { IS_WINDOWS, snapshotEnvironment } from './base/environment.js';
 import { dropStartVariables, HELD_OPTIONS, NODE_PINNING } from './base/node-variables.js';
 import { realPath } from './base/stat.js';
+import type { Launch } from './launch/plan.js';
 import { recallPlan, recordKey } from './launch/record.js';
 import { run } from './launch/run.js';
 import { isRuntimeEnabled } from './shims/runtime-switch.js';
+import type { Caller } from './terminal/output.js';
 
 /**
  * `entry` is the name that we were started under: a command, one of the CLI's two, or `shim`. The shell launcher
@@ -18,36 +20,50 @@ export async function main(entry: string): Promise<void> {
   const lacksOptions = restoreNodeOptions();
   const env = snapshotEnvironment(process.env);
   dropStartVariables(process.env);
+  const caller: Caller = { env, cwd: '.', stdio: [0, 1, 2] };
   try {
     if (entry === 'node-plan') return await forwardNodeShim(env);
-    const [mode, name = '', ...rest] =
+    const [mode, name = '', ...args] =
       entry === 'shim' ? process.argv.slice(2) : ['run', entry, ...process.argv.slice(2)];
-    const isCli = name === 'packbridge' || name === 'corepack';
-    const [word = '', ...args] = isCli ? rest : [name, ...rest];
     const shimFolders =
       entry === 'shim' ? [] : [dirname(process.argv[1] ?? ''), dirname(realPath(process.argv[1] ?? ''))];
     if (isRuntimeEnabled(env, 'node', ...shimFolders)) env[NODE_PINNING] = '1';
     if (mode === 'plan' && name === 'node') leaveDeletedFolder();
 
     const cwd = process.cwd();
-    const recalled =
-      /^[\w-]+$/.test(word) && mode === 'run'
-        ? recallPlan(recordKey(env, cwd, word, args), cwd, args)
-        : undefined;
-    const start = { word, args, env, isCli, printsPlan: mode === 'plan' };
-    const launch = recalled
-      ? { plan: recalled, args }
-      : await (await import('./cold-start.js')).coldStart(start);
-    if (!launch) return;
+    const launch = await start({ ...caller, cwd }, name, args, mode === 'plan');
+    if (typeof launch === 'number') {
+      process.exitCode = launch;
+      return;
+    }
     const { plan } = launch;
     const startsAnother = plan.target.kind !== 'script' || plan.target.node;
-    if (entry === word && entry !== 'project-tool' && startsAnother && !IS_WINDOWS)
-      (await import('./launch/format-1-shims.js')).writeForwarder(env, cwd, word);
+    if (entry === name && !isCliName(name) && entry !== 'project-tool' && startsAnother && !IS_WINDOWS)
+      (await import('./launch/format-1-shims.js')).writeForwarder(env, cwd, name);
     await run(plan, env, launch.args, !lacksOptions);
   } catch (error) {
-    (await import('./terminal/failure.js')).printFailure(error, env);
+    (await import('./terminal/failure.js')).printFailure(error, caller);
     process.exitCode = 1;
   }
+}
+
+/** Does all that a command does short of taking the process over. Gives an exit status, or the program to run. */
+export async function start(
+  caller: Caller,
+  name: string,
+  argv: readonly string[],
+  printsPlan = false,
+): Promise<Launch | number> {
+  const { env, cwd } = caller;
+  const isCli = isCliName(name);
+  const [word = '', ...args] = isCli ? argv : [name, ...argv];
+  const plan = /^[\w-]+$/.test(word) && !printsPlan && recallPlan(recordKey(env, cwd, word, args), cwd, args);
+  if (plan) return { plan, args };
+  return (await import('./cold-start.js')).coldStart(caller, { word, args, isCli, printsPlan });
+}
+
+function isCliName(name: string): boolean {
+  return name === 'packbridge' || name === 'corepack';
 }
 
 /** Says whether there were any to put back, which this Node then started without. */

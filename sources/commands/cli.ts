@@ -1,46 +1,40 @@
 import { inSession, sessionOptions } from '../api/session.js';
-import { type Environment, isCI } from '../base/environment.js';
-import { messageOf, PackbridgeError, systemCode } from '../base/error.js';
+import { messageOf, PackbridgeError } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
 import { decide } from '../launch/decide.js';
 import type { Launch } from '../launch/plan.js';
 import { parseWanted } from '../launch/planned.js';
 import { pinOf } from '../resolve/session.js';
-import { asFailure, printFailure } from '../terminal/failure.js';
+import { asFailure } from '../terminal/failure.js';
 import { commandHelp, generalHelp } from '../terminal/help.js';
 import { nameOf, synopsisOf } from '../terminal/manual.js';
+import { type Caller, columnsOf, writeStdout } from '../terminal/output.js';
 import { createReporter } from '../terminal/reporter.js';
 import { styleFor } from '../terminal/style.js';
 import { loadCommands } from './catalog.js';
 import type { CliContext } from './command.js';
 import { unknownCommand } from './unknown-command.js';
 
-/** Runs one of packbridge's own commands. Gives a program that is still to be run, if any. */
-export async function runCli(argv: readonly string[], env: Environment): Promise<Launch | undefined> {
-  // `packbridge list | head` is no failure.
-  process.stdout.on('error', (error) => systemCode(error) === 'EPIPE' || printFailure(error, env));
+/** Runs one of packbridge's own commands. Gives its exit status, or a program that is still to be run. */
+export async function runCli(argv: readonly string[], caller: Caller): Promise<Launch | number> {
   try {
-    const launch = await dispatch(argv, env);
-    // Node made a piped stdout non-blocking when we opened it, which the next program does not expect.
-    if (launch)
-      (process.stdout as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
-    return launch;
+    return await dispatch(argv, caller);
   } catch (error) {
     if (!ownArguments(argv).includes('--json')) throw error;
     const { code, message, hint } = asFailure(error);
-    process.stdout.write(`${JSON.stringify({ error: { code, message, hint } }, null, 2)}\n`);
-    process.exitCode = 1;
-    return undefined;
+    writeStdout(caller, `${JSON.stringify({ error: { code, message, hint } }, null, 2)}\n`);
+    return 1;
   }
 }
 
-async function dispatch(argv: readonly string[], env: Environment): Promise<Launch | undefined> {
+async function dispatch(argv: readonly string[], caller: Caller): Promise<Launch | number> {
   const { cli, pages } = loadCommands();
-  const { stdout } = process;
-  const isTerminal = Boolean(stdout.isTTY) && !isCI(env);
-  const style = styleFor(isTerminal, env);
-  const columns = isTerminal ? stdout.columns || 80 : undefined;
-  const print = (lines: string[]): undefined => void stdout.write(`${lines.join('\n')}\n`);
+  const columns = columnsOf(caller, caller.stdio[1]);
+  const style = styleFor(columns !== undefined, caller.env);
+  const print = (lines: string[]): number => {
+    writeStdout(caller, `${lines.join('\n')}\n`);
+    return 0;
+  };
 
   const words = argv[0] === 'help' ? argv.slice(1) : argv;
   const page = pages.find(({ paths }) =>
@@ -48,10 +42,14 @@ async function dispatch(argv: readonly string[], env: Environment): Promise<Laun
   );
   const isKnown = pages.some(({ paths }) => paths[0]?.[0] === words[0]);
   if (argv.length === 1 && (argv[0] === '--version' || argv[0] === '-v')) return print([VERSION]);
-  if (!isKnown && (await isCustomManager(argv[0], env))) {
+  if (!isKnown && (await isCustomManager(argv[0], caller))) {
     const [command = '', ...args] = argv;
     return {
-      plan: await decide(sessionOptions({ env, ...createReporter(env, false) }), parseWanted(command), args),
+      plan: await decide(
+        sessionOptions({ ...caller, ...createReporter(caller, false) }),
+        parseWanted(command),
+        args,
+      ),
       args,
     };
   }
@@ -68,10 +66,11 @@ async function dispatch(argv: readonly string[], env: Environment): Promise<Laun
   const launch = (next: Launch): void => {
     requested = next;
   };
-  // Opening the other two streams would change their mode for a program that takes this process over.
-  const context = { stdout, argv, env, style, columns, pages, launch } as unknown as CliContext;
+  // Clipanion's streams are left out: opening one would change its mode for a program that takes this process over.
+  const context = { ...caller, argv, style, columns, pages, launch } as unknown as CliContext;
   try {
-    process.exitCode = await cli.process([...argv], context).validateAndExecute();
+    const status = await cli.process([...argv], context).validateAndExecute();
+    return requested ?? status;
   } catch (error) {
     if (!(error instanceof Error && 'clipanion' in error)) throw error;
     const problem = messageOf(error).split('\n\n$')[0]?.replace(/\s+/g, ' ').replace(/\.?$/, '.');
@@ -81,7 +80,6 @@ async function dispatch(argv: readonly string[], env: Environment): Promise<Laun
       `Usage: ${synopsisOf(page)}. \`packbridge help ${nameOf(page)}\` says more.`,
     );
   }
-  return requested;
 }
 
 /** Those that are not meant for the program that `pm` or `exec` starts. */
@@ -91,10 +89,10 @@ function ownArguments(argv: readonly string[]): readonly string[] {
 }
 
 /** A project may pin a manager of any name by URL. */
-async function isCustomManager(word: string | undefined, env: Environment): Promise<boolean> {
+async function isCustomManager(word: string | undefined, caller: Caller): Promise<boolean> {
   if (!word || word.startsWith('-') || word === 'help') return false;
   return inSession(
-    { env },
+    caller,
     async (session) =>
       !session.project.failure && Boolean(pinOf(session)?.specs.some(({ name }) => name === word)),
   );

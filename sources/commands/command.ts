@@ -1,18 +1,18 @@
 import { type BaseContext, Command, Option } from 'clipanion';
 import { type CallOptions, inSession } from '../api/session.js';
-import type { Environment } from '../base/environment.js';
 import type { Launch } from '../launch/plan.js';
 import type { Session } from '../resolve/session.js';
 import { withoutProjectVariables } from '../settings/env-file.js';
 import { userFolder } from '../settings/home.js';
 import { table } from '../terminal/layout.js';
 import type { Manual, Page } from '../terminal/manual.js';
+import { type Caller, writeStdout } from '../terminal/output.js';
 import { createReporter } from '../terminal/reporter.js';
 import type { Style } from '../terminal/style.js';
 
-export interface CliContext extends BaseContext {
+export interface CliContext extends BaseContext, Caller {
+  readonly env: Caller['env'];
   readonly argv: readonly string[];
-  readonly env: Environment;
   readonly style: Style;
   readonly pages: readonly Page[];
   /** Unset when stdout is no terminal, or in CI. */
@@ -33,8 +33,9 @@ export abstract class BaseCommand extends Command<CliContext> {
 
   /** `announce` words the line that is printed as each release is taken up. */
   protected callOptions(announce?: (id: string) => string): CallOptions {
-    const reporter = createReporter(this.context.env, false);
+    const reporter = createReporter(this.context, false);
     return {
+      cwd: this.context.cwd,
       env: this.context.env,
       confirm: reporter.confirm,
       onProgress: (progress) => {
@@ -63,7 +64,7 @@ export abstract class BaseCommand extends Command<CliContext> {
 
   /** Prints lines for people, which `--json` silences. */
   protected print(...lines: string[]): void {
-    if (!this.wantsJson()) this.context.stdout.write(lines.map((line) => `${line}\n`).join(''));
+    if (!this.wantsJson()) writeStdout(this.context, lines.map((line) => `${line}\n`).join(''));
   }
 
   protected printTable(rows: readonly (readonly string[])[], indent = 0): void {
@@ -72,7 +73,13 @@ export abstract class BaseCommand extends Command<CliContext> {
 
   /** Prints the result for programs, if `--json` asked for it. */
   protected printJson(value: unknown): void {
-    if (this.wantsJson()) this.context.stdout.write(`${JSON.stringify(value, null, 2)}\n`);
+    if (this.wantsJson()) writeStdout(this.context, `${JSON.stringify(value, null, 2)}\n`);
+  }
+
+  /** Where the output of a program that a command runs goes. With `--json`, stdout is for the result alone. */
+  protected childOutput(): [stdout: number, stderr: number] {
+    const [, stdout, stderr] = this.context.stdio;
+    return [this.wantsJson() ? stderr : stdout, stderr];
   }
 
   private wantsJson(): boolean {

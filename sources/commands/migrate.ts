@@ -41,7 +41,7 @@ export class MigrateCommand extends BaseCommand {
       2,
     );
     if (!this.dryRun) {
-      await this.outsideProjects((session) => migrate(session, migration, ['ignore', this.json ? 2 : 1, 2]));
+      await this.outsideProjects((session) => migrate(session, migration, ['ignore', ...this.childOutput()]));
       const first = isInside(root, shimTarget(this.context.env).root)
         ? '`packbridge self install`, then '
         : '';

@@ -39,12 +39,11 @@ export abstract class PinningCommand extends BaseCommand {
   private async install({ name, reference, previous = 'unknown' }: Pinned): Promise<number> {
     this.print('');
     const env = { ...this.context.env, COREPACK_MIGRATE_FROM: previous };
-    const stdout = this.json ? 2 : 1;
     const { exitCode } = await spawnCommand(
       `${name}@${reference}`,
       ['install'],
       { ...this.callOptions(), env },
-      [0, stdout, 2],
+      [this.context.stdio[0], ...this.childOutput()],
     );
     return exitCode ?? 1;
   }

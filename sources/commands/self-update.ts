@@ -18,7 +18,7 @@ export class SelfUpdateCommand extends BaseCommand {
 
   async execute(): Promise<void> {
     const result = await this.outsideProjects((session) =>
-      selfUpdate(session, this.wanted ?? 'latest', process.cwd()),
+      selfUpdate(session, this.wanted ?? 'latest', this.context.cwd),
     );
     this.print(`Installed packbridge ${result.version} in ${result.folder}`);
     this.printJson(result);

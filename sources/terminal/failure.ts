@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import type { Environment } from '../base/environment.js';
 import { messageOf, PackbridgeError, redact, systemCode } from '../base/error.js';
-import { stderrStyle, writeParagraphs, writeStderr } from './stderr.js';
+import { type Caller, stderrStyle, writeParagraphs, writeStderr } from './output.js';
 import { printable } from './style.js';
 
 export function isDebugging(env: Environment): boolean {
@@ -28,13 +28,13 @@ export function asFailure(error: unknown): PackbridgeError {
 }
 
 /** The one place where a failure is printed: its cause, then its remedy. */
-export function printFailure(error: unknown, env: Environment): void {
+export function printFailure(error: unknown, caller: Caller): void {
   const { message, hint, code } = asFailure(error);
-  const style = stderrStyle(env);
+  const style = stderrStyle(caller);
   writeParagraphs(
-    env,
+    caller,
     `${style.red('packbridge:')} ${printable(message)}`,
     `${printable(hint)} ${style.dim(`[${code}]`)}`,
   );
-  if (isDebugging(env)) writeStderr(`${redact(inspect(error, { depth: 3 }))}\n`);
+  if (isDebugging(caller.env)) writeStderr(caller, `${redact(inspect(error, { depth: 3 }))}\n`);
 }

@@ -1,11 +1,11 @@
 import { readSync } from 'node:fs';
-import { type Environment, isCI } from '../base/environment.js';
+import { isCI } from '../base/environment.js';
 import { redact, systemCode } from '../base/error.js';
 import type { Progress } from '../base/progress.js';
 import { isTerminal } from '../base/terminal.js';
 import { isDebugging } from './failure.js';
+import { type Caller, columnsOf, stderrStyle, writeParagraphs, writeStderr } from './output.js';
 import { renderProgress } from './progress-bar.js';
-import { stderrStyle, writeParagraphs, writeStderr } from './stderr.js';
 import { printable } from './style.js';
 
 export interface Reporter {
@@ -20,33 +20,34 @@ const REDRAW_MS = 80;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** Says on stderr what is going on. Under a shim a download is always named, since nobody asked for it. */
-export function createReporter(env: Environment, underShim: boolean): Reporter {
+export function createReporter(caller: Caller, underShim: boolean): Reporter {
   // Most decisions say nothing, and need not find out what stderr is.
   let reporter: Reporter | undefined;
   const started = (): Reporter => {
-    reporter ??= startReporter(env, underShim);
+    reporter ??= startReporter(caller, underShim);
     return reporter;
   };
   return {
     onProgress: (progress) =>
-      progress.type === 'debug' && !isDebugging(env) ? undefined : started().onProgress(progress),
+      progress.type === 'debug' && !isDebugging(caller.env) ? undefined : started().onProgress(progress),
     confirm: (url) => started().confirm(url),
   };
 }
 
-function startReporter(env: Environment, underShim: boolean): Reporter {
-  const style = stderrStyle(env);
+function startReporter(caller: Caller, underShim: boolean): Reporter {
+  const { env, stdio } = caller;
+  const style = stderrStyle(caller);
   const prompt = env.COREPACK_ENABLE_DOWNLOAD_PROMPT || undefined;
-  const isInteractive = isTerminal(2) && !isCI(env);
+  const isInteractive = isTerminal(stdio[2]) && !isCI(env);
   const showsBar = isInteractive && env.TERM !== 'dumb' && prompt !== '0';
-  const asks = prompt === '1' && isInteractive && isTerminal(0);
+  const asks = prompt === '1' && isInteractive && isTerminal(stdio[0]);
   const said = new Set<string>();
   let started = 0;
   let drawn = 0;
 
   const say = (label: string, text: string): void => {
-    if (drawn) writeStderr(CLEAR_LINE);
-    writeParagraphs(env, `${label} ${printable(redact(text))}`);
+    if (drawn) writeStderr(caller, CLEAR_LINE);
+    writeParagraphs(caller, `${label} ${printable(redact(text))}`);
     drawn = 0;
   };
   const onProgress = (progress: Progress): void => {
@@ -67,26 +68,26 @@ function startReporter(env: Environment, underShim: boolean): Reporter {
       drawn = Date.now();
       const label = `Downloading ${version.includes('/') ? name : `${name}@${version}`}`;
       const transfer = { label, received, total, seconds: (drawn - started) / 1000 };
-      writeStderr(CLEAR_LINE + renderProgress(transfer, process.stderr.columns || 80, style));
+      writeStderr(caller, CLEAR_LINE + renderProgress(transfer, columnsOf(caller, stdio[2]) ?? 80, style));
     }
     if (progress.type === 'download-end' && drawn) {
-      writeStderr('\n');
+      writeStderr(caller, '\n');
       drawn = 0;
     }
   };
   return {
     onProgress,
-    confirm: async (url) => !asks || ask(`packbridge: ${NOTICE} ${url}\nContinue? [Y/n] `),
+    confirm: async (url) => !asks || ask(caller, `packbridge: ${NOTICE} ${url}\nContinue? [Y/n] `),
   };
 }
 
 /** Reads one line without making a stream of stdin, which is the manager's afterwards. */
-async function ask(question: string): Promise<boolean> {
-  writeStderr(question);
+async function ask(caller: Caller, question: string): Promise<boolean> {
+  writeStderr(caller, question);
   const line = Buffer.alloc(256);
   for (;;) {
     try {
-      const length = readSync(0, line);
+      const length = readSync(caller.stdio[0], line);
       return length > 0 && /^\s*(y(es)?)?\s*$/i.test(line.toString('utf8', 0, length));
     } catch (error) {
       if (systemCode(error) !== 'EAGAIN') throw error;
