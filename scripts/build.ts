@@ -14,7 +14,7 @@ import { ALL_COMMANDS, CLI_ALIAS } from '../sources/shims/selection.js';
 import { BUNDLED, BUNDLED_FILES, bundledName } from '../sources/tools/bundled.js';
 import { NODE, TOOLS } from '../sources/tools/tool.js';
 import { licenceNotices } from './notices.js';
-import { installScript, launcherFunctions, shellLauncher, shimTemplate } from './shell-files.js';
+import { installScript, launcherFunctions, shellLauncher } from './shell-files.js';
 
 const PUBLIC_TYPES = ['index.d.ts', 'api/types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
 
@@ -146,7 +146,6 @@ function writeEntries(): void {
     emit(`${name}.js`, read('entry.cjs').replace('@command@', name), 0o755);
   emit('script-host.js', read('script-host.cjs'));
   emit('lib/hand-over.js', read('hand-over.cjs'));
-  emit('shim.sh', shimTemplate());
   emit('launcher.sh', shellLauncher());
   emit('launcher-functions.sh', launcherFunctions());
   emit('install.sh', installScript(), 0o755);

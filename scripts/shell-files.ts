@@ -14,12 +14,6 @@ const read = (name: string): string => readFileSync(join(PACKAGE_ROOT, 'shims', 
 
 const withoutComments = (text: string): string => text.replace(/^ *#.*\n|^\n|^ +/gm, '');
 
-export function shimTemplate(): string {
-  return read('shim.sh').replace("'@environment@'\n", () =>
-    read('environment.sh').replace(/^# shellcheck shell.*\n/, ''),
-  );
-}
-
 export function shellLauncher(): string {
   const flags = [...new Set(TOOLS.flatMap((tool) => tool.arguments?.folderFlags ?? []))];
   return withoutComments(read('launcher/main.sh')).replace(

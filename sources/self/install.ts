@@ -37,7 +37,7 @@ export interface SelfInstallOptions {
   readonly modifyPath?: boolean;
 }
 
-const PACKAGE_FILES = ['package.json', 'dist', 'docs', 'README.md', 'LICENSE'];
+const PACKAGE_FILES = ['package.json', 'dist', 'docs', 'shims/shim.sh', 'README.md', 'LICENSE'];
 
 /**
  * Copies this packbridge to the user's data folder. Each part is staged and appears by one rename, and the link that

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { distFile } from '../base/installation.js';
+import { join } from 'node:path';
+import { PACKAGE_ROOT } from '../base/installation.js';
 import { shellQuote } from '../base/shell-quote.js';
 
 export interface ShimValues {
@@ -19,7 +20,7 @@ export interface ShimValues {
 
 /** Fills in `shims/shim.sh`. Paths stay text, to the shell and to JavaScript alike. */
 export function renderShim(values: ShimValues): string {
-  return readFileSync(distFile('shim.sh'), 'utf8')
+  return readFileSync(join(PACKAGE_ROOT, 'shims', 'shim.sh'), 'utf8')
     .replace(/^#!.*/, () => `#!${values.shell}`)
     .replace(/'@(command|folder|root|route|node|entry)@'/g, (_, name: keyof ShimValues) =>
       // The shell's part is a comment to JavaScript, which a star and a slash would end.

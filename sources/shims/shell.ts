@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { IS_WINDOWS } from '../base/environment.js';
 import { remove, temporaryName } from '../base/files.js';
 
-/** What bash would change as it starts. `shims/environment.sh` puts these back. */
+/** What bash would change as it starts. `shims/shim.sh` puts these back. */
 const SET_ASIDE = ['LC_ALL', 'SHELLOPTS', 'BASHOPTS', 'PWD', 'PS1', 'PS2', 'PS4'];
 
 /** `-p` keeps bash from running `$BASH_ENV` and from importing functions and options. */
