@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasCode, isOffline, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
@@ -90,6 +91,8 @@ async function attempt<Result>(
   let hop: Hop;
   const watchdog = setTimeout(() => controller.abort(stalled(hop, timeout)), timeout);
   const { signal } = controller;
+  // Each redirect adds listeners, and past ten Node would print a warning.
+  setMaxListeners(0, signal);
   const take = async (next: Hop): Promise<RawResponse> => {
     hop = next;
     const transport = await transportFor(networkAt(network, hop.url), hop);
