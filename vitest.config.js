@@ -1,7 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
-const suite = (name, include, testTimeout) => ({
-  test: { name, include, testTimeout, hookTimeout: testTimeout },
+/** Each project is the folder of that name under `tests/`. DESIGN.md says what belongs in which. */
+const project = (name, testTimeout, options) => ({
+  test: {
+    name,
+    include: [`tests/${name}/*.test.js`],
+    testTimeout,
+    hookTimeout: testTimeout,
+    // Files share a worker's modules, so the sources are loaded once and not for each file.
+    isolate: false,
+    ...options,
+  },
 });
 
 export default defineConfig({
@@ -9,9 +18,11 @@ export default defineConfig({
     // The tests mostly wait for child processes.
     maxWorkers: '100%',
     projects: [
-      suite('loopback', ['tests/*.test.js'], 120_000),
-      suite('system', ['tests/system/*.test.js'], 600_000),
-      suite('real', ['tests/real/*.test.js'], 600_000),
+      project('unit', 120_000, { provide: { inProcess: true } }),
+      project('cli', 120_000),
+      project('slow', 600_000),
+      project('system', 600_000),
+      project('real', 600_000),
     ],
   },
 });

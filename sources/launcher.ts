@@ -27,11 +27,10 @@ export async function main(entry: string): Promise<void> {
       entry === 'shim' ? process.argv.slice(2) : ['run', entry, ...process.argv.slice(2)];
     const shimFolders =
       entry === 'shim' ? [] : [dirname(process.argv[1] ?? ''), dirname(realPath(process.argv[1] ?? ''))];
-    if (isRuntimeEnabled(env, 'node', ...shimFolders)) env[NODE_PINNING] = '1';
     if (mode === 'plan' && name === 'node') leaveDeletedFolder();
 
     const cwd = process.cwd();
-    const launch = await start({ ...caller, cwd }, name, args, mode === 'plan');
+    const launch = await start({ ...caller, cwd }, name, args, { printsPlan: mode === 'plan', shimFolders });
     if (typeof launch === 'number') {
       process.exitCode = launch;
       return;
@@ -49,11 +48,13 @@ export async function main(entry: string): Promise<void> {
 
 /** Does all that a command does short of taking the process over. Gives an exit status, or the program to run. */
 export async function start(
-  caller: Caller,
+  given: Caller,
   name: string,
   argv: readonly string[],
-  printsPlan = false,
+  { printsPlan = false, shimFolders = [] as string[] } = {},
 ): Promise<Launch | number> {
+  const isPinning = isRuntimeEnabled(given.env, 'node', ...shimFolders);
+  const caller = isPinning ? { ...given, env: { ...given.env, [NODE_PINNING]: '1' } } : given;
   const { env, cwd } = caller;
   const isCli = isCliName(name);
   const [word = '', ...args] = isCli ? argv : [name, ...argv];

@@ -52,7 +52,8 @@ describe.for([20, 22, 24, 26])('on Node %i', (major) => {
       box.remove(`${box.cache}/startup-v1`);
       const cold = await observe(name);
       expect(box.list(`${box.cache}/startup-v1/code`)).toHaveLength(1);
-      expect([cold, await observe(name)]).toEqual([bare, bare]);
+      expect(cold).toEqual(bare);
+      expect(await observe(name)).toEqual(bare);
     },
   );
 });

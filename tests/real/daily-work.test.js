@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { NODE_VERSIONS, realNode, realPackage } from '../../scripts/real-packages.ts';
 import { marked, REAL_ENV, realSandbox, YARN_1_ENV } from '../support/real.js';
-import { createSandbox, OFFLINE } from '../support/sandbox.js';
+import { createSandbox, OFFLINE, twice } from '../support/sandbox.js';
 import { serve } from '../support/server.js';
 
 const FROM_NPM = { COREPACK_NODE_MIRROR: 'npm' };
@@ -79,8 +79,9 @@ test('global commands, npm on three Nodes, an addon and exec all work, also once
   for (const options of [old, current, newest]) {
     expect((await box.run('npm install', options)).stderr).not.toMatch(/warn|ERR/i);
     expect(box.exists(`${options.cwd}/node_modules/is-number`)).toBe(true);
-    for (const _ of [1, 2])
+    await twice(async () => {
       expect(marked(await box.ok('npm run which', options))).toBe(`v${NODE_VERSIONS[options.cwd]}`);
+    });
     expect(await box.ok('npm config get @corp:registry', options)).toBe('https://npm.example.com/');
   }
   expect(await box.ok('npx --yes semver@7.5.0 1.0.0', old)).toBe('1.0.0');
@@ -115,7 +116,8 @@ test('global commands, npm on three Nodes, an addon and exec all work, also once
 
   await box.ok(`packbridge install -g node@${NODE_VERSIONS[22]}`);
   for (const path of ['bin/.node.before-packbridge', 'lib/node_modules/npm']) box.remove(`${prefix}/${path}`);
-  expect([await box.ok('node -v'), await box.ok('semver 1.0.0')]).toEqual([`v${NODE_VERSIONS[22]}`, '1.0.0']);
+  expect(await box.ok('node -v')).toBe(`v${NODE_VERSIONS[22]}`);
+  expect(await box.ok('semver 1.0.0')).toBe('1.0.0');
   expect(marked(await box.ok('npm run which', newest))).toBe(`v${NODE_VERSIONS[26]}`);
   await box.ok('npm install -g json5@2.2.3', old);
   expect(await box.ok('json5 --version')).toBe('2.2.3');
@@ -133,7 +135,8 @@ test('disable leaves the installation as it was', async () => {
   await box.ok('packbridge enable node pnpm');
   expect(marked(await box.ok('npm run which', project(box, 24)))).toBe(`v${NODE_VERSIONS[24]}`);
   await box.ok('packbridge disable');
-  expect([snapshot(), await box.ok('npm -v')]).toEqual([before, '11.21.3']);
+  expect(snapshot()).toEqual(before);
+  expect(await box.ok('npm -v')).toBe('11.21.3');
 });
 
 test('with Node 18 first on PATH and 24 later, Yarn runs on 18', async () => {
@@ -157,11 +160,10 @@ test('the real Bun and Deno run as runtimes in a pnpm project', async () => {
     'const { bun, deno }: Record<string, string> = process.versions;\nconsole.log(bun ?? deno);',
   );
   await box.ok('packbridge enable bun deno');
-  for (const options of [{}, OFFLINE])
-    expect([await box.ok('bun a.ts', options), await box.ok('deno run a.ts', options)]).toEqual([
-      '1.4.5',
-      '2.9.6',
-    ]);
+  for (const options of [{}, OFFLINE]) {
+    expect(await box.ok('bun a.ts', options)).toBe('1.4.5');
+    expect(await box.ok('deno run a.ts', options)).toBe('2.9.6');
+  }
 });
 
 test('up leaves one version of pnpm, where pnpm-lock.yaml locks a range', async () => {
@@ -171,8 +173,6 @@ test('up leaves one version of pnpm, where pnpm-lock.yaml locks a range', async 
   await box.ok('packbridge pnpm install');
   expect(box.read('pnpm-lock.yaml')).toContain('version: 12.28.0');
   await box.ok('packbridge up');
-  expect([
-    box.json().packageManager.split('+')[0],
-    box.read('pnpm-lock.yaml').match(/version: 12\S+/g),
-  ]).toEqual(['pnpm@12.29.0', ['version: 12.29.0']]);
+  expect(box.json().packageManager.split('+')[0]).toBe('pnpm@12.29.0');
+  expect(box.read('pnpm-lock.yaml').match(/version: 12\S+/g)).toEqual(['version: 12.29.0']);
 });

@@ -34,11 +34,9 @@ test('on a machine with no Node, install.sh leads to a working pnpm, node and np
   await box.ok(['sh', join(ROOT, 'dist/install.sh'), '../packbridge.tgz']);
   await box.ok('packbridge enable pnpm node');
   await box.ok('packbridge use pnpm@10.34.10');
-  expect([
-    await box.ok('pnpm --version'),
-    await box.ok('node -p process.versions.node'),
-    await box.ok('npm prefix -g'),
-  ]).toEqual(['10.34.10', config.installer.npm[HOST].split('+')[0], `${box.home}/.local`]);
+  expect(await box.ok('pnpm --version')).toBe('10.34.10');
+  expect(await box.ok('node -p process.versions.node')).toEqual(config.installer.npm[HOST].split('+')[0]);
+  expect(await box.ok('npm prefix -g')).toBe(`${box.home}/.local`);
   await box.ok('packbridge self uninstall');
   expect(box.list(`${box.home}/.local/bin`)).toEqual([]);
 });
@@ -63,7 +61,8 @@ test('with wget, it takes Node from the site and packbridge from the registry, a
   const input = SCRIPT.replace(official, digest(archive, 'sha256'));
   registry.intercept = ({ path, response }) => path.endsWith('.tgz') && response.end(tarball({ a: 'b' }));
   expect(await box.run('sh', { input })).toMatchObject(refusal);
-  expect([box.list(box.home), box.list(box.env.TMPDIR)]).toEqual([[], []]);
+  expect(box.list(box.home)).toEqual([]);
+  expect(box.list(box.env.TMPDIR)).toEqual([]);
 
   registry.intercept = () => false;
   await box.ok('sh', { input });

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { NODE_VERSIONS, realNode } from '../../scripts/real-packages.ts';
 import { startNodeSite } from '../support/node-site.js';
 import { marked, realSandbox, YARN_1_ENV } from '../support/real.js';
-import { OFFLINE } from '../support/sandbox.js';
+import { OFFLINE, twice } from '../support/sandbox.js';
 
 const FROM_NPM = { COREPACK_NODE_MIRROR: 'npm' };
 
@@ -22,7 +22,9 @@ test('on Node 20, a project that pins pnpm 11 and Node 24 runs on Node 24, also 
   online.write('package.json', manifest);
   await online.ok('packbridge enable pnpm node');
   await online.ok('pnpm install');
-  for (const _ of [1, 2]) expect(marked(await online.ok('pnpm run which'))).toBe(expected);
+  await twice(async () => {
+    expect(marked(await online.ok('pnpm run which'))).toBe(expected);
+  });
   expect(await online.ok('node --version', { cwd: online.home })).toBe(`v${NODE_VERSIONS[20]}`);
   await online.ok('packbridge doctor');
   await online.ok('packbridge pack');
@@ -51,8 +53,9 @@ test('a project may pin a Node that is older than packbridge runs on', async () 
   box.write('package.json', project('yarn@1.22.22', NODE_VERSIONS[14]));
   await box.ok('packbridge enable yarn node');
   await box.ok('yarn install');
-  for (const _ of [1, 2])
+  await twice(async () => {
     expect(marked(await box.ok('yarn run which'))).toBe(`v${NODE_VERSIONS[14]} 1.22.22`);
+  });
   await box.ok(`packbridge use node@${NODE_VERSIONS[20]}`);
   expect(await box.ok('node --version')).toBe(`v${NODE_VERSIONS[20]}`);
 });

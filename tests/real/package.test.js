@@ -97,5 +97,5 @@ export async function main(): Promise<string | undefined> {
     `import('packbridge').then((library) => console.log(${names}))`,
   ]);
   const promised = 'PackbridgeError disable enable findProject install list pack parseSpec pin resolve spawn';
-  expect([required, imported]).toEqual([promised, promised]);
+  expect({ required, imported }).toEqual({ required: promised, imported: promised });
 });

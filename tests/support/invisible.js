@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { HOST } from './releases.js';
-import { setUp } from './sandbox.js';
+import { setUp, twice } from './sandbox.js';
 
 /** docs/settings.md lists what packbridge adds, and docs/platforms.md what every shell keeps for itself. */
 const DOCUMENTED = ['COREPACK_ROOT', 'SHLVL', '_'];
@@ -74,8 +74,8 @@ export function testInvisibility(title, { shell = [], impossible = [], runs = 3 
       });
       box.installCopy();
       box.pin(isNative ? 'pnpm@12.0.0' : 'pnpm@10.1.0');
-      await box.ok('packbridge enable pnpm');
-      await box.ok('packbridge install');
+      await box.enable('pnpm');
+      await box.given('install');
       const direct = isNative ? ['/bin/cat'] : ['node', `${box.cache}/v1/pnpm/10.1.0/bin/pnpm.cjs`];
 
       const observe = async (command, { variables, descriptors, ignored, umask }, user) => {
@@ -124,8 +124,8 @@ export function testInvisibility(title, { shell = [], impossible = [], runs = 3 
     registry.publishPackage(`@oven/bun-${HOST.replace('arm64', 'aarch64')}`, '1.2.0', {
       files: { 'bin/bun': bun },
     });
-    await box.ok('packbridge enable bun');
-    for (const _ of [1, 2]) {
+    await box.enable('bun');
+    await twice(async () => {
       const [file, ...args] = [...shell, `${box.bin}/bun`];
       const child = spawn(file, args, {
         cwd: box.project,
@@ -133,6 +133,6 @@ export function testInvisibility(title, { shell = [], impossible = [], runs = 3 
         stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
       });
       expect(await new Promise((resolve) => child.on('message', resolve).on('close', resolve))).toBe('hello');
-    }
+    });
   });
 }

@@ -17,7 +17,7 @@ export async function withRuntimes(shims = 'pnpm node', ...releases) {
   const world = await setUp('pnpm@10.1.0', 'pnpm@12.0.0', ...releases);
   const site = await startNodeSite(NODES);
   world.box.env.COREPACK_NODE_MIRROR = site.url;
-  if (shims) await world.box.ok(`packbridge enable ${shims}`);
+  if (shims) await world.box.enable(shims);
   return { ...world, site };
 }
 
@@ -33,13 +33,6 @@ export function installNpm(box, node = '>=20') {
 export function publishDeno(registry, version) {
   const name = `@deno/${HOST}${process.platform === 'linux' ? '-glibc' : ''}`;
   registry.publishPackage(name, version, { files: { deno: program(`deno@${version}`) } });
-}
-
-/** The results of a first and a warm run, which take different paths. They have to be the same. */
-export async function twice(box, command, options) {
-  const first = await box.ok(command, options);
-  const warm = await box.ok(command, options);
-  return first === warm ? first : { first, warm };
 }
 
 export async function findings(box, options) {

@@ -2,16 +2,17 @@ import { execFileSync, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { expect, inject, onTestFinished } from 'vitest';
 import { realNode } from '../../scripts/real-packages.ts';
+import { launcherName, runInProcess } from './in-process.js';
 import { startRegistry } from './registry.js';
+import { placeShims } from './shims.js';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 
-/** `PACKBRIDGE_TEST_NODE=24 npm test` runs the product on another Node than the tests' own. */
-const DEFAULT_NODE = process.env.PACKBRIDGE_TEST_NODE
-  ? realNode(process.env.PACKBRIDGE_TEST_NODE)
-  : process.execPath;
+/** `PACKBRIDGE_TEST_NODE=24 npm test` runs every command, those of `tests/unit/` too, from the build on that Node. */
+const OTHER_NODE = process.env.PACKBRIDGE_TEST_NODE && realNode(process.env.PACKBRIDGE_TEST_NODE);
+const DEFAULT_NODE = OTHER_NODE || process.execPath;
 
 export const NODE_VERSION = execFileSync(DEFAULT_NODE, ['--version'], { encoding: 'utf8' }).trim();
 
@@ -20,7 +21,7 @@ const NOBODY = 65534;
 
 /**
  * A small machine of its own: home, cache, PATH and environment, with the built `packbridge` installed.
- * Relative paths start in its project folder.
+ * Relative paths start in its project folder. In `tests/unit/`, packbridge and its shims run in this process.
  */
 export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
   const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'packbridge-test-')));
@@ -29,8 +30,9 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
   );
   for (const folder of [project, home, bin, tools, temp]) fs.mkdirSync(folder);
   fs.chmodSync(root, 0o755);
+  let isLockedOut = false;
   onTestFinished(() => {
-    execFileSync('chmod', ['-R', 'u+w', root]);
+    if (isLockedOut) execFileSync('chmod', ['-R', 'u+w', root]);
     fs.rmSync(root, { recursive: true, force: true, maxRetries: 5 });
   });
   for (const tool of POSIX_TOOLS) {
@@ -79,21 +81,32 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
 
   /** Starts a command, given as words or as one string of them. `.result` settles when it has ended. */
   box.start = (command, { cwd = '.', env: extra, input, ...options } = {}) => {
-    const [file, ...args] = typeof command === 'string' ? command.split(' ') : command;
+    const [file, ...args] = wordsOf(command);
     fs.mkdirSync(box.path(cwd), { recursive: true });
     const child = spawn(file, args, { cwd: box.path(cwd), env: { ...box.env, ...extra }, ...options });
-    const output = { stdout: '', stderr: '' };
-    for (const name of ['stdout', 'stderr'])
-      child[name]
-        .setEncoding('utf8')
-        .on('data', (text) => Object.assign(output, { [name]: output[name] + text }));
-    child.stdin.on('error', () => {}).end(input);
-    child.result = new Promise((settle, reject) => {
-      child.on('error', reject).on('close', (status, signal) => settle({ status, signal, ...output }));
-    });
+    child.result = finished(child, input);
     return child;
   };
-  box.run = (command, options) => box.start(command, options).result;
+
+  /** Runs a command to its end, and gives `{ status, signal, stdout, stderr }`. */
+  box.run = (command, { inProcess = inject('inProcess'), ...options } = {}) => {
+    const [file, ...args] = wordsOf(command);
+    const env = { ...box.env, ...options.env };
+    const name = inProcess && !OTHER_NODE && launcherName(file, env);
+    if (!name) return box.start(command, options).result;
+    const cwd = box.path(options.cwd ?? '.');
+    fs.mkdirSync(cwd, { recursive: true });
+    return runInProcess(name, args, { cwd, env, scratch: root }, (line, changed) =>
+      finished(spawn(line[0], line.slice(1), { cwd, env: changed }), options.input),
+    );
+  };
+
+  /** Puts shims in place for a test that is not about `enable`. */
+  box.enable = async (names = 'pnpm yarn') => {
+    const isThisCheckout = fs.readlinkSync(join(bin, 'packbridge')).startsWith(ROOT);
+    if (isThisCheckout && node === process.execPath) placeShims(box, wordsOf(names));
+    else await box.ok(`packbridge enable ${names}`);
+  };
 
   /** Runs a command that must succeed, and gives its stdout. */
   box.ok = async (command, options) => {
@@ -101,6 +114,9 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
     expect(status, `${command}\n${stdout}${stderr}`).toBe(0);
     return stdout.trim();
   };
+
+  /** Runs one of packbridge's commands as a test's set-up, and so in this process whatever the suite. */
+  box.given = (args, options) => box.ok(['packbridge', ...wordsOf(args)], { ...options, inProcess: true });
 
   /** Runs a command that must fail with one of our codes and print nothing on stdout, and gives its stderr. */
   box.fails = async (command, code, options) => {
@@ -124,6 +140,7 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
   /** Makes paths read-only, and gives the options to run as someone whom that binds, which root is not. */
   box.lockOut = (...paths) => {
     const isRoot = process.getuid() === 0;
+    isLockedOut = true;
     if (isRoot) {
       fs.rmSync(join(tools, 'node'));
       fs.copyFileSync(node, join(tools, 'node'));
@@ -155,3 +172,29 @@ export async function setUp(...releases) {
 }
 
 export const OFFLINE = { env: { COREPACK_ENABLE_NETWORK: '0' } };
+
+/**
+ * Does something for the first time, and then warm: the two take different paths. It has to give the same both times,
+ * and that is the result.
+ */
+export async function twice(action) {
+  const first = await action();
+  expect(await action(), 'the warm run, against the first').toEqual(first);
+  return first;
+}
+
+function wordsOf(command) {
+  return typeof command === 'string' ? command.split(' ') : command;
+}
+
+function finished(child, input) {
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr'])
+    child[name]
+      .setEncoding('utf8')
+      .on('data', (text) => Object.assign(output, { [name]: output[name] + text }));
+  child.stdin.on('error', () => {}).end(input);
+  return new Promise((settle, reject) => {
+    child.on('error', reject).on('close', (status, signal) => settle({ status, signal, ...output }));
+  });
+}

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { setUp } from './sandbox.js';
+import { setUp, twice } from './sandbox.js';
 
 /** The same checks serve every shell. `launcher` gives the words that start `pnpm` in a sandbox. */
 export function describeWarmLaunch(title, launcher, { startsNode = false } = {}) {
@@ -10,16 +10,17 @@ export function describeWarmLaunch(title, launcher, { startsNode = false } = {})
     const { box } = world;
     await prepare?.(box);
     box.write('package.json', manifest);
-    await box.ok('packbridge enable');
-    const starts = box.countNodeStarts();
+    await box.enable();
+    if (manifest.packageManager === 'pnpm@12.0.0') await box.given('install -g --cache-only pnpm@12.0.0');
+    const nodeStarts = box.countNodeStarts();
     const env = { DEBUG: 'corepack' };
     const run = (args = [], extra = {}) =>
       box.run([...launcher(box), ...args], { cwd, env: { ...env, ...extra } });
     const version = async (args, extra) => (await run(args, extra)).stdout.split(/\s/)[0];
     const first = await version();
-    starts();
+    nodeStarts();
     expect(await run()).toMatchObject({ stdout: `${first}\n`, stderr: '' });
-    expect(starts()).toBe(startsNode ? 1 : 0);
+    expect(nodeStarts()).toBe(startsNode ? 1 : 0);
     return { ...world, run, version, first };
   }
 
@@ -48,8 +49,9 @@ export function describeWarmLaunch(title, launcher, { startsNode = false } = {})
       box.write('a/package.yaml', 'packageManager: pnpm@12.1.0');
       expect(await version()).toBe('pnpm@12.1.0');
       box.write('a/b/.corepack.env', 'COREPACK_NOTE=\'$(exit) "x"\'');
-      for (const _ of [1, 2])
+      await twice(async () => {
         expect((await run(['--eval', 'echo "$COREPACK_NOTE"'])).stdout).toBe('$(exit) "x"\n');
+      });
     });
 
     test('notices a changed variable, and an option that names another project', async () => {
@@ -61,10 +63,11 @@ export function describeWarmLaunch(title, launcher, { startsNode = false } = {})
     });
 
     test('notices a better cached release, and a lockfile', async () => {
-      const prepare = (box) => box.ok('packbridge pnpm@12.0.0');
+      const prepare = (box) => box.given('pnpm@12.0.0');
       const { box, version, first } = await warm({ packageManager: 'pnpm@^12' }, { prepare });
-      await box.ok('packbridge pnpm@12.1.0');
-      expect([first, await version()]).toEqual(['pnpm@12.0.0', 'pnpm@12.1.0']);
+      await box.given('pnpm@12.1.0');
+      expect(first).toBe('pnpm@12.0.0');
+      expect(await version()).toBe('pnpm@12.1.0');
       for (const locked of ['12.0.0', '12.1.0']) {
         box.write(
           'pnpm-lock.yaml',
@@ -76,8 +79,9 @@ export function describeWarmLaunch(title, launcher, { startsNode = false } = {})
 
     test('notices a changed default', async () => {
       const { box, version, first } = await warm({});
-      await box.ok('packbridge install -g pnpm@12.0.0');
-      expect([first, await version()]).toEqual(['pnpm@12.1.0', 'pnpm@12.0.0']);
+      await box.given('install -g pnpm@12.0.0');
+      expect(first).toBe('pnpm@12.1.0');
+      expect(await version()).toBe('pnpm@12.0.0');
     });
 
     test('notices a cleaned cache', async () => {
@@ -138,10 +142,9 @@ export function describeWarmLaunch(title, launcher, { startsNode = false } = {})
         fs.rmSync(link, { force: true });
         fs.symlinkSync(target, link);
         const command = [...launcher(box), '--eval', 'echo "$0 $PWD"'];
-        for (const _ of [1, 2])
-          expect(await box.ok(command, { cwd: link, env: { PWD: link } })).toContain(
-            `${expected}/pnpm-native ${link}`,
-          );
+        expect(await twice(() => box.ok(command, { cwd: link, env: { PWD: link } }))).toContain(
+          `${expected}/pnpm-native ${link}`,
+        );
       }
     });
   });

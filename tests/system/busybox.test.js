@@ -5,7 +5,7 @@ import { BUSYBOX, makeBusyboxRoot, ROOT_ENV } from '../support/busybox-root.js';
 import { packBuild } from '../support/package.js';
 import { skipUnlessRuns } from '../support/prerequisites.js';
 import { marked } from '../support/real.js';
-import { createSandbox, OFFLINE } from '../support/sandbox.js';
+import { createSandbox, OFFLINE, twice } from '../support/sandbox.js';
 
 const PINS = ['pnpm@10.34.10', 'pnpm@12.29.0', 'yarn@4.18.1', 'bun@1.4.5'];
 
@@ -31,10 +31,10 @@ test('with only busybox and Node, it installs and runs managers and a pinned Nod
     box.write(`${root}/projects/${pin}/package.json`, { packageManager: pin, scripts });
     await shell(`cd /projects/${pin}; ${name} install`);
     // The second run is a warm one.
-    for (const _ of [1, 2]) {
+    await twice(async () => {
       const stdout = await shell(`cd /projects/${pin}; ${name} run which`, OFFLINE);
       expect(marked(stdout), pin).toBe(`${version} v${NODE_VERSIONS[22]}`);
-    }
+    });
   }
 
   await shell('packbridge disable');

@@ -1,0 +1,32 @@
+import { expect, test } from 'vitest';
+import { withRuntimes } from '../support/runtimes.js';
+import { installTool, LAYOUTS } from '../support/version-managers.js';
+
+test('migrate says what it needs when there is no tool, more than one, or a prefix inside the tool', async () => {
+  const { box } = await withRuntimes('');
+  await box.fails('packbridge migrate', 'NOT_FOUND');
+  const [root] = ['nvm', 'asdf'].map((name) => installTool(box, name));
+  expect(await box.fails('packbridge migrate', 'USAGE')).toContain('nvm and asdf');
+  const { stderr } = await box.run('packbridge migrate nvm', {
+    env: { npm_config_prefix: `${root}/global` },
+  });
+  expect(stderr).toEqual(expect.stringContaining('belongs to the other tool'));
+  expect(box.cached()).toEqual([]);
+});
+
+test.for([
+  ['volta', '.volta/tools/user/platform.json', { node: { runtime: '16.20.0' }, yarn: '1.22.19' }],
+  ['asdf', '.tool-versions', 'nodejs 16.20.0\nyarn 1.22.19\nbun system\n'],
+  ['mise', '.config/mise/config.toml', '[tools]\nnode = "16"\nyarn = "1.22.19"\n'],
+])(
+  "migrate takes over %s's default managers, and names the npmrc that it leaves",
+  async ([name, path, content]) => {
+    const { box } = await withRuntimes('');
+    const npmrc = box.write(`${installTool(box, name)}/${LAYOUTS[name][1]}/etc/npmrc`, 'fund=false\n');
+    box.write(`${box.home}/${path}`, content);
+    expect(JSON.parse(await box.ok('packbridge migrate --dry-run --json'))).toMatchObject({
+      managers: ['pnpm@10.1.0', 'yarn@1.22.19'],
+      npmrc,
+    });
+  },
+);
