@@ -1,7 +1,7 @@
 import { decide } from './launch/decide.js';
-import type { Launch } from './launch/plan.js';
-import { parseWanted } from './launch/planned.js';
 import { renderLaunch } from './launch/record-shell.js';
+import type { Launch } from './plan/plan.js';
+import { parseWanted } from './plan/planned.js';
 import { type Caller, writeStdout } from './terminal/output.js';
 import { createReporter } from './terminal/reporter.js';
 import { toolOfCommand } from './tools/tool.js';
@@ -24,7 +24,7 @@ export async function coldStart(
     return (await import('./commands/cli.js')).runCli(word === '' ? args : [word, ...args], caller);
   }
   const options = { cwd: caller.cwd, env: caller.env, ...createReporter(caller, !isCli) };
-  if (word === 'project-tool') return (await import('./launch/plan-tool.js')).launchTool(options, args);
+  if (word === 'project-tool') return (await import('./plan/tool.js')).launchTool(options, args);
   const plan = await decide(options, parseWanted(word), args);
   if (!printsPlan) return { plan, args };
   writeStdout(caller, renderLaunch(plan));

@@ -6,9 +6,9 @@ import type { Environment } from './base/environment.js';
 import { IS_WINDOWS, snapshotEnvironment } from './base/environment.js';
 import { dropStartVariables, HELD_OPTIONS, NODE_PINNING } from './base/node-variables.js';
 import { realPath } from './base/stat.js';
-import type { Launch } from './launch/plan.js';
 import { recallPlan, recordKey } from './launch/record.js';
 import { run } from './launch/run.js';
+import type { Launch } from './plan/plan.js';
 import { isRuntimeEnabled } from './shims/runtime-switch.js';
 import type { Caller } from './terminal/output.js';
 

@@ -1,8 +1,8 @@
 import rcompare from 'semver/functions/rcompare.js';
 import { PackbridgeError } from '../base/error.js';
-import { allCacheRoots, entriesIn } from '../cache/inventory.js';
 import { findLink } from '../cache/links.js';
-import { parseWanted } from '../launch/planned.js';
+import { allCacheRoots, entriesIn } from '../inventory/inventory.js';
+import { parseWanted } from '../plan/planned.js';
 import type { Spec } from '../project/spec.js';
 import { formatSpec } from '../project/spec.js';
 import { listReleases } from '../registry/catalog.js';

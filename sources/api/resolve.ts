@@ -1,8 +1,8 @@
 import { PackbridgeError } from '../base/error.js';
 import { formatHash } from '../base/hash.js';
-import { nodeVersion, resolveNode } from '../launch/chosen-node.js';
-import { resolveRuntimeCommand } from '../launch/plan-runtime.js';
-import { parseWanted } from '../launch/planned.js';
+import { nodeVersion, resolveNode } from '../plan/chosen-node.js';
+import { parseWanted } from '../plan/planned.js';
+import { resolveRuntimeCommand } from '../plan/runtime.js';
 import { resolveManager } from '../resolve/manager.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';

@@ -3,8 +3,8 @@ import { snapshotEnvironment } from '../base/environment.js';
 import { dropStartVariables } from '../base/node-variables.js';
 import { decide } from '../launch/decide.js';
 import { cannotStart, commandLine } from '../launch/native.js';
-import { applySurroundings } from '../launch/plan.js';
-import { parseWanted } from '../launch/planned.js';
+import { applySurroundings } from '../plan/plan.js';
+import { parseWanted } from '../plan/planned.js';
 import { type CallOptions, sessionOptions } from './session.js';
 import type { SpawnResult } from './types.js';
 

@@ -1,4 +1,4 @@
-import { followsNodePins, nodeVersion, resolveNode } from '../launch/chosen-node.js';
+import { followsNodePins, nodeVersion, resolveNode } from '../plan/chosen-node.js';
 import type { Pin } from '../project/pins.js';
 import { readTools } from '../project/tool-declarations.js';
 import { resolveDefault } from '../resolve/default.js';

@@ -5,7 +5,7 @@ import { createGzip } from 'node:zlib';
 import { Pack } from 'tar/pack';
 import { makeFolder, remove, rename, temporaryName, writeFailure } from '../base/files.js';
 import type { Entry } from '../cache/entry.js';
-import { isPythonCache } from '../cache/verify.js';
+import { isPythonCache } from '../inventory/verify.js';
 
 /** Two empty blocks end a tar stream. */
 const END_OF_ARCHIVE = 1024;

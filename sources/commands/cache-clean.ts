@@ -1,5 +1,6 @@
 import { cleanCache } from '../api/cache.js';
-import { BaseCommand, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand } from './command.js';
 
 export class CacheCleanCommand extends BaseCommand {
   static override paths = [

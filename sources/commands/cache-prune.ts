@@ -1,8 +1,9 @@
 import { Option } from 'clipanion';
 import { cascade, isAtLeast, isNumber } from 'typanion';
 import { pruneCache } from '../api/cache.js';
+import type { Manual } from '../terminal/manual.js';
 import { formatSize } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class CachePruneCommand extends BaseCommand {
   static override paths = [['cache', 'prune']];

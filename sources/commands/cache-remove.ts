@@ -1,8 +1,9 @@
 import { Option } from 'clipanion';
 import { removeFromCache } from '../api/cache.js';
+import type { Manual } from '../terminal/manual.js';
 import { formatSize } from '../terminal/style.js';
 import { TOOL_NAMES } from '../tools/tool.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class CacheRemoveCommand extends BaseCommand {
   static override paths = [['cache', 'remove']];

@@ -1,6 +1,7 @@
 import { verifyCache } from '../api/cache.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class CacheVerifyCommand extends BaseCommand {
   static override paths = [['cache', 'verify']];

@@ -1,6 +1,6 @@
 import { type BaseContext, Command, Option } from 'clipanion';
 import { type CallOptions, inSession } from '../api/session.js';
-import type { Launch } from '../launch/plan.js';
+import type { Launch } from '../plan/plan.js';
 import type { Session } from '../resolve/session.js';
 import { withoutProjectVariables } from '../settings/env-file.js';
 import { userFolder } from '../settings/home.js';

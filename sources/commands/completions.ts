@@ -2,7 +2,8 @@ import { Option } from 'clipanion';
 import { isEnum } from 'typanion';
 import { TOOL_COMMANDS } from '../shims/selection.js';
 import { completionScript, SHELLS } from '../terminal/completion-scripts.js';
-import { BaseCommand, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand } from './command.js';
 
 export class CompletionsCommand extends BaseCommand {
   static override paths = [['completions']];

@@ -2,7 +2,8 @@ import { basename } from 'node:path';
 import { Option } from 'clipanion';
 import { disableShims } from '../api/shims.js';
 import { SHIM_NAMES } from '../shims/selection.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class DisableCommand extends BaseCommand {
   static override paths = [['disable']];

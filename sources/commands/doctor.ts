@@ -1,6 +1,7 @@
 import { diagnose } from '../doctor/doctor.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class DoctorCommand extends BaseCommand {
   static override paths = [['doctor']];

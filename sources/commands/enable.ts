@@ -2,7 +2,8 @@ import { basename, dirname } from 'node:path';
 import { Option } from 'clipanion';
 import { enableShims, shadowingShims } from '../api/shims.js';
 import { SHIM_NAMES } from '../shims/selection.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class EnableCommand extends BaseCommand {
   static override paths = [['enable']];

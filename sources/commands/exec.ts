@@ -2,8 +2,9 @@ import { Option } from 'clipanion';
 import { planExec } from '../api/exec.js';
 import { sessionOptions } from '../api/session.js';
 import { PackbridgeError } from '../base/error.js';
+import type { Manual } from '../terminal/manual.js';
 import { TOOL_NAMES } from '../tools/tool.js';
-import { BaseCommand, type Manual } from './command.js';
+import { BaseCommand } from './command.js';
 
 export class ExecCommand extends BaseCommand {
   static override paths = [['exec']];

@@ -1,6 +1,7 @@
 import { Option } from 'clipanion';
 import { installArchive } from '../api/install.js';
-import { BaseCommand, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand } from './command.js';
 
 export class HydrateCommand extends BaseCommand {
   static override paths = [['hydrate']];

@@ -1,6 +1,7 @@
 import { gatherInfo } from '../api/info.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class InfoCommand extends BaseCommand {
   static override paths = [['info']];

@@ -1,8 +1,9 @@
 import { Option } from 'clipanion';
 import { installGlobally, installProject } from '../api/install.js';
 import { PackbridgeError } from '../base/error.js';
+import type { Manual } from '../terminal/manual.js';
 import { TOOL_NAMES } from '../tools/tool.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class InstallCommand extends BaseCommand {
   static override paths = [['install']];

@@ -1,8 +1,9 @@
 import { Option } from 'clipanion';
 import { listLinks, setLink } from '../api/link.js';
 import { PackbridgeError } from '../base/error.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class LinkCommand extends BaseCommand {
   static override paths = [['link']];

@@ -3,8 +3,9 @@ import { listCache } from '../api/cache.js';
 import type { RemoteRelease } from '../api/remote.js';
 import { listRemote } from '../api/remote.js';
 import type { CachedRelease } from '../api/types.js';
+import type { Manual } from '../terminal/manual.js';
 import { formatSize, printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class ListCommand extends BaseCommand {
   static override paths = [['list'], ['ls']];

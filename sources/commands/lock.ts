@@ -1,7 +1,8 @@
 import { Option } from 'clipanion';
 import { checkLock, updateLock } from '../api/lock.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class LockCommand extends BaseCommand {
   static override paths = [['lock']];

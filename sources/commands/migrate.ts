@@ -6,8 +6,9 @@ import { isInside } from '../base/folders.js';
 import { globalCommands } from '../settings/npm-package.js';
 import { isOnPath } from '../shims/folder.js';
 import { shimTarget } from '../shims/own-installation.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 const NAMES = Object.keys(VERSION_MANAGERS);
 

@@ -1,6 +1,7 @@
 import { findOutdated } from '../api/update.js';
+import type { Manual } from '../terminal/manual.js';
 import { printable } from '../terminal/style.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class OutdatedCommand extends BaseCommand {
   static override paths = [['outdated']];

@@ -1,8 +1,9 @@
 import { basename } from 'node:path';
 import { Option } from 'clipanion';
 import { packReleases } from '../api/pack.js';
+import type { Manual } from '../terminal/manual.js';
 import { TOOL_NAMES } from '../tools/tool.js';
-import { BaseCommand, type Manual } from './command.js';
+import { BaseCommand } from './command.js';
 
 export class PackCommand extends BaseCommand {
   static override paths = [['pack']];

@@ -2,7 +2,8 @@ import { Option } from 'clipanion';
 import { projectManager } from '../api/project.js';
 import { sessionOptions } from '../api/session.js';
 import { decide } from '../launch/decide.js';
-import { BaseCommand, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand } from './command.js';
 
 export class PmCommand extends BaseCommand {
   static override paths = [['pm']];

@@ -2,8 +2,9 @@ import { basename } from 'node:path';
 import { Option } from 'clipanion';
 import { activate } from '../api/install.js';
 import { DEFAULT_ARCHIVE, gather, writePack } from '../api/pack.js';
+import type { Manual } from '../terminal/manual.js';
 import { TOOL_NAMES } from '../tools/tool.js';
-import { BaseCommand, type Manual } from './command.js';
+import { BaseCommand } from './command.js';
 
 export class PrepareCommand extends BaseCommand {
   static override paths = [['prepare']];

@@ -2,7 +2,8 @@ import { basename, dirname } from 'node:path';
 import { Option } from 'clipanion';
 import { programsOnPath } from '../base/programs.js';
 import { selfInstall } from '../self/install.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class SelfInstallCommand extends BaseCommand {
   static override paths = [['self', 'install']];

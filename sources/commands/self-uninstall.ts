@@ -1,5 +1,6 @@
 import { selfUninstall } from '../self/uninstall.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class SelfUninstallCommand extends BaseCommand {
   static override paths = [['self', 'uninstall']];

@@ -1,6 +1,7 @@
 import { Option } from 'clipanion';
 import { selfUpdate } from '../self/update.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class SelfUpdateCommand extends BaseCommand {
   static override paths = [['self', 'update']];

@@ -3,8 +3,8 @@ import type { ProjectPin } from '../api/toolchain.js';
 import type { Pinned } from '../api/types.js';
 import { pinsToUpdate, previewUpdates, updatePin } from '../api/update.js';
 import type { Session } from '../resolve/session.js';
+import type { Manual } from '../terminal/manual.js';
 import { NODE, TOOL_NAMES } from '../tools/tool.js';
-import type { Manual } from './command.js';
 import { PinningCommand } from './pinning.js';
 
 export class UpCommand extends PinningCommand {

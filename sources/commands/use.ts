@@ -4,8 +4,8 @@ import { pinSpec } from '../api/pin.js';
 import type { Installed } from '../api/types.js';
 import { parseSpec } from '../project/spec.js';
 import type { Session } from '../resolve/session.js';
+import type { Manual } from '../terminal/manual.js';
 import { TOOL_NAMES } from '../tools/tool.js';
-import type { Manual } from './command.js';
 import { PinningCommand } from './pinning.js';
 
 export class UseCommand extends PinningCommand {

@@ -1,7 +1,8 @@
 import { Option } from 'clipanion';
 import { locateCommand } from '../api/which.js';
 import { TOOL_COMMANDS } from '../shims/selection.js';
-import { BaseCommand, jsonOption, type Manual } from './command.js';
+import type { Manual } from '../terminal/manual.js';
+import { BaseCommand, jsonOption } from './command.js';
 
 export class WhichCommand extends BaseCommand {
   static override paths = [['which']];

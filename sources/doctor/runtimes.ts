@@ -1,7 +1,7 @@
 import { enabledRuntimes } from '../api/toolchain.js';
 import { PackbridgeError } from '../base/error.js';
-import { allCacheRoots } from '../cache/inventory.js';
-import { formerPrefixes } from '../cache/stranded.js';
+import { allCacheRoots } from '../inventory/inventory.js';
+import { formerPrefixes } from '../inventory/stranded.js';
 import { releaseId } from '../registry/release.js';
 import { allowing } from '../resolve/locked.js';
 import { lockablePin } from '../resolve/pin.js';

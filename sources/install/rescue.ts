@@ -4,7 +4,7 @@ import { statOf } from '../base/stat.js';
 import type { CacheRoot } from '../cache/cache-root.js';
 import type { Entry } from '../cache/entry.js';
 import { isIncomplete } from '../cache/entry.js';
-import { NPM_FOLDERS, STRANDED_FOLDER } from '../cache/stranded.js';
+import { NPM_FOLDERS, STRANDED_FOLDER } from '../inventory/stranded.js';
 
 /** Moves what npm installed into an entry out of it, before the entry goes. `doctor` lists it there. */
 export function rescueStranded({ root }: Pick<CacheRoot, 'root'>, entry: Entry): void {

@@ -8,9 +8,9 @@ import { Inputs } from '../base/inputs.js';
 import { findInstalled } from '../base/programs.js';
 import { fileSize } from '../base/stat.js';
 import { isTerminal } from '../base/terminal.js';
-import { assertLoadable, isExecutableFormat } from './interpreter.js';
-import type { Plan } from './plan.js';
-import { nodeFor, scriptArguments } from './plan.js';
+import { assertLoadable, isExecutableFormat } from '../plan/interpreter.js';
+import type { Plan } from '../plan/plan.js';
+import { nodeFor, scriptArguments } from '../plan/plan.js';
 
 const FORWARDED: NodeJS.Signals[] = IS_WINDOWS
   ? ['SIGINT', 'SIGBREAK']

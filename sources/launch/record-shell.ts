@@ -1,8 +1,8 @@
 import type { SearchedFiles } from '../base/observation.js';
 import { shellQuote as quote } from '../base/shell-quote.js';
+import type { Plan } from '../plan/plan.js';
+import { scriptArguments } from '../plan/plan.js';
 import type { Check } from './checks.js';
-import type { Plan } from './plan.js';
-import { scriptArguments } from './plan.js';
 import type { LaunchRecord } from './record.js';
 
 /**

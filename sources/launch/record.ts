@@ -7,10 +7,10 @@ import { PACKAGE_ROOT } from '../base/installation.js';
 import { INHERITED_NODE, startedNode } from '../base/node-variables.js';
 import type { SearchedFiles } from '../base/observation.js';
 import { fileSize, realPath } from '../base/stat.js';
+import type { Plan } from '../plan/plan.js';
 import { startupFolder } from '../settings/home.js';
 import type { Check } from './checks.js';
 import { isNeutral, passes } from './checks.js';
-import type { Plan } from './plan.js';
 
 /** A decision and all that it rested on. It may be replayed for as long as none of that has changed. */
 export interface LaunchRecord {

@@ -1,6 +1,6 @@
 import type { Environment } from '../base/environment.js';
-import type { Plan } from './plan.js';
-import { applySurroundings, nodeFor } from './plan.js';
+import type { Plan } from '../plan/plan.js';
+import { applySurroundings, nodeFor } from '../plan/plan.js';
 
 /** Hands this process over to the planned program. `mayHost` is false if a script needs a Node started anew. */
 export async function run(

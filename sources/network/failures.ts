@@ -1,8 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import { hasCode, messageOf, PackbridgeError, systemCode } from '../base/error.js';
 import type { Sourced } from '../settings/origin.js';
+import { TRUST_HINT } from '../settings/origin.js';
 import type { Credentials } from './credentials.js';
-import { type Registry, TRUST_HINT } from './network.js';
+import type { Registry } from './network.js';
 
 /** One hop of a request, with all that an error may need to name. */
 export interface Hop {

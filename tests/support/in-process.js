@@ -5,8 +5,8 @@ import { dirname, join, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { programsOnPath } from '../../sources/base/programs.ts';
 import { commandLine } from '../../sources/launch/native.ts';
-import { applySurroundings, nodeFor } from '../../sources/launch/plan.ts';
 import { start } from '../../sources/launcher.ts';
+import { applySurroundings, nodeFor } from '../../sources/plan/plan.ts';
 import { commandOfShim } from '../../sources/shims/write.ts';
 import { printFailure } from '../../sources/terminal/failure.ts';
 

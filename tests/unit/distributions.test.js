@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { candidatePackages, inspectProcessor } from '../../sources/tools/processor.ts';
+import { candidatePackages, inspectProcessor } from '../../sources/registry/processor.ts';
 import { lineOf } from '../../sources/tools/tool.ts';
 import { fakeNode, startNodeSite } from '../support/node-site.js';
 import { HOST, program } from '../support/releases.js';

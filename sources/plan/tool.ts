@@ -9,6 +9,7 @@ import { fileOf } from '../cache/entry.js';
 import { TOOL_COMMAND_FOLDER } from '../cache/entry-folder.js';
 import { findCached } from '../cache/lookup.js';
 import { writableRoot } from '../install/writable-root.js';
+import { TOOL_LAUNCHERS } from '../launch/housekeeping.js';
 import type { ToolDeclaration } from '../project/tool-declarations.js';
 import { readTools } from '../project/tool-declarations.js';
 import { resolveTool } from '../resolve/project-tool.js';
@@ -18,7 +19,6 @@ import type { Session, SessionOptions } from '../resolve/session.js';
 import { withSession } from '../resolve/session.js';
 import { STARTUP_FOLDER } from '../settings/home.js';
 import { renderCmdLine } from '../shims/cmd-file.js';
-import { TOOL_LAUNCHERS } from './housekeeping.js';
 import type { Launch } from './plan.js';
 
 /** The folders that give scripts a project's tools. One that is not cached gets a launcher that fetches it. */

@@ -2,13 +2,13 @@ import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import { Inputs } from '../base/inputs.js';
 import { namesIn, statOf, visibleNamesIn } from '../base/stat.js';
+import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
+import { type Entry, readEntry } from '../cache/entry.js';
+import { toolOfFolder, versionOfFolder } from '../cache/entry-folder.js';
+import { existingFallbackCache } from '../cache/fallback-cache.js';
+import { MARKER_FILE, parseMarker } from '../cache/marker.js';
 import type { Release } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
-import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from './cache-root.js';
-import { type Entry, readEntry } from './entry.js';
-import { toolOfFolder, versionOfFolder } from './entry-folder.js';
-import { existingFallbackCache } from './fallback-cache.js';
-import { MARKER_FILE, parseMarker } from './marker.js';
 
 /** A folder that holds a release, or should. */
 export interface Stored {

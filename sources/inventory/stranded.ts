@@ -3,9 +3,9 @@
 
 import { join } from 'node:path';
 import { visibleNamesIn } from '../base/stat.js';
-import type { CacheRoot } from './cache-root.js';
-import type { Entry } from './entry.js';
-import { isIncomplete } from './entry.js';
+import type { CacheRoot } from '../cache/cache-root.js';
+import type { Entry } from '../cache/entry.js';
+import { isIncomplete } from '../cache/entry.js';
 import { entriesIn } from './inventory.js';
 
 /** Holds, for each entry that has been replaced or removed, what npm had put in it. */

@@ -20,8 +20,8 @@ import { nodeVersion, provideNode, resolveNode, scriptOn } from './chosen-node.j
 import { nodeSurroundings } from './node-surroundings.js';
 import type { Plan, Surroundings } from './plan.js';
 import { joinSurroundings } from './plan.js';
-import { localTarget } from './plan-runtime.js';
 import type { Planned, Wanted } from './planned.js';
+import { localTarget } from './runtime.js';
 
 /** Resolves and installs a manager and its Node, and says how to start them. */
 export async function planManager(
@@ -71,7 +71,7 @@ async function toolSurroundings(session: Session): Promise<Surroundings> {
   const declaresAny =
     settings.projectSpec && toolManifests(project).some(({ data }) => data.packbridge !== undefined);
   try {
-    return { env: {}, path: declaresAny ? await (await import('./plan-tool.js')).toolFolders(session) : [] };
+    return { env: {}, path: declaresAny ? await (await import('./tool.js')).toolFolders(session) : [] };
   } catch (error) {
     if (!hasCode(error, 'MANIFEST_INVALID', 'CACHE_UNWRITABLE', 'FILE_UNWRITABLE')) throw error;
     warn(session, `${error.message} The project's tools are not on PATH.`);

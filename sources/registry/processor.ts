@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileSize } from '../base/stat.js';
-import type { Platform } from './platform.js';
-import { executablePackage } from './platform.js';
-import type { Executable } from './tool.js';
+import type { Platform } from '../tools/platform.js';
+import { executablePackage } from '../tools/platform.js';
+import type { Executable } from '../tools/tool.js';
 
 /** What Node's name for a processor leaves out. */
 export interface Processor {

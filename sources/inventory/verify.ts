@@ -7,8 +7,8 @@ import { createHasher } from '../base/hasher.js';
 import { Inputs } from '../base/inputs.js';
 import { parseObject } from '../base/json.js';
 import { statOf } from '../base/stat.js';
-import { digestsOf, type Entry } from './entry.js';
-import { FILE_LIST, MARKER_FILE } from './marker.js';
+import { digestsOf, type Entry } from '../cache/entry.js';
+import { FILE_LIST, MARKER_FILE } from '../cache/marker.js';
 import { isStranded } from './stranded.js';
 
 export interface Verdict {
