@@ -12,7 +12,7 @@ import { renderCmdFile } from '../sources/shims/cmd-file.js';
 import { renderShim } from '../sources/shims/render.js';
 import { ALL_COMMANDS, CLI_ALIAS } from '../sources/shims/selection.js';
 import { BUNDLED, BUNDLED_FILES, bundledName } from '../sources/tools/bundled.js';
-import { NODE, TOOLS } from '../sources/tools/tool.js';
+import { TOOLS } from '../sources/tools/tool.js';
 import { licenceNotices } from './notices.js';
 import { installScript, launcherFunctions, shellLauncher } from './shell-files.js';
 
@@ -143,11 +143,11 @@ function writeEntries(): void {
   const read = (name: string): string => readFileSync(join(PACKAGE_ROOT, 'shims', name), 'utf8');
   const bundled = Object.keys(BUNDLED_FILES).map(bundledName);
   for (const name of ['packbridge', 'shim', 'node-plan', 'project-tool', ...ALL_COMMANDS, ...bundled])
-    emit(`${name}.js`, read('entry.cjs').replace('@command@', name), 0o755);
+    emit(`${name}.js`, read('entry.cjs').replaceAll('@command@', name), 0o755);
   emit('script-host.js', read('script-host.cjs'));
   emit('lib/hand-over.js', read('hand-over.cjs'));
   emit('launcher.sh', shellLauncher());
-  emit('launcher-functions.sh', launcherFunctions());
+  for (const [name, text] of Object.entries(launcherFunctions())) emit(`launcher/${name}.sh`, text);
   emit('install.sh', installScript(), 0o755);
   emit('package.json', '{ "type": "commonjs" }\n');
 }
@@ -155,7 +155,7 @@ function writeEntries(): void {
 /** The launchers that go on PATH for scripts: a folder for each tool, and one for what comes with Node. */
 function writeScriptLaunchers(): void {
   const launchers = [
-    ...TOOLS.filter((tool) => tool !== NODE).flatMap(({ name, commands }) =>
+    ...TOOLS.flatMap(({ name, commands }) =>
       Object.keys(commands).map((command) => ({ folder: name, file: command, command })),
     ),
     ...Object.keys(BUNDLED_FILES).map((file) => ({ folder: BUNDLED, file, command: bundledName(file) })),

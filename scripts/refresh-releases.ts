@@ -47,7 +47,13 @@ async function knownGood(session: Session, manager: Tool): Promise<Tool['knownGo
   for (const tag of [defaultLine?.tag ?? [], 'latest'].flat()) {
     for (const node of [undefined, manifest.engines.node.replace('>=', '')]) {
       const ranges = defaultLine && tag === defaultLine.tag ? [defaultLine.range] : [];
-      versions.add(await bestUpToTag(session, { tool: manager, label: name, ranges, node }, tag));
+      versions.add(
+        await bestUpToTag(
+          session,
+          { tool: manager, label: name, ranges, node: node ? { version: () => node } : undefined },
+          tag,
+        ),
+      );
     }
   }
   const releases = [...versions].map(async (version) => {

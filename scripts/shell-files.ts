@@ -22,12 +22,13 @@ export function shellLauncher(): string {
   );
 }
 
-/** What only some starts need. */
-export function launcherFunctions(): string {
-  const files = ['checks', 'programs', 'arguments', 'decide'].map((name) =>
+/** What only some starts need, by the name that `_pb_load` takes. */
+export function launcherFunctions(): Record<string, string> {
+  const files = ['arguments', 'checks', 'decide', 'programs', 'search'].map((name) => [
+    name,
     withoutComments(read(`launcher/${name}.sh`)),
-  );
-  return [commandTable(), ...files].join('');
+  ]);
+  return { ...Object.fromEntries(files), commands: commandTable() };
 }
 
 /** What the launcher has to know of each command, from `config.json`. */

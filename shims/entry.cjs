@@ -5,4 +5,4 @@ var version = process.versions.node.split('.').map(Number);
 
 if (version[0] > 20 || (version[0] === 20 && version[1] >= 18))
   require('./lib/launcher.js').main('@command@');
-else require('./lib/hand-over.js')(__filename);
+else require('./lib/hand-over.js')('@command@');

@@ -8,8 +8,14 @@ var path = require('path');
 var env = process.env;
 var program = process.platform === 'win32' ? 'node.exe' : 'node';
 
+// The newer Node starts this file too, as `hand-over.js <entry> <old version> <old Node> <file> [args…]`.
+if (require.main === module) {
+  var own = process.argv.splice(1, 4);
+  require('./launcher.js').main(own[1], { version: own[2], file: own[3] });
+}
+
 module.exports = function handOver(entry) {
-  var host = env.COREPACK_OLD_NODE ? undefined : first(candidates(), isSupported);
+  var host = first(candidates(), isSupported);
   if (!host) {
     console.error(
       'packbridge: Node.js %s is too old for packbridge.\nInstall Node.js 20.18.1 or later.',
@@ -17,8 +23,8 @@ module.exports = function handOver(entry) {
     );
     process.exit(1);
   }
-  env.COREPACK_OLD_NODE = process.versions.node + ' ' + process.execPath;
-  var child = childProcess.spawn(host, [entry].concat(process.argv.slice(2)), { stdio: 'inherit' });
+  var args = [__filename, entry, process.versions.node, process.execPath].concat(process.argv.slice(1));
+  var child = childProcess.spawn(host, args, { stdio: 'inherit' });
   // Ctrl-C reaches the child by itself.
   process.on('SIGINT', Function.prototype);
   ['SIGTERM', 'SIGHUP'].forEach(function (signal) {
@@ -30,16 +36,24 @@ module.exports = function handOver(entry) {
   });
 };
 
-/** The Node that ran packbridge before, or that ran `enable`, then those on PATH, then the cached ones. */
+/** The Nodes on PATH, those that ran `enable`, the one of `self install`, and last the cached ones. */
 function candidates() {
-  var found = [
-    env.COREPACK_HOST_NODE,
-    env.COREPACK_FIRST_NODE && path.join(env.COREPACK_FIRST_NODE, program),
-  ];
-  (env.PATH || '').split(path.delimiter).forEach(function (folder) {
-    var file = path.join(folder, program);
-    found.push(isShim(file) ? path.join(folder, '.node.before-packbridge') : file);
+  var found = [];
+  // The shim that was called is the file itself, or for `shim.js` is named by the arguments.
+  var shims = [process.argv[1], path.join(process.argv[3] || '', process.argv[5] || '')];
+  (env.PATH || '')
+    .split(path.delimiter)
+    .concat(process.argv[3] || [])
+    .forEach(function (folder) {
+      var file = path.join(folder, program);
+      found.push(shimText(file) ? path.join(folder, '.node.before-packbridge') : file);
+      shims.push(file);
+    });
+  shims.forEach(function (shim) {
+    var folder = /^_pb_first_node='(.+)'$/m.exec(shimText(shim));
+    if (folder) found.push(path.join(folder[1].replace(/'\\''/g, "'"), program));
   });
+  found.push(path.join(__dirname, '../../../../node', program === 'node' ? 'bin/node' : program));
   var caches = env.XDG_CACHE_HOME || env.LOCALAPPDATA || path.join(os.homedir(), '.cache');
   [
     env.COREPACK_HOME || path.join(caches, 'node', 'corepack'),
@@ -53,12 +67,13 @@ function candidates() {
   return found;
 }
 
-/** Our `node` shim would answer with the project's Node, or download it. */
-function isShim(file) {
+/** The text of one of our shims, or `''` for any other file. The `node` shim would answer with the project's Node. */
+function shimText(file) {
   try {
-    return fs.statSync(file).size < 65536 && /\n# packbridge shim/.test(fs.readFileSync(file, 'utf8'));
+    var text = fs.statSync(file).size < 65536 ? fs.readFileSync(file, 'utf8') : '';
+    return /\n# packbridge shim/.test(text) ? text : '';
   } catch (_) {
-    return false;
+    return '';
   }
 }
 

@@ -2,8 +2,7 @@
 
 var version = process.versions.node.split('.').map(Number);
 
-delete process.env.COREPACK_NODES_TRIED;
-delete process.env.COREPACK_FIRST_NODE;
+delete process.env.COREPACK_LOOP_GUARD;
 if (version[0] > 20 || (version[0] === 20 && version[1] >= 18)) {
   require('./lib/script-host.js');
 } else {

@@ -23,8 +23,8 @@ export async function coldStart(
   if (isCli && !/^\w[\w.-]*@/.test(word) && !toolOfCommand(word)) {
     return (await import('./commands/cli.js')).runCli(word === '' ? args : [word, ...args], caller);
   }
-  const options = { cwd: caller.cwd, env: caller.env, ...createReporter(caller, !isCli) };
-  if (word === 'project-tool') return (await import('./plan/tool.js')).launchTool(options, args);
+  const options = { ...caller, ...createReporter(caller, !isCli) };
+  if (word === 'project-tool') return (await import('./launch/project-tool.js')).launchTool(options, args);
   const plan = await decide(options, parseWanted(word), args);
   if (!printsPlan) return { plan, args };
   writeStdout(caller, renderLaunch(plan));

@@ -1,70 +1,90 @@
 // What every file in `dist/` starts. A warm launch runs this, its few imports and nothing else of ours.
 
 import { writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import { startedNode } from './base/call.js';
 import type { Environment } from './base/environment.js';
 import { IS_WINDOWS, snapshotEnvironment } from './base/environment.js';
-import { dropStartVariables, HELD_OPTIONS, NODE_PINNING } from './base/node-variables.js';
+import type { NodeProgram } from './base/private-variables.js';
+import {
+  dropStartVariables,
+  FOLLOWS_FOLDER,
+  FORMAT_1_PINNING,
+  HELD_OPTIONS,
+  INHERITED,
+} from './base/private-variables.js';
 import { realPath } from './base/stat.js';
 import { recallPlan, recordKey } from './launch/record.js';
 import { run } from './launch/run.js';
 import type { Launch } from './plan/plan.js';
-import { isRuntimeEnabled } from './shims/runtime-switch.js';
 import type { Caller } from './terminal/output.js';
 
 /**
  * `entry` is the name that we were started under: a command, one of the CLI's two, or `shim`. The shell launcher
- * starts that one as `shim.js <run|plan> <command> [args…]`, and with `plan` runs the program itself.
+ * starts that one as `shim.js <run|plan> <shim's folder> <node on PATH> <command> [args…]`, and with `plan` runs the
+ * program itself. `node` is set if a Node that is too old for packbridge has handed the call over.
  */
-export async function main(entry: string): Promise<void> {
+export async function main(entry: string, node?: NodeProgram): Promise<void> {
   const lacksOptions = restoreNodeOptions();
   const env = snapshotEnvironment(process.env);
   dropStartVariables(process.env);
-  const caller: Caller = { env, cwd: '.', stdio: [0, 1, 2] };
+  const output = { env, cwd: '.', stdio: [0, 1, 2] } as const;
   try {
     if (entry === 'node-plan') return await forwardNodeShim(env);
-    const [mode, name = '', ...args] =
-      entry === 'shim' ? process.argv.slice(2) : ['run', entry, ...process.argv.slice(2)];
-    const shimFolders =
-      entry === 'shim' ? [] : [dirname(process.argv[1] ?? ''), dirname(realPath(process.argv[1] ?? ''))];
+    const [mode, folder = '', command, name = '', ...args] =
+      entry === 'shim'
+        ? process.argv.slice(2)
+        : ['run', entryFolder(entry), '', entry, ...process.argv.slice(2)];
     if (mode === 'plan' && name === 'node') leaveDeletedFolder();
+    // A shim of format 1 does not say where it is, only whether it has seen the switch for Node.
+    if (entry !== 'shim' && env[FORMAT_1_PINNING]) env[INHERITED] ??= JSON.stringify(FOLLOWS_FOLDER);
 
     const cwd = process.cwd();
-    const launch = await start({ ...caller, cwd }, name, args, { printsPlan: mode === 'plan', shimFolders });
+    const caller = {
+      ...output,
+      cwd,
+      shimFolder: resolve(folder),
+      node: { ...startedNode({ node }), command },
+    };
+    const launch = await start(caller, name, args, mode === 'plan');
     if (typeof launch === 'number') {
       process.exitCode = launch;
       return;
     }
-    const { plan } = launch;
-    const startsAnother = plan.target.kind !== 'script' || plan.target.node;
+    const { target } = launch.plan;
+    const startsAnother = target.kind !== 'script' || target.node;
     if (entry === name && !isCliName(name) && entry !== 'project-tool' && startsAnother && !IS_WINDOWS)
       (await import('./launch/format-1-shims.js')).writeForwarder(env, cwd, name);
-    await run(plan, env, launch.args, !lacksOptions);
+    await run(launch, caller, !lacksOptions);
   } catch (error) {
-    (await import('./terminal/failure.js')).printFailure(error, caller);
+    (await import('./terminal/failure.js')).printFailure(error, output);
     process.exitCode = 1;
   }
 }
 
 /** Does all that a command does short of taking the process over. Gives an exit status, or the program to run. */
 export async function start(
-  given: Caller,
+  caller: Caller,
   name: string,
   argv: readonly string[],
-  { printsPlan = false, shimFolders = [] as string[] } = {},
+  printsPlan = false,
 ): Promise<Launch | number> {
-  const isPinning = isRuntimeEnabled(given.env, 'node', ...shimFolders);
-  const caller = isPinning ? { ...given, env: { ...given.env, [NODE_PINNING]: '1' } } : given;
-  const { env, cwd } = caller;
   const isCli = isCliName(name);
   const [word = '', ...args] = isCli ? argv : [name, ...argv];
-  const plan = /^[\w-]+$/.test(word) && !printsPlan && recallPlan(recordKey(env, cwd, word, args), cwd, args);
+  const plan =
+    /^[\w-]+$/.test(word) && !printsPlan && recallPlan(recordKey(caller, word, args), caller.cwd, args);
   if (plan) return { plan, args };
   return (await import('./cold-start.js')).coldStart(caller, { word, args, isCli, printsPlan });
 }
 
 function isCliName(name: string): boolean {
   return name === 'packbridge' || name === 'corepack';
+}
+
+/** npm's link to the CLI lies among the shims. A link to a shim may lie anywhere, so that one is followed. */
+function entryFolder(entry: string): string {
+  const file = process.argv[1] ?? '';
+  return dirname(isCliName(entry) ? file : realPath(file));
 }
 
 /** Says whether there were any to put back, which this Node then started without. */

@@ -2,6 +2,8 @@
 # Sets _pb_folder to the folder that an option such as `--dir` names. It knows only the plain forms, and fails on
 # any other, which `readInvocation` in sources/tools/invocation.ts then reads.
 
+_pb_load commands
+
 _pb_folder_argument() {
   _pb_folder='' _pb_state=options
   while [ $# -gt 0 ]; do

@@ -1,26 +1,20 @@
 # shellcheck shell=sh disable=SC2154 # main.sh sets the rest.
-# What a launch record calls to compare its inputs. `passes` in sources/launch/checks.ts makes the same checks.
+# The checks of a launch record that `test` cannot make. sources/base/checks.ts makes the same ones in Node.
 
-# Reads a small file into _pb_text, and fails if it is binary or longer than $2. Starting cmp would cost more.
-_pb_read() {
-  [ -f "$1" ] || return 1
-  if [ -n "${BASH_VERSION-}" ]; then
-    # shellcheck disable=SC3045 # Only bash gets here.
-    IFS= read -r -d '' -n "$(($2 + 1))" _pb_text <"$1"
-    [ $? -eq 1 ] && [ -r "$1" ]
-    return
-  fi
-  _pb_text=
+# Reads the file $1 as _pb_read in main.sh does, for shells that can read only a line at a time.
+_pb_read_lines() {
+  _pb_text='' _pb_line=
   while IFS= read -r _pb_line && [ ${#_pb_text} -le "$2" ]; do
     _pb_text="$_pb_text$_pb_line
 "
-  done <"$1" && [ ${#_pb_text} -le "$2" ] && _pb_text=$_pb_text$_pb_line
+  done <"$1" && _pb_text=$_pb_text$_pb_line && [ ${#_pb_text} -le "$2" ]
 }
 
+# Whether the file $1 starts with the text $3, which has $2 bytes.
 _pb_starts_with() {
-  _pb_text='' _pb_line=
-  _pb_read "$1" ${#2}
-  case $_pb_text$_pb_line in "$2"*) ;; *) return 1 ;; esac
+  _pb_text=
+  _pb_read "$1" "$2"
+  [ -f "$1" ] && case $_pb_text in "$3"*) ;; *) return 1 ;; esac
 }
 
 # Compares a file with a copy: all of it, or the first $3 bytes.
@@ -28,15 +22,18 @@ _pb_equals() {
   [ -f "$1" ] && command -p cmp -s ${3:+-n "$3"} "$1" "$2"
 }
 
-# Whether the lines of a file that have one of the further arguments are exactly $2.
+# Whether $2 is exactly those lines of the file $1 that have one of the further arguments.
 _pb_has_lines() {
-  _pb_file=$1 _pb_wanted=$2 _pb_text=
+  _pb_file=$1 _pb_wanted=$2
   shift 2
-  [ -f "$_pb_file" ] || return 1
   while IFS= read -r _pb_line || [ -n "$_pb_line" ]; do
-    ! _pb_mentions "$_pb_line" "$@" || _pb_text="$_pb_text$_pb_line
-"
-  done <"$_pb_file" && [ "$_pb_text" = "$_pb_wanted" ]
+    for _pb_word; do
+      case $_pb_line in *"$_pb_word"*) ;; *) continue ;; esac
+      case $_pb_wanted in "$_pb_line
+"*) _pb_wanted=${_pb_wanted#"$_pb_line"?} ;; *) return 1 ;; esac
+      break
+    done
+  done <"$_pb_file" && [ -z "$_pb_wanted" ]
 }
 
 # Whether a folder holds the given names and no others.
@@ -50,20 +47,8 @@ _pb_lists() {
   [ $# -eq "$_pb_count" ]
 }
 
-_pb_mentions() {
-  _pb_subject=$1
-  shift
-  for _pb_word; do case $_pb_subject in *"$_pb_word"*) return 0 ;; esac; done
-  return 1
-}
-
-# Whether a file is missing, or is one that a search for the further arguments would pass over.
-_pb_lacks() {
-  [ -f "$1" ] || return 0
-  _pb_read "$1" 16384 && shift && ! _pb_mentions "$_pb_text" "$@"
-}
-
-# Whether no folder between here and the record's has anything to say, which the record's _pb_is_neutral tells.
+# Whether the record serves the working folder too: no folder on the way up to the record's own has a pin or
+# settings. The record defines _pb_is_neutral, which tells that for one folder.
 _pb_between() {
   _pb_folder=${_pb_start%/}
   while [ "$_pb_folder" != "$_pb_anchor" ]; do

@@ -1,6 +1,9 @@
 # shellcheck shell=sh disable=SC2154 # The shim and the build set the rest.
 # Has Node decide, where no record holds.
 
+_pb_load commands
+_pb_load programs
+
 # Node closes inherited descriptors, resets ignored signals, and acts on some variables. Whether none of that matters.
 _pb_may_become_node() {
   [ -z "${NODE_OPTIONS-}${NODE_CHANNEL_FD-}${NODE_V8_COVERAGE-}" ] || return 1
@@ -12,22 +15,30 @@ _pb_may_become_node() {
   if [ -n "${BASH_VERSION-}" ]; then [ -z "$(trap)" ]; else command -p grep -qs '^SigIgn:[[:space:]]*0*$' /proc/self/status; fi
 }
 
+# Starts packbridge in the mode $1, which sources/launcher.ts explains. If the Node is too old, it finds a newer one.
 _pb_start_node() {
-  _pb_run_own "$_pb_root/dist/shim.js" run "$_pb_command" "$@"
+  _pb_mode=$1
+  shift
+  # The Node that an outer call has put on PATH may be too old. Its folder ends the first list in this JSON.
+  _pb_added=${COREPACK_INHERITED-}
+  _pb_added=${_pb_added%%\"]*}
+  _pb_choose node "${_pb_added##*\"}"
+  _pb_exec "$_pb_found" "$_pb_root/dist/shim.js" "$_pb_mode" "$_pb_here" "$_pb_found" "$_pb_command" "$@"
 }
 
 _pb_decide() {
-  [ "$_pb_kind" != cli ] || _pb_start_node "$@"
+  [ "$_pb_kind" != cli ] || _pb_start_node run "$@"
   # Under Git Bash, a plan would be in Windows' terms.
-  case $_pb_root in ?:*) _pb_start_node "$@" ;; esac
-  # A manager that is always JavaScript can run in the Node that decides, unless another Node is pinned.
-  [ "$_pb_kind" != script ] || [ -n "${COREPACK_NODE_PINNING-}${COREPACK_OVERRIDE-}" ] || _pb_start_node "$@"
-  [ "$_pb_kind" = native ] || ! _pb_may_become_node || _pb_start_node "$@"
+  case $_pb_root in ?:*) _pb_start_node run "$@" ;; esac
+  # A manager that is always JavaScript can run in the Node that decides, unless another Node may be chosen.
+  [ "$_pb_kind" != script ] || [ -n "${COREPACK_INHERITED-}${COREPACK_OVERRIDE-}" ] ||
+    _pb_find_switch node "$_pb_here" || _pb_start_node run "$@"
+  [ "$_pb_kind" = native ] || ! _pb_may_become_node || _pb_start_node run "$@"
 
   # The Node that decides is a child, so that the chosen program alone gets the options, descriptors and process id.
   _pb_plan=$(
     unset NODE_OPTIONS NODE_CHANNEL_FD NODE_V8_COVERAGE
-    _pb_run_own "$_pb_root/dist/shim.js" plan "$_pb_command" "$@"
+    _pb_start_node plan "$@"
   ) || exit
   eval "$_pb_plan"
   _pb_launch "$@"

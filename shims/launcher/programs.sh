@@ -1,37 +1,18 @@
 # shellcheck shell=sh disable=SC2154 # The shim sets the rest.
-# Finds the programs that were there before packbridge, as `findInstalled` in sources/base/programs.ts does.
+# Starts an installed program, which may be another tool's shim. sources/base/private-variables.ts explains
+# COREPACK_LOOP_GUARD, which keeps such a shim and ours from passing a call back and forth for ever.
 
-_pb_is_program() {
-  [ -f "$1" ] && [ -x "$1" ] || return 1
-  { read -r _pb_line && [ "${_pb_line#\#!}" != "$_pb_line" ] && read -r _pb_line && read -r _pb_line; } 2>/dev/null <"$1" || return 0
-  [ "${_pb_line#\# packbridge shim}" = "$_pb_line" ]
+_pb_load search
+
+# Whether running _pb_found leads back to our shim for the command $1.
+_pb_calls_back() {
+  COREPACK_LOOP_GUARD=probe:$1 "$_pb_found" --version </dev/null >/dev/null 2>&1
+  [ $? -eq 97 ]
 }
 
-# Sets _pb_found to a folder's command $2, or to the file that a shim replaced there.
-_pb_find_in() {
-  [ -x "$1/$2" ] || return 1
-  case :${_pb_skipped-}: in *:"$1":*) return 1 ;; esac
-  for _pb_found in "$1/$2" "$1/.$2.before-packbridge"; do ! _pb_is_program "$_pb_found" || return 0; done
-  return 1
-}
-
-_pb_find() {
-  _pb_rest=${PATH-}:
-  _pb_inherited=${COREPACK_INHERITED_NODE-}
-  _pb_inherited=${_pb_inherited#* }
-  while [ -n "$_pb_rest" ]; do
-    _pb_folder=${_pb_rest%%:*}
-    _pb_rest=${_pb_rest#*:}
-    [ -n "$_pb_folder" ] && [ "$_pb_folder" != "${_pb_inherited%/*}" ] && _pb_find_in "$_pb_folder" "$1" && return
-  done
-  return 1
-}
-
-# Finds a Node to start packbridge. If it is too old, the entry file finds a newer one.
-_pb_find_host() {
-  _pb_find node || _pb_find_in "$_pb_here" node && return
-  _pb_found=${COREPACK_HOST_NODE-}
-  _pb_is_program "$_pb_found" || _pb_find_in "$_pb_first_node" node && return
+# With no Node on PATH: the one that ran `enable`, the default, or any cached one. Each will do to start packbridge.
+_pb_find_other_node() {
+  _pb_find_in "$_pb_first_node" node && return
   for _pb_home in "$_pb_cache" "${COREPACK_SYSTEM_HOME:-/usr/local/share/packbridge}"; do
     _pb_read "$_pb_home/lastKnownGood.json" 65536 || continue
     _pb_text=${_pb_text#*\"node\": \"}
@@ -44,48 +25,27 @@ _pb_find_host() {
   exit 127
 }
 
-# Another tool's shim may pass a call back to ours, in the same process or in a child. The variable tells: it has
-# a mark, then the folders that were tried. A child shows only by making a like call again and again, more often
-# than scripts nest. Calls are compared by lengths, since an argument may be secret.
+# Sets _pb_found to the program to start for the command $1, and arms the guard. One in the folder $2 comes last.
+_pb_choose() {
+  _pb_probing=${COREPACK_LOOP_GUARD-}
+  { [ -n "${2-}" ] && _pb_find "$1" "$_pb_here" "$2"; } || _pb_find "$1" "$_pb_here" ||
+    { [ "$1" = node ] && _pb_find_other_node; } || return
+  export COREPACK_LOOP_GUARD="${COREPACK_LOOP_GUARD:-1}"
+}
+
+# Returns only if there is no such program.
 _pb_run_installed() {
-  _pb_name=$1 _pb_last=
+  _pb_choose "$1" || return
   shift
-  for _pb_last; do :; done
-  _pb_call=${#_pb_last}-${#PWD}
-  _pb_tried=${COREPACK_NODES_TRIED-}
-  _pb_mark=${_pb_tried%%:*}
-  case $_pb_mark in
-    any | "$$".* | *."$_pb_call".16) _pb_skipped=${_pb_tried#*:} _pb_repeats=16 ;;
-    *."$_pb_call".[0-9] | *."$_pb_call".1[0-5]) _pb_repeats=$((${_pb_mark##*.} + 1)) ;;
-    *) _pb_repeats=0 ;;
-  esac
-  if [ "$_pb_name" = node ]; then _pb_find_host; else _pb_find "$_pb_name" || return; fi
-  export COREPACK_NODES_TRIED="$$.$_pb_call.$_pb_repeats:${_pb_skipped:+$_pb_skipped:}${_pb_found%/*}"
   _pb_exec "$_pb_found" "$@"
 }
 
-# Starts one of packbridge's own files. Any Node will do for that, so one that has been tried is skipped at once.
-_pb_run_own() {
-  case ${COREPACK_NODES_TRIED-} in any:*) _pb_skipped=${COREPACK_NODES_TRIED#*:} ;; esac
-  _pb_find_host
-  [ -z "$_pb_first_node" ] || export COREPACK_FIRST_NODE="$_pb_first_node"
-  export COREPACK_NODES_TRIED="any:${_pb_skipped:+$_pb_skipped:}${_pb_found%/*}"
-  _pb_exec "$_pb_found" "$@"
-}
-
-# shellcheck disable=SC2123 # The search path is what is meant.
-_pb_drop_path() {
-  _pb_rest=${PATH-}: PATH=
-  while [ -n "$_pb_rest" ]; do
-    [ "${_pb_rest%%:*}" = "$1" ] || PATH=$PATH:${_pb_rest%%:*}
-    _pb_rest=${_pb_rest#*:}
-  done
-  PATH=${PATH#:}
-}
-
-# packbridge itself must start whatever the project pins, if only to change that pin. It puts the options back.
+# `node` was called on one of packbridge's own files. That must start whatever the project pins, if only to change
+# the pin. The options are held back, except from a manager, for which they are meant.
 _pb_run_packbridge() {
-  [ -z "${NODE_OPTIONS-}" ] || export COREPACK_NODE_OPTIONS="$NODE_OPTIONS"
-  unset NODE_OPTIONS
-  _pb_run_own "$@"
+  if [ -n "${NODE_OPTIONS-}" ] && [ "${1##*/}" != script-host.js ]; then
+    export COREPACK_NODE_OPTIONS="$NODE_OPTIONS"
+    unset NODE_OPTIONS
+  fi
+  _pb_run_installed node "$@"
 }

@@ -9,14 +9,19 @@ import { namesIn } from '../base/stat.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
 import { defaultIn, usableDefaults } from '../cache/defaults.js';
 import { readEntry } from '../cache/entry.js';
+import { findLink } from '../cache/links.js';
+import { LISTS_FOLDER } from '../cache/release-list.js';
 import { rescueStranded } from '../install/rescue.js';
 import { discard, sweep } from '../install/staging.js';
 import { allCacheRoots, entriesIn, lastUsed, type Stored, sizeOnDisk } from '../inventory/inventory.js';
 import { type Verdict, verifyEntry } from '../inventory/verify.js';
 import { pruneStartupCaches } from '../launch/housekeeping.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
+import { knownMajor } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
 import { startupFolder } from '../settings/home.js';
+import { rangeOfAlias } from '../tools/aliases.js';
+import { findRuntime } from '../tools/tool.js';
 import type { CachedRelease, CacheListing } from './types.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -39,15 +44,16 @@ export async function verifyCache(session: Session): Promise<(CachedRelease & Ve
 }
 
 /** Drops the releases that match. If any spec matches none, nothing is dropped. */
-export function removeFromCache(
+export async function removeFromCache(
   session: Session,
   texts: readonly string[],
   system: boolean,
-): CachedRelease[] {
+): Promise<CachedRelease[]> {
   const candidates = listCache(session).releases.filter(({ cache }) => (cache === 'system') === system);
-  const matches = texts.flatMap((text) => {
-    const spec = parseSpec(text);
-    const found = candidates.filter((release) => isMatch(spec, release));
+  const specs = texts.map((text) => parseSpec(text));
+  const meant = await Promise.all(specs.map((spec) => asRange(session, spec)));
+  const matches = specs.flatMap((spec, index) => {
+    const found = candidates.filter((release) => isMatch(meant[index] ?? spec, release));
     if (found.length > 0) return found;
     const hint = '`packbridge list` shows what is. For the system cache, add --system.';
     throw new PackbridgeError('NOT_CACHED', `No release that matches ${formatSpec(spec)} is cached.`, hint);
@@ -65,7 +71,7 @@ export function pruneCache(session: Session, days: number, dryRun: boolean): Cac
   changing(session.settings.home, () => {
     for (const cacheRoot of allCacheRoots(session))
       if (cacheRoot.kind !== 'system') sweep(entriesFolder(cacheRoot));
-    pruneStartupCaches(session.env, session.cwd, before);
+    pruneStartupCaches(session.env, session.inputs.cwd, before);
   });
   return unused.map(drop);
 }
@@ -79,11 +85,12 @@ export function cleanCache(session: Session): void {
       // Out of sight first, so that an interrupted clean leaves no half of an entry to be run.
       for (const name of namesIn(entries)) discard(join(entries, name), entries);
       remove(entries);
+      remove(join(cacheRoot.root, LISTS_FOLDER));
     });
   }
   const { home } = session.settings;
   changing(home, () =>
-    [join(home, PROJECTS_FOLDER), startupFolder(session.env, session.cwd)].forEach(remove),
+    [join(home, PROJECTS_FOLDER), startupFolder(session.env, session.inputs.cwd)].forEach(remove),
   );
 }
 
@@ -128,6 +135,22 @@ function defaultsIn(session: Session, cacheRoot: CacheRoot): [name: string, vers
   });
 }
 
+/** What an alias or a link stands for, with no request. An alias is one major version, as it is for a run. */
+async function asRange(session: Session, spec: Spec): Promise<Spec> {
+  const runtime = spec.kind === 'tag' ? findRuntime(spec.name) : undefined;
+  const link = runtime && findLink(session, spec);
+  if (link) return 'version' in link ? { ...spec, kind: 'version', value: link.version } : spec;
+  if (!runtime || rangeOfAlias(runtime, spec.value) === undefined) return spec;
+  const range = (await knownMajor(session, runtime, spec, {})).known?.at(-1);
+  if (range) return { ...spec, kind: 'range', value: range };
+  const message = `It is not known which version ${formatSpec(spec)} stands for, since no run has looked that up.`;
+  throw new PackbridgeError(
+    'NOT_CACHED',
+    message,
+    'Name the version. `packbridge list` shows what is cached.',
+  );
+}
+
 function isMatch({ name, kind, value }: Spec, release: CachedRelease): boolean {
   if (name !== release.name) return false;
   return (
@@ -139,7 +162,7 @@ function isMatch({ name, kind, value }: Spec, release: CachedRelease): boolean {
 
 function drop(release: CachedRelease): CachedRelease {
   const entries = dirname(dirname(release.folder));
-  const entry = readEntry(new Inputs({}), release.folder, release);
+  const entry = readEntry(new Inputs(), release.folder, release);
   changing(release.folder, () => {
     if (entry) rescueStranded({ root: dirname(entries) }, entry);
     discard(release.folder, entries);

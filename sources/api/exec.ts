@@ -2,77 +2,102 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { distFile } from '../base/installation.js';
-import { NODE_PINNING } from '../base/node-variables.js';
+import { FOLLOWS_FOLDER, INHERITED } from '../base/private-variables.js';
 import { programsOnPath } from '../base/programs.js';
 import { findLink } from '../cache/links.js';
-import { provideNode, resolveNode } from '../plan/chosen-node.js';
-import { nodeSurroundings } from '../plan/node-surroundings.js';
+import { inheritedVariable, nodeSurroundings } from '../plan/node-surroundings.js';
 import type { Plan, Surroundings } from '../plan/plan.js';
 import { applySurroundings, joinSurroundings } from '../plan/plan.js';
 import { parseWanted } from '../plan/planned.js';
 import { provideTool, toolFolders } from '../plan/tool.js';
-import { formatSpec, parseSpec } from '../project/spec.js';
+import type { Spec } from '../project/spec.js';
+import { formatReference, formatSpec, parseSpec } from '../project/spec.js';
 import { releaseId } from '../registry/release.js';
-import { inheritedVariable } from '../resolve/manager.js';
-import { overrides } from '../resolve/override.js';
+import type { ReadyNode } from '../resolve/node.js';
+import { chooseNode, prepareNode } from '../resolve/node.js';
+import { findRequest, inheritance, nameForScripts, overrides, usersOverride } from '../resolve/request.js';
+import { namesNoVersion } from '../resolve/runtime-version.js';
 import type { Session, SessionOptions } from '../resolve/session.js';
 import { pinOf, withSession } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import { getTool, NODE, pureRuntime, RUNTIMES, TOOLS, toolOfCommand } from '../tools/tool.js';
+import { BUNDLED } from '../tools/bundled.js';
+import { getTool, NODE, RUNTIMES, TOOLS, toolOfCommand } from '../tools/tool.js';
 import { projectPins } from './toolchain.js';
 
-/** How to start any command with the project's toolchain first on PATH. The named versions outrank its pins. */
+/**
+ * How to start any command with the project's toolchain first on PATH. The named versions outrank its pins. The
+ * rest of the toolchain stays wherever the command goes, or with `followsFolder` changes as it does under shims.
+ */
 export async function planExec(
   options: SessionOptions,
   texts: readonly string[],
   command: string,
+  followsFolder = false,
 ): Promise<Plan> {
-  const override = await withSession(options, (session) => joinOverrides(session, texts));
-  const variables = { [NODE_PINNING]: '1', ...(override && { COREPACK_OVERRIDE: override }) };
+  const variables = await withSession(options, (session) => requestVariables(session, texts));
   return withSession({ ...options, env: { ...options.env, ...variables } }, async (session) => {
-    const node = await provideNode(session, await resolveNode(session));
+    const node = await prepareNode(session, await chooseNode(session));
     const tool = await provideTool(session, command);
-    const named = overrides(session).map(({ name }) => name);
     const pinned = [
+      ...overrides(session),
       ...(pinOf(session)?.specs ?? []),
       ...(await projectPins(
         session,
         RUNTIMES.filter((runtime) => runtime !== NODE),
       )),
-    ];
-    const launchers = TOOLS.filter(
-      (known) => known !== NODE && [...named, ...pinned.map(({ name }) => name)].includes(known.name),
-    );
-    // A version that this call names must not give way to one that an outer script inherited.
-    const forgotten = Object.fromEntries(
-      named.filter((name) => name !== NODE.name).map((name) => [inheritedVariable(name), null]),
-    );
+    ].map(({ name }) => name);
+    const names = [...pinned, ...Object.keys(inheritance(session).named ?? {})];
+    const launchers = TOOLS.filter((known) => known !== NODE && names.includes(known.name));
     const surroundings = joinSurroundings(
-      { env: { ...variables, ...forgotten }, path: launchers.map(({ name }) => distFile('bin', name)) },
-      nodeSurroundings(session, node),
-      { env: {}, path: await toolFolders(session) },
+      { env: variables, path: launchers.map(({ name }) => distFile('bin', name)) },
+      followsFolder ? nodeOfEachFolder(session, node) : nodeSurroundings(session, node),
+      { env: {}, path: await toolFolders(session, followsFolder) },
     );
-    return {
-      ...surroundings,
-      target: { kind: 'executable', file: tool?.file ?? findCommand(session, surroundings, command) },
-      args: [],
-    };
+    const file = tool?.file ?? findCommand(session, surroundings, command);
+    return { ...surroundings, target: { kind: 'executable', file }, args: [] };
   });
 }
 
-/** Checks the named versions, and adds them to those in force. A manager's tag is settled now, to save a request on each call. */
-async function joinOverrides(session: Session, texts: readonly string[]): Promise<string> {
-  const specs = new Map(overrides(session).map((spec) => [spec.name, spec]));
-  for (const spec of texts.map((text) => parseWanted(text).spec)) {
-    const tool = getTool(spec.name);
-    const isSettled =
-      spec.kind !== 'any' && (spec.kind !== 'tag' || pureRuntime(tool.name) || findLink(session, spec));
-    specs.set(spec.name, isSettled ? spec : parseSpec(releaseId(await resolveSpec(session, spec))));
+/** Puts the named versions into `COREPACK_OVERRIDE`, and has Node pins followed whether or not `enable node` was run. */
+async function requestVariables(session: Session, texts: readonly string[]): Promise<Record<string, string>> {
+  const specs = new Map<string, Spec>();
+  const { node = FOLLOWS_FOLDER.node, named: outer } = inheritance(session);
+  const named = { ...outer };
+  for (const override of overrides(session)) {
+    const { name, value, hash } = override;
+    if (usersOverride(session, name)) specs.set(name, override);
+    // The variable will hide the project's `.corepack.env`, whose versions have to hold in this project, and only here.
+    else if (texts.length > 0 && (await findRequest(session, parseSpec(name)))?.spec.value === value)
+      Object.assign(named, await nameForScripts(session, name, formatReference(value, hash)));
   }
-  return [...specs.values()].map(formatSpec).join(' ');
+  for (const spec of texts.map((text) => parseWanted(text).spec)) {
+    const { name } = getTool(spec.name);
+    // A tag or an alias is settled now, by what is published, which also saves a request on each call.
+    const isSettled =
+      spec.kind !== 'any' && (spec.kind !== 'tag' || namesNoVersion(spec) || findLink(session, spec));
+    specs.set(
+      name,
+      isSettled ? spec : parseSpec(releaseId(await resolveSpec(session, spec, { fresh: true }))),
+    );
+    delete named[name];
+  }
+  return {
+    [INHERITED]: JSON.stringify({ node, named }),
+    ...(specs.size > 0 && { COREPACK_OVERRIDE: [...specs.values()].map(formatSpec).join(' ') }),
+  };
 }
 
-function findCommand({ env, cwd }: Session, surroundings: Surroundings, command: string): string {
+/** Launchers for `node` and `npm` in place of one Node. Programs on Windows start `node.exe`, which no launcher can be. */
+function nodeOfEachFolder(session: Session, { program }: ReadyNode): Surroundings {
+  const addedToPath = IS_WINDOWS && program ? [dirname(program.file)] : [];
+  return {
+    env: inheritedVariable(session, { node: { scope: 'none', addedToPath } }),
+    path: [distFile('bin', NODE.name), distFile('bin', BUNDLED), ...addedToPath],
+    dropPath: inheritance(session).node?.addedToPath,
+  };
+}
+
+function findCommand({ env, inputs: { cwd } }: Session, surroundings: Surroundings, command: string): string {
   const changed = { ...env };
   applySurroundings(surroundings, changed);
   const isPath = IS_WINDOWS ? /[\\/]/.test(command) : command.includes('/');

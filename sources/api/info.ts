@@ -6,19 +6,22 @@ import { findCached } from '../cache/lookup.js';
 import { credentialsFor } from '../network/credentials.js';
 import { networkFor, registryFor } from '../network/network.js';
 import { proxyFor } from '../network/proxy.js';
-import { resolveRuntimeCommand } from '../plan/runtime.js';
 import { parseSpec } from '../project/spec.js';
 import { readTools } from '../project/tool-declarations.js';
 import { chooseCached } from '../resolve/choose.js';
-import { overrideFor } from '../resolve/override.js';
+import { chooseNode, describeNode } from '../resolve/node.js';
+import { resolveNpm } from '../resolve/npm.js';
 import { resolveTool } from '../resolve/project-tool.js';
+import { findRequest } from '../resolve/request.js';
 import type { Resolution } from '../resolve/resolution.js';
+import type { RuntimeResolution } from '../resolve/runtime.js';
+import { describeInstalled, resolveRuntime } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
 import { managerVersionPin } from '../resolve/unpinned-manager.js';
 import { DECLARATIONS, type Declaration } from '../settings/declarations.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { SettingName } from '../settings/settings.js';
-import { getTool, MANAGERS, pureRuntime, RUNTIMES } from '../tools/tool.js';
+import { getTool, MANAGERS, NODE, pureRuntime, RUNTIMES } from '../tools/tool.js';
 import { describeProject } from './project.js';
 import { publicResolution, resolveName } from './resolve.js';
 import { enabledRuntimes } from './toolchain.js';
@@ -64,12 +67,16 @@ export async function gatherInfo(session: Session): Promise<Info> {
   const isRuntimeOn = (name: string): boolean =>
     enabledRuntimes(session).some((runtime) => runtime.name === name);
   const managers = pinned.length > 0 ? pinned : MANAGERS.map(({ name }) => name);
+  const runsBundledNpm = isCompanion(session.env, 'npm');
   for (const name of new Set([...managers, ...RUNTIMES.map((runtime) => runtime.name).filter(isRuntimeOn)])) {
-    if (isCompanion(session.env, name)) continue;
+    if (name === 'npm' && runsBundledNpm) continue;
     await add(name, () =>
       pinned.includes(name) ? resolveName(session, name) : resolveUnpinnedName(session, name),
     );
   }
+  // A Node that cannot be told has been reported, and no npm can be told without it.
+  if (runsBundledNpm && info.unresolved.every(({ name }) => name !== NODE.name))
+    await add('npm', () => describeNpm(session));
   await add('tools', async () => {
     for (const tool of readTools(session.project)) await add(tool.name, () => resolveTool(session, tool));
     return undefined;
@@ -90,11 +97,21 @@ async function describe(session: Session, resolution: Resolution): Promise<Info[
   return { ...publicResolution(resolution), version: redact(release.version), folder: folder ?? null };
 }
 
+async function describeNpm(session: Session): Promise<Resolution | undefined> {
+  return withVersion(session, 'npm', await resolveNpm(session, await chooseNode(session, { user: 'npm' })));
+}
+
+function withVersion(session: Session, name: string, resolution: RuntimeResolution): Resolution | undefined {
+  return resolution.release ? resolution : describeInstalled(session, name, resolution.reason);
+}
+
 /** A version file's pin is resolved as a run would. For a default, the registry is not asked. */
 async function resolveUnpinnedName(session: Session, name: string): Promise<Resolution | undefined> {
   const runtime = pureRuntime(name);
-  if (runtime) return resolveRuntimeCommand({ ...session, isForNode: true }, runtime, parseSpec(name));
-  if (overrideFor(session, name) ?? (await managerVersionPin(session, getTool(name))))
+  const spec = parseSpec(name);
+  if (runtime === NODE) return describeNode(session, await chooseNode(session, { user: 'node' }));
+  if (runtime) return withVersion(session, name, await resolveRuntime(session, runtime, spec));
+  if ((await findRequest(session, spec)) ?? (await managerVersionPin(session, getTool(name))))
     return resolveName(session, name);
   const signal = AbortSignal.abort();
   try {

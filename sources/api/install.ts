@@ -1,27 +1,29 @@
 import { resolve } from 'node:path';
 import { redact } from '../base/error.js';
+import { isShim, programsOnPath } from '../base/programs.js';
 import { fileSize } from '../base/stat.js';
 import type { Entry } from '../cache/entry.js';
-import { fileOf } from '../cache/entry.js';
 import { linksPath } from '../cache/links.js';
 import { type Cached, contradictionIn, findCached } from '../cache/lookup.js';
 import { setDefault } from '../install/default-writes.js';
 import { ensureInstalled } from '../install/install.js';
 import { writableRoot } from '../install/writable-root.js';
 import type { Stored } from '../inventory/inventory.js';
-import { fittingNpm } from '../plan/bundled.js';
 import { parseSpec } from '../project/spec.js';
 import { type Release, referenceOf, releaseId } from '../registry/release.js';
 import { resolveLinkedBuild } from '../resolve/linked-build.js';
 import { checkedByLock } from '../resolve/locked.js';
+import { chooseNode } from '../resolve/node.js';
+import { resolveNpm } from '../resolve/npm.js';
 import { provide } from '../resolve/provide.js';
+import { inheritance } from '../resolve/request.js';
 import { defaultReason } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
 import { pinOf } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { warn } from '../settings/context.js';
-import { findTool, NODE } from '../tools/tool.js';
-import { runningNode } from './resolve.js';
+import { pathAdvice } from '../shims/folder.js';
+import { findRuntime, findTool, NODE } from '../tools/tool.js';
 import { resolveProject } from './toolchain.js';
 import type { Installed } from './types.js';
 import { isCompanion } from './which.js';
@@ -39,13 +41,14 @@ export async function installChosen(session: Session, release: Release): Promise
 
 export async function installProject(session: Session): Promise<Installed[]> {
   const installed: Installed[] = [];
-  for (const resolution of await resolveProject(session)) {
+  for (const resolution of await resolveProject(session, { refreshesList: true })) {
     announce(session, resolution.release);
     const { entry } = await provide(session, resolution, 'user');
     installed.push(publicEntry(entry));
     // A project with no other manager needs an npm that runs on its Node.
-    if (entry.name === NODE.name && !pinOf(session))
-      await fittingNpm(session, { version: entry.version, file: fileOf(entry, NODE.name).file });
+    if (entry.name !== NODE.name || pinOf(session)) continue;
+    const npm = await resolveNpm(session, await chooseNode(session));
+    if (npm?.release && !npm.local) await provide(session, npm, 'user');
   }
   return installed;
 }
@@ -63,23 +66,41 @@ export async function installGlobally(
       installed.push(...(await installArchive(session, spec, options)));
       continue;
     }
-    if (resolveLinkedBuild(session, spec, defaultReason(linksPath(session)))) {
-      if (options.activate)
-        await setDefault(session, writableRoot(session, 'user'), { name: spec.name, version: spec.value });
+    // Neither is a download, and each is stored as the word that it is.
+    const isInstalled = spec.value === 'system' && findRuntime(spec.name);
+    if (isInstalled || resolveLinkedBuild(session, spec, defaultReason(linksPath(session)))) {
+      const cacheRoot = writableRoot(session, isInstalled && options.system ? 'system' : 'user');
+      if (options.activate) await setDefault(session, cacheRoot, { name: spec.name, version: spec.value });
       continue;
     }
-    const node = spec.kind === 'any' ? await runningNode(session) : undefined;
-    const release = await resolveSpec(session, spec, { fresh: true, node });
+    const node = spec.kind === 'any' ? await chooseNode(session) : undefined;
+    const release = await resolveSpec(session, spec, { fresh: true, node, system: options.system });
     announce(session, release);
     const cached = await ensureInstalled(session, await checkedByLock(session, release), {
       destination: options.system ? 'system' : 'user',
     });
     if (options.activate) await activate(session, release, cached, options.system);
-    if (options.activate && isCompanion(session.env, release.name))
-      warn(session, `Run \`packbridge enable ${release.name}\` to follow this default.`);
     installed.push(publicEntry(cached.entry));
   }
+  for (const spec of options.activate ? specs : [])
+    if (typeof spec !== 'string' && spec.value !== 'system') warnIfNotFollowed(session, spec.name);
   return installed;
+}
+
+/** Says so if the command will pass a default over. For pnpm and Yarn, images often run `enable` in a later step. */
+function warnIfNotFollowed(session: Session, name: string): void {
+  const { env } = session;
+  const [first] = programsOnPath(env, name);
+  const isInScript = name === NODE.name && inheritance(session).node;
+  const isFollowed = first && isShim(first) && !isCompanion(env, name);
+  if (isFollowed || isInScript || !(findRuntime(name) || isCompanion(env, name))) return;
+  const isHidden = first && !isShim(first) && session.inputs.enabledIn(name);
+  warn(
+    session,
+    isHidden
+      ? `This default has no effect yet: ${first} hides the ${name} shim. ${pathAdvice(env, isHidden, first)}`
+      : `This default has no effect yet. Run \`packbridge enable ${name}\` to follow it.`,
+  );
 }
 
 export async function installArchive(
@@ -97,7 +118,7 @@ export async function installArchive(
       contradictionIn(entry, await checkedByLock(session, { name, version }), `in ${path}`);
     if (contradiction) throw contradiction;
   };
-  for (const release of await importArchive(session, resolve(session.cwd, path), cacheRoot, check)) {
+  for (const release of await importArchive(session, resolve(session.inputs.cwd, path), cacheRoot, check)) {
     announce(session, release);
     if (options.activate && !release.tool) await setDefault(session, cacheRoot, release);
     const cached = await findCached(session, release);
@@ -135,7 +156,10 @@ export function publicEntry({ name, version, folder, bin, kind }: Entry): Instal
   return { name, version, folder, bin: { ...bin }, native: kind === 'executable' };
 }
 
-function isArchive({ cwd }: Session, item: string): boolean {
+function isArchive({ inputs }: Session, item: string): boolean {
   if (/^[\w.-]+@https?:/.test(item)) return false;
-  return /\.(tgz|tar\.gz)$/.test(item) || (/[./\\]/.test(item) && fileSize(resolve(cwd, item)) !== undefined);
+  return (
+    /\.(tgz|tar\.gz)$/.test(item) ||
+    (/[./\\]/.test(item) && fileSize(resolve(inputs.cwd, item)) !== undefined)
+  );
 }

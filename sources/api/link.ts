@@ -10,7 +10,7 @@ import { findLink, LINKS_FORMAT, linksPath, readLinks } from '../cache/links.js'
 import { withLock } from '../install/locks.js';
 import { formatSpec, parseSpec } from '../project/spec.js';
 import { versionOfBuild } from '../resolve/linked-build.js';
-import { namesNoVersion } from '../resolve/runtime.js';
+import { namesNoVersion } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import type { Runtime } from '../tools/tool.js';
@@ -20,7 +20,7 @@ import { rangeOf } from '../version-files/find.js';
 export type NamedLink = { readonly name: string } & RuntimeLink;
 
 export function listLinks(session: Session): NamedLink[] {
-  return Object.entries(readLinks(new Inputs({}), linksPath(session))).map(([name, link]) => ({
+  return Object.entries(readLinks(new Inputs(), linksPath(session))).map(([name, link]) => ({
     name,
     ...link,
   }));
@@ -38,7 +38,7 @@ export async function setLink(
   try {
     makeFolder(dirname(path));
     await withLock(dirname(path), 'links', session.signal, async () => {
-      const links = readLinks(new Inputs({}), path);
+      const links = readLinks(new Inputs(), path);
       if (!link && !links[name])
         throw new PackbridgeError('NOT_FOUND', `There is no link ${name}.`, '`packbridge link` lists them.');
       writeAtomically(
@@ -69,7 +69,7 @@ function parseLinkName(text: string): { runtime: Runtime; name: string } {
 }
 
 async function linkTo(session: Session, { name }: Runtime, target: string): Promise<RuntimeLink> {
-  const path = resolve(session.cwd, target);
+  const path = resolve(session.inputs.cwd, target);
   const program = IS_WINDOWS ? `${name}.exe` : name;
   const file = [
     path,
@@ -78,7 +78,7 @@ async function linkTo(session: Session, { name }: Runtime, target: string): Prom
     join(path, 'out', 'Release', program),
   ].find(isProgram);
   if (file && !isShim(file)) {
-    versionOfBuild(file, session.env);
+    versionOfBuild(session, file);
     return { file };
   }
   if (file || (/[\\/]/.test(target) && !target.startsWith('lts/'))) {

@@ -24,7 +24,7 @@ import { lockedByPnpm } from '../resolve/version-file.js';
 import { warn } from '../settings/context.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
 import { getTool, lineOf, pureRuntime } from '../tools/tool.js';
-import { isShared } from '../version-files/shared.js';
+import { isOthersPin } from '../version-files/shared.js';
 import { describeVersions } from '../version-files/version-pin.js';
 import type { ProjectPin } from './toolchain.js';
 import { projectPins } from './toolchain.js';
@@ -50,7 +50,7 @@ export async function lockablesOf(outer: Session): Promise<Lockable[]> {
   const session = { ...outer, ignoresLock: true };
   const lockables: Lockable[] = [];
   for (const pin of await projectPins(session)) {
-    if ('file' in pin.source && isShared(session, pin.folder)) continue;
+    if ('file' in pin.source && isOthersPin(session, pin.folder)) continue;
     if (findLink(session, pin.specs[0]))
       warn(session, `${pin.where} names a link of yours, which cannot be locked.`);
     else lockables.push(await lockablePinOf(session, pin));
@@ -97,7 +97,8 @@ async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockabl
       // Digests that are already there stay, so that a registry which has turned hostile cannot replace them.
       const same = earlier?.version === redact(version) && earlier.source === source ? earlier : undefined;
       const release = { name, version, hash, lockedHashes: enforced?.hashes };
-      const isEnough = same?.platforms && !lacking(same, only ?? [formatPlatform(await hostPlatform())]);
+      const isEnough =
+        same?.platforms && !lacking(same, only ?? [formatPlatform(await hostPlatform(session))]);
       const platforms = isEnough ? same.platforms : await platformsOf(session, release, only);
       const integrity = (!hash && same?.integrity) || (await integrityOf(session, release));
       if (same?.integrity && same.integrity !== integrity && !url) throw otherBytes(release, pin);
@@ -176,7 +177,7 @@ async function platformsOf(
   const digests = await executableDigests(await networkFor(session, release.name), release, line, only);
   const missing = only?.find((platform) => !digests[platform]);
   if (missing || Object.keys(digests).length === 0)
-    throw noBuild(release, missing ? parsePlatform(missing) : await hostPlatform());
+    throw noBuild(release, missing ? parsePlatform(missing) : await hostPlatform(session));
   return Object.fromEntries(
     Object.entries(digests).map(([platform, hash]) => [platform, formatIntegrity(hash)]),
   );

@@ -8,7 +8,6 @@ import { formatLock } from '../lockfiles/lock-syntax.js';
 import { saveText } from '../project/edit.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { Session } from '../resolve/session.js';
-import { reopen } from '../resolve/session.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
 import type { Lockable } from './lock-entries.js';
 import { lockablesOf } from './lock-entries.js';
@@ -34,7 +33,7 @@ export async function updateLock(
   { platforms, chosen }: LockOptions = {},
 ): Promise<LockResult> {
   const only = platforms?.map((text) => formatPlatform(parsePlatform(text)));
-  const required = only ?? [formatPlatform(await hostPlatform())];
+  const required = only ?? [formatPlatform(await hostPlatform(session))];
   const { lock } = await locateLock(session);
   const folders: LockedFolders = {};
   await forEachLockable(session, lock, async (lockable, key) => {
@@ -56,7 +55,7 @@ export async function updateLock(
 /** Fails unless `lock` would leave the file as it is. It makes no request. */
 export async function checkLock(session: Session, { platforms }: LockOptions = {}): Promise<LockResult> {
   const required = platforms?.map((text) => formatPlatform(parsePlatform(text))) ?? [
-    formatPlatform(await hostPlatform()),
+    formatPlatform(await hostPlatform(session)),
   ];
   const { lock, exists } = await locateLock(session);
   if (!exists) throw outdated(`There is no ${lock.path}`);
@@ -79,7 +78,7 @@ export async function checkLock(session: Session, { platforms }: LockOptions = {
 /** After a pin has changed. A project without a lock gets none. */
 export function refreshLock(session: Session, chosen: Pinned): Promise<void> {
   const folder = dirname(chosen.path);
-  return reopen(session, isInside(folder, session.cwd) ? folder : '.', async (changed) => {
+  return session.reopen(isInside(folder, session.inputs.cwd) ? folder : '.', async (changed) => {
     if (await hasLock(changed)) await updateLock(changed, { chosen });
   });
 }
@@ -90,24 +89,24 @@ export async function assertLockReadable(session: Session): Promise<void> {
 }
 
 export async function hasLock(session: Session): Promise<boolean> {
-  const lock = await findLock(session, session.project, session.cwd);
+  const lock = await findLock(session, session.inputs.cwd);
   return lock !== undefined && isOwn(session, lock);
 }
 
 /** Outside any package, the nearest lock is the one that is meant. */
 function isOwn(session: Session, lock: Lock): boolean {
-  return session.project.manifests.length === 0 || belongsToProject(session, lock);
+  return session.project.manifests().length === 0 || belongsToProject(session, lock);
 }
 
 /** The project's lock, or an empty one beside the pinned manifest, at the workspace root, or beside the first pin. */
 async function locateLock(session: Session): Promise<{ lock: Lock; exists: boolean }> {
   if (session.project.failure) throw session.project.failure;
   const [first] = await lockablesOf(session);
-  const found = await findLock(session, session.project, first?.folder ?? session.cwd);
+  const found = await findLock(session, first?.folder ?? session.inputs.cwd);
   if (found && (isOwn(session, found) || dirname(found.path) === first?.folder))
     return { lock: found, exists: true };
   if (!first) throw noPin(session);
-  const folder = session.project.manifests.at(-1)?.folder ?? first.folder;
+  const folder = session.project.manifests().at(-1)?.folder ?? first.folder;
   return { lock: { path: join(folder, LOCK_FILE), folders: {} }, exists: false };
 }
 
@@ -118,15 +117,19 @@ async function forEachLockable(
   visit: (lockable: Lockable, key: string) => Promise<void>,
 ): Promise<void> {
   const root = dirname(lock.path);
-  const folders = new Set([root, session.cwd, ...Object.keys(lock.folders).map((key) => resolve(root, key))]);
+  const folders = new Set([
+    root,
+    session.inputs.cwd,
+    ...Object.keys(lock.folders).map((key) => resolve(root, key)),
+  ]);
   const seen = new Set<string>();
   for (const folder of [...folders].filter((candidate) => statOf(candidate)?.isDirectory())) {
-    await reopen(session, folder, async (there) => {
+    await session.reopen(folder, async (there) => {
       // A folder that has become a project of its own is no longer this lock's.
       const isCovered =
         folder === root ||
-        folder === session.cwd ||
-        (await findLock(there, there.project, folder))?.path === lock.path;
+        folder === session.inputs.cwd ||
+        (await findLock(there, folder))?.path === lock.path;
       for (const lockable of isCovered ? await lockablesOf(there) : []) {
         const key = folderKey(lock.path, lockable.folder);
         if (!seen.has(`${lockable.name} ${key}`)) await visit(lockable, key);

@@ -45,10 +45,10 @@ export async function planMigration(session: Session, name: string | undefined):
   const { from, root, manager } = findVersionManager(session.env, name);
   const node = await defaultNode(session, from, root, manager);
   const nodePrefix = join(root, manager.nodes, manager.prefixOf(node));
-  const prefixes = manager.packagePrefixes?.(root) ?? [nodePrefix];
+  const prefixes = manager.packagePrefixes?.(session, root) ?? [nodePrefix];
   const all = prefixes
     .flatMap((prefix) =>
-      globalPackages(prefix).map((item) => ({
+      globalPackages(session.inputs, prefix).map((item) => ({
         ...item,
         isLinked: lstatSync(join(globalModules(prefix), item.name)).isSymbolicLink(),
       })),
@@ -66,7 +66,8 @@ export async function planMigration(session: Session, name: string | undefined):
   }
   const npmrc = join(nodePrefix, 'etc', 'npmrc');
   const env = withoutVersionManager(session.env, root);
-  const { prefix } = npmLocations({ ...session, env, inputs: new Inputs(env) });
+  const inputs = new Inputs({ env, cwd: session.inputs.cwd });
+  const { prefix } = npmLocations({ ...session, env, inputs });
   return {
     from,
     root,
@@ -97,7 +98,7 @@ export async function migrate(
   await installGlobally(session, [`node@${node}`, ...managers], { activate: true });
   if (packages.length === 0) return;
   const env = { ...withoutVersionManager(session.env, root), COREPACK_OVERRIDE: `node@${node}` };
-  const call = { cwd: session.cwd, env, signal: session.signal, onProgress: session.report };
+  const call = { cwd: session.inputs.cwd, env, signal: session.signal, onProgress: session.report };
   const { exitCode } = await spawnCommand(
     bundledName('npm'),
     ['install', '--global', '--prefix', prefix, '--', ...packages],

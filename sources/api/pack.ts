@@ -9,6 +9,7 @@ import { readTools } from '../project/tool-declarations.js';
 import type { Release } from '../registry/release.js';
 import { releaseId } from '../registry/release.js';
 import { checkedByLock } from '../resolve/locked.js';
+import { chooseNode } from '../resolve/node.js';
 import { resolveTool } from '../resolve/project-tool.js';
 import { withRecordedHash } from '../resolve/provide.js';
 import type { Session } from '../resolve/session.js';
@@ -17,7 +18,6 @@ import type { Platform } from '../tools/platform.js';
 import { parsePlatform } from '../tools/platform.js';
 import { findTool, pureRuntime } from '../tools/tool.js';
 import { activate, announce } from './install.js';
-import { runningNode } from './resolve.js';
 import { resolveProject } from './toolchain.js';
 import type { Packed, PackOptions } from './types.js';
 
@@ -83,7 +83,7 @@ async function releasesFor(
     const tool = findTool(spec.name)
       ? undefined
       : readTools(session.project).find(({ name }) => name === spec.name);
-    const node = spec.kind === 'any' && !tool ? await runningNode(session) : undefined;
+    const node = spec.kind === 'any' && !tool ? await chooseNode(session) : undefined;
     releases.push(
       tool
         ? (await resolveTool(session, tool, platform)).release
@@ -99,7 +99,7 @@ export async function writePack(
   output: string,
 ): Promise<Packed> {
   const { writeArchive } = await import('../archives/archive-export.js');
-  const path = resolve(session.cwd, output);
+  const path = resolve(session.inputs.cwd, output);
   const entries: Entry[] = gathered.flatMap(({ copies }) => copies.map(({ entry }) => entry));
   await writeArchive(path, entries, session.signal);
   return { path, releases: gathered.map(({ release: { name, version } }) => ({ name, version })) };

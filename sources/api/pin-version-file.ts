@@ -1,27 +1,27 @@
+import { join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
+import { ancestors, isInside } from '../base/folders.js';
 import { dig, digString } from '../base/json.js';
 import { linksPath } from '../cache/links.js';
-import { editManifest, type FieldChange } from '../project/edit.js';
-import type { Manifest } from '../project/manifest.js';
+import { editManifest, type FieldChange, saveText } from '../project/edit.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { formatSpec, type Spec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { releaseId } from '../registry/release.js';
 import { resolveLinkedBuild } from '../resolve/linked-build.js';
+import { chooseNode } from '../resolve/node.js';
 import { defaultReason } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { warn } from '../settings/context.js';
-import { isRuntimeEnabled } from '../shims/runtime-switch.js';
 import type { Tool } from '../tools/tool.js';
 import { findVersionPin, isRule, pinsIn, rangeOf } from '../version-files/find.js';
-import { isShared } from '../version-files/shared.js';
+import { isOthersPin } from '../version-files/shared.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { writeVersion } from '../version-files/write.js';
 import { announce, installChosen } from './install.js';
-import { runningNode } from './resolve.js';
 import type { Pinned } from './types.js';
 
 /** Writes an exact version where the project already keeps one, or else, for a runtime, in `devEngines.runtime`. */
@@ -34,9 +34,8 @@ export async function pinInVersionFile(
   const { name } = tool;
   const version = await chooseVersion(session, tool, spec, existing);
   if (existing) await writeVersion(existing, version);
-  const path =
-    existing?.path ?? (await addRuntime(await choosePinTarget(session, session.project), { name, version }));
-  if (tool.runtime && !isRuntimeEnabled(session.env, name))
+  const path = existing?.path ?? (await addPin(session, tool, { name, version }));
+  if (tool.runtime && !session.inputs.enabledIn(name))
     warn(session, `Run \`packbridge enable ${name}\` to follow the pin.`);
   return {
     name,
@@ -54,7 +53,7 @@ export async function pinInVersionFile(
 export async function editablePin(session: Session, tool: Tool): Promise<VersionPin | undefined> {
   const lenient = { ...session, keepsInvalidPins: true };
   const pin = await findVersionPin(lenient, tool);
-  if (!pin || isShared(session, pin.folder)) return undefined;
+  if (!pin || isOthersPin(session, pin.folder)) return undefined;
   if (!isRule(pin)) return pin;
   for await (const other of pinsIn(lenient, pin.folder, tool))
     if (other.kind !== 'engines') return { ...other, rule: pin };
@@ -73,7 +72,7 @@ async function chooseVersion(
   }
   const rule = existing?.rule && rangeOf(tool, existing.rule);
   const within = rule && (spec.kind !== 'range' || intersects(rule, spec.value)) ? rule : undefined;
-  const node = spec.kind === 'any' && !tool.runtime ? await runningNode(session) : undefined;
+  const node = spec.kind === 'any' && !tool.runtime ? await chooseNode(session) : undefined;
   const release = await resolveSpec(session, spec, { fresh: true, within, node });
   if (rule && !satisfies(release.version, rule, { includePrerelease: true })) {
     const message = `${releaseId(release)} does not match ${existing.rule?.where}, which asks for ${rule}.`;
@@ -88,7 +87,25 @@ async function chooseVersion(
   return release.version;
 }
 
-async function addRuntime(manifest: Manifest, release: Release): Promise<string> {
+/** A project of the runtime's own kind, such as one with a `deno.json`, gets a version file and no `package.json`. */
+async function addPin(session: Session, { runtime }: Tool, release: Release): Promise<string> {
+  const { inputs, project } = session;
+  const { projectFiles = [], versionFiles = [] } = runtime ?? {};
+  const own = [...ancestors(inputs.cwd)].find((folder) =>
+    projectFiles.some((name) => inputs.isFile(join(folder, name))),
+  );
+  const [nearest] = project.manifests();
+  if (own && versionFiles[0] && !isOthersPin(session, own) && (!nearest || isInside(nearest.folder, own))) {
+    const path = join(own, versionFiles[0]);
+    const before = inputs.text(path);
+    saveText(path, {
+      text: `${before}${/[^\n]$/.test(before) ? '\n' : ''}${release.version}\n`,
+      encoding: 'utf8',
+      byteOrderMark: false,
+    });
+    return path;
+  }
+  const manifest = await choosePinTarget(session, project);
   await editManifest(manifest, [runtimeChange(dig(manifest.data, 'devEngines', 'runtime'), release)]);
   return manifest.path;
 }

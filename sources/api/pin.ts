@@ -2,7 +2,6 @@ import { dirname } from 'node:path';
 import intersects from 'semver/ranges/intersects.js';
 import { isOffline } from '../base/error.js';
 import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
-import { dig } from '../base/json.js';
 import { type Entry, requiredNodeOf } from '../cache/entry.js';
 import { hasTwoBuilds } from '../cache/entry-folder.js';
 import { hashOfEntry } from '../install/install.js';
@@ -19,7 +18,9 @@ import type { Manifest } from '../project/manifest.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { formatReference, formatSpec, isUrl, type Spec } from '../project/spec.js';
 import { type Release, releaseId } from '../registry/release.js';
+import { chooseNode } from '../resolve/node.js';
 import { allowedRange } from '../resolve/pin.js';
+import { pinsInManifest } from '../resolve/request.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { orWarn } from '../resolve/unpinned-manager.js';
@@ -31,7 +32,6 @@ import type { VersionPin } from '../version-files/version-pin.js';
 import { announce, installChosen } from './install.js';
 import { assertLockReadable, refreshLock } from './lock.js';
 import { editablePin, pinInVersionFile } from './pin-version-file.js';
-import { runningNode } from './resolve.js';
 import type { Pinned, PinOptions } from './types.js';
 import { yarnPathConflict } from './yarn-path.js';
 
@@ -67,12 +67,7 @@ async function versionFileToEdit(
 ): Promise<VersionPin | undefined> {
   if (pureRuntime(tool.name)) return editablePin(session, tool);
   const { pinned } = session.project;
-  const isInManifest =
-    pinned &&
-    (!tool.runtime ||
-      JSON.stringify([pinned.data.packageManager, dig(pinned.data, 'devEngines', 'packageManager')]).includes(
-        `"${tool.name}`,
-      ));
+  const isInManifest = pinned && pinsInManifest(pinned, tool);
   if (isInManifest || spec.hash || spec.kind === 'url' || (hash && hash !== 'none')) return undefined;
   return orWarn(session, tool, () => editablePin(session, tool));
 }
@@ -85,7 +80,7 @@ async function pinInManifest(session: Session, spec: Spec, hash: HashChoice): Pr
     : allowedRange({ devEngines }, spec.name);
   // A range outside `devEngines` is resolved as it stands, so that the error can name the real conflict.
   const within = allowed && (spec.kind !== 'range' || intersects(allowed, spec.value)) ? allowed : undefined;
-  const node = spec.kind === 'any' ? await runningNode(session) : undefined;
+  const node = spec.kind === 'any' ? await chooseNode(session) : undefined;
   return writePin(
     session,
     manifest,
@@ -153,8 +148,8 @@ async function hashFor(session: Session, release: Release, choice: HashChoice): 
 }
 
 async function warnOfNode(session: Session, entry: Entry): Promise<void> {
-  const [node, required] = [await runningNode(session), requiredNodeOf(session.inputs, entry)];
-  if (runsOn(session, node, required)) return;
+  const [node, required] = [(await chooseNode(session)).version(), requiredNodeOf(session.inputs, entry)];
+  if (runsOn(node, required)) return;
   warn(
     session,
     `${releaseId(entry)} needs Node ${required}, but Node is ${node} here. \`packbridge use node@<version>\` pins another.`,

@@ -15,7 +15,7 @@ export interface Lockfile {
 
 export function describeProject(session: Session): FoundProject | undefined {
   const pin = pinOf(session);
-  const manifest = pin?.manifest ?? session.project.manifests[0];
+  const manifest = pin?.manifest ?? session.project.manifests()[0];
   if (!manifest) return undefined;
   return {
     path: manifest.path,
@@ -40,7 +40,7 @@ export function projectManager(session: Session): Spec {
     (locked.length === 1 ? locked[0] : undefined);
   if (!name) {
     const problem = locked.length > 1 ? `has lockfiles of ${locked.join(' and ')}` : 'has no lockfile';
-    const message = `The project at ${session.cwd} pins no package manager, and ${problem}.`;
+    const message = `The project at ${session.inputs.cwd} pins no package manager, and ${problem}.`;
     throw new PackbridgeError('PIN_MISSING', message, 'Pin one, for example with `packbridge use pnpm`.');
   }
   // The default Yarn is 1.x, which would rewrite a modern lockfile.
@@ -54,8 +54,12 @@ export function findLockfiles({ inputs, projectFolders }: Session): Lockfile[] {
   const inFolder = (folder: string): Lockfile[] =>
     TOOLS.flatMap(({ name, lockfiles }) =>
       lockfiles.map((file) => ({ manager: name, path: join(folder, file) })),
-    ).filter(({ path }) => inputs.size(path) !== undefined);
-  return projectFolders.map(inFolder).find((found) => found.length > 0) ?? [];
+    ).filter(({ path }) => inputs.isFile(path));
+  return (
+    projectFolders()
+      .map(inFolder)
+      .find((found) => found.length > 0) ?? []
+  );
 }
 
 export function yarnGeneration(

@@ -1,19 +1,19 @@
 import rcompare from 'semver/functions/rcompare.js';
+import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
 import { findLink } from '../cache/links.js';
 import { allCacheRoots, entriesIn } from '../inventory/inventory.js';
 import { parseWanted } from '../plan/planned.js';
-import type { Spec } from '../project/spec.js';
 import { formatSpec } from '../project/spec.js';
 import { listReleases } from '../registry/catalog.js';
-import { ltsName, queryForAlias } from '../resolve/runtime-aliases.js';
+import { chooseNode } from '../resolve/node.js';
+import { fetchReleaseList } from '../resolve/published.js';
+import { rangesOf } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import type { VersionQuery } from '../resolve/version-query.js';
-import { satisfiesQuery } from '../resolve/version-query.js';
-import type { Tool } from '../tools/tool.js';
-import { getTool, NODE, pureRuntime } from '../tools/tool.js';
-import { resolveName, runningNode } from './resolve.js';
+import { ltsName } from '../tools/aliases.js';
+import { findRuntime, getTool, NODE, pureRuntime } from '../tools/tool.js';
+import { resolveName } from './resolve.js';
 
 export interface RemoteRelease {
   readonly name: string;
@@ -30,10 +30,16 @@ export async function listRemote(session: Session, text: string): Promise<Remote
   const { spec } = parseWanted(text);
   const { name } = spec;
   const tool = getTool(name);
-  const query = await queryOf(session, tool, spec);
-  const published = await listReleases(session, tool, query.ranges[0] ?? '*');
+  const runtime = findRuntime(name);
+  const isAlias = spec.kind === 'tag' && pureRuntime(name) && !findLink(session, spec);
+  const plain = spec.kind === 'tag' && !isAlias ? (await resolveSpec(session, spec)).version : spec.value;
+  const given = plain && spec.kind !== 'url' ? plain : '*';
+  const published = runtime
+    ? (await fetchReleaseList(session, runtime)).published
+    : await listReleases(session, tool, given);
+  const [range = given] = isAlias && runtime ? rangesOf(runtime, spec, {}, published) : [];
   const matching = published.filter(
-    (listing) => listing.hasBuild !== false && satisfiesQuery(session, query, listing, published),
+    (listing) => listing.hasBuild !== false && satisfies(listing.version, range),
   );
   if (matching.length === 0)
     throw new PackbridgeError(
@@ -57,17 +63,10 @@ export async function listRemote(session: Session, text: string): Promise<Remote
     }));
 }
 
-async function queryOf(session: Session, tool: Tool, spec: Spec): Promise<VersionQuery> {
-  const runtime = pureRuntime(tool.name);
-  if (spec.kind === 'tag' && runtime && !findLink(session, spec)) return queryForAlias(runtime, spec.value);
-  const range = spec.kind === 'tag' ? (await resolveSpec(session, spec)).version : spec.value;
-  return { tool, label: formatSpec(spec), ranges: range && spec.kind !== 'url' ? [range] : [] };
-}
-
 /** A project that refuses the tool, or whose pin is broken, has none. */
 async function activeVersion(session: Session, name: string): Promise<string | undefined> {
   try {
-    if (name === NODE.name) return await runningNode(session);
+    if (name === NODE.name) return (await chooseNode(session)).version();
     return (await resolveName(session, name)).release.version;
   } catch (error) {
     if (error instanceof PackbridgeError) return undefined;

@@ -1,12 +1,12 @@
 import { PackbridgeError } from '../base/error.js';
 import { formatHash } from '../base/hash.js';
-import { nodeVersion, resolveNode } from '../plan/chosen-node.js';
 import { parseWanted } from '../plan/planned.js';
-import { resolveRuntimeCommand } from '../plan/runtime.js';
 import { resolveManager } from '../resolve/manager.js';
+import { chooseNode } from '../resolve/node.js';
 import type { Resolution } from '../resolve/resolution.js';
+import { resolveRuntime } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
-import { findRuntime, pureRuntime } from '../tools/tool.js';
+import { findRuntime, NODE, pureRuntime } from '../tools/tool.js';
 import { projectManager } from './project.js';
 import type { Resolved } from './types.js';
 
@@ -16,13 +16,15 @@ export async function resolveName(session: Session, name?: string, range?: strin
   const spec =
     own && !range ? own : parseWanted([own?.name ?? name, ...(range ? [range] : [])].join('@')).spec;
   const runtime = pureRuntime(spec.name);
-  if (!runtime)
-    return resolveManager(session, spec, await runningNode(session), {
-      projectIndependent: Boolean(findRuntime(spec.name)),
-    });
-  const resolution = await resolveRuntimeCommand({ ...session, isForNode: true }, runtime, spec);
-  if (resolution) return resolution;
-  const message = `No ${runtime.runtime.title} version is pinned for ${session.cwd}, and there is no default.`;
+  if (!runtime) {
+    const projectIndependent = Boolean(findRuntime(spec.name));
+    return resolveManager(session, spec, await chooseNode(session), { projectIndependent });
+  }
+  const resolution = await (runtime === NODE
+    ? chooseNode(session, { user: 'node', spec })
+    : resolveRuntime(session, runtime, spec));
+  if (resolution.release) return resolution;
+  const message = `No ${runtime.runtime.title} version is pinned for ${session.inputs.cwd}, and there is no default.`;
   throw new PackbridgeError(
     'PIN_MISSING',
     message,
@@ -30,22 +32,17 @@ export async function resolveName(session: Session, name?: string, range?: strin
   );
 }
 
-/** The version of the Node that managers run on here. */
-export async function runningNode(session: Session): Promise<string> {
-  return nodeVersion(session, await resolveNode(session));
-}
-
 export function publicResolution({ release: { name, version, hash }, reason }: Resolution): Resolved {
   return { name, version, ...(hash && { hash: formatHash(hash) }), reason: { ...reason } };
 }
 
-export function noPin({ project, cwd }: Session): PackbridgeError {
-  const [nearest] = project.manifests;
+export function noPin({ project, inputs }: Session): PackbridgeError {
+  const [nearest] = project.manifests();
   return new PackbridgeError(
     'PIN_MISSING',
     nearest
       ? `${nearest.path} has neither a "packageManager" nor a "devEngines.packageManager" field.`
-      : `There is no project in ${cwd} or above it.`,
+      : `There is no project in ${inputs.cwd} or above it.`,
     'Pin a manager with `packbridge use pnpm`, or name the one you mean, as in `packbridge install -g pnpm@10`.',
   );
 }

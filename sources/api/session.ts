@@ -1,24 +1,14 @@
 import { resolve } from 'node:path';
 import { snapshotEnvironment } from '../base/environment.js';
-import { NODE_PINNING } from '../base/node-variables.js';
 import { type Session, type SessionOptions, withSession } from '../resolve/session.js';
-import { isRuntimeEnabled } from '../shims/runtime-switch.js';
-import { NODE } from '../tools/tool.js';
 import type { Options } from './types.js';
 
-/** The CLI may also ask before a download. */
-export type CallOptions = Options & Pick<SessionOptions, 'confirm'>;
+/** The CLI also knows how it was started, and may ask before a download. */
+export type CallOptions = Options & Pick<SessionOptions, 'confirm' | 'shimFolder' | 'node'>;
 
-export function sessionOptions({
-  cwd = '.',
-  env = process.env,
-  signal,
-  onProgress,
-  confirm,
-}: CallOptions): SessionOptions {
-  const snapshot = snapshotEnvironment(env);
-  if (isRuntimeEnabled(snapshot, NODE.name)) snapshot[NODE_PINNING] = '1';
-  return { cwd: resolve(cwd), env: snapshot, signal, onProgress, confirm };
+export function sessionOptions(options: CallOptions): SessionOptions {
+  const { cwd = '.', env = process.env, signal, onProgress, confirm, shimFolder, node } = options;
+  return { cwd: resolve(cwd), env: snapshotEnvironment(env), signal, onProgress, confirm, shimFolder, node };
 }
 
 export function inSession<Result>(

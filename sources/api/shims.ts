@@ -27,7 +27,9 @@ export async function enableShims(
   { names = [], installDirectory, powershell }: EnableOptions,
 ): Promise<ShimResult> {
   const commands = names.length > 0 ? commandsFor(names) : DEFAULT_COMMANDS;
-  const folder = installDirectory ? resolve(session.cwd, installDirectory) : defaultShimFolder(session.env);
+  const folder = installDirectory
+    ? resolve(session.inputs.cwd, installDirectory)
+    : defaultShimFolder(session.env);
   if (!canWriteIn(folder)) {
     const hint = 'Choose a folder of your own on PATH, with --install-directory.';
     throw new PackbridgeError('FILE_UNWRITABLE', `Shims cannot be written in ${folder}.`, hint);
@@ -57,7 +59,7 @@ export async function disableShims(
 ): Promise<ShimResult> {
   const commands = names.length > 0 ? commandsFor(names) : ALL_COMMANDS;
   const folders = installDirectory
-    ? [resolve(session.cwd, installDirectory)]
+    ? [resolve(session.inputs.cwd, installDirectory)]
     : possibleShimFolders(session.env);
   const shims: string[] = [];
   const failures: PackbridgeError[] = [];

@@ -1,6 +1,6 @@
 import { type StdioOptions, spawn } from 'node:child_process';
 import { snapshotEnvironment } from '../base/environment.js';
-import { dropStartVariables } from '../base/node-variables.js';
+import { dropStartVariables } from '../base/private-variables.js';
 import { decide } from '../launch/decide.js';
 import { cannotStart, commandLine } from '../launch/native.js';
 import { applySurroundings } from '../plan/plan.js';
@@ -17,7 +17,7 @@ export async function spawnCommand(
 ): Promise<SpawnResult> {
   const options = sessionOptions(call);
   const plan = await decide(options, parseWanted(command), args);
-  const [file, ...first] = commandLine(plan.target, options.env);
+  const [file, ...first] = commandLine(plan, options);
   const env = snapshotEnvironment(options.env);
   dropStartVariables(env);
   applySurroundings(plan, env);

@@ -1,26 +1,25 @@
-import { followsNodePins, nodeVersion, resolveNode } from '../plan/chosen-node.js';
 import type { Pin } from '../project/pins.js';
+import { parseSpec } from '../project/spec.js';
 import { readTools } from '../project/tool-declarations.js';
 import { resolveDefault } from '../resolve/default.js';
 import type { LockablePin } from '../resolve/locked.js';
-import { resolveManager } from '../resolve/manager.js';
-import { overrideFor } from '../resolve/override.js';
+import { chooseNode, followsNodePins } from '../resolve/node.js';
 import { lockablePin, resolvePin } from '../resolve/pin.js';
 import { resolveTool } from '../resolve/project-tool.js';
+import { findRequest } from '../resolve/request.js';
 import type { Resolution } from '../resolve/resolution.js';
-import { namesNoVersion } from '../resolve/runtime.js';
+import { namesNoVersion } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
 import { pinOf } from '../resolve/session.js';
 import { managerVersionPin } from '../resolve/unpinned-manager.js';
 import type { ResolvePinOptions } from '../resolve/version-file.js';
 import { lockableVersionPin, resolveVersionPin } from '../resolve/version-file.js';
-import { isRuntimeEnabled } from '../shims/runtime-switch.js';
 import type { Runtime } from '../tools/tool.js';
 import { getTool, MANAGERS, NODE, RUNTIMES } from '../tools/tool.js';
 import { findVersionPin } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { projectManager } from './project.js';
-import { noPin } from './resolve.js';
+import { noPin, resolveName } from './resolve.js';
 
 /** One manager's or runtime's pin, wherever it is written. */
 export interface ProjectPin extends LockablePin {
@@ -60,7 +59,7 @@ export async function resolveProjectPin(
 
 export function enabledRuntimes(session: Session): Runtime[] {
   return RUNTIMES.filter((runtime) =>
-    runtime === NODE ? followsNodePins(session) : isRuntimeEnabled(session.env, runtime.name),
+    runtime === NODE ? followsNodePins(session) : session.inputs.enabledIn(runtime.name),
   );
 }
 
@@ -70,28 +69,26 @@ export async function resolveProject(
   options: ResolvePinOptions = {},
 ): Promise<Resolution[]> {
   const manifest = pinOf(session);
-  const node = await resolveNode(session, options);
+  const node = await chooseNode(session, options);
   const pins = await projectPins(
     session,
     enabledRuntimes(session).filter((runtime) => runtime !== NODE),
   );
   const tools = readTools(session.project);
   const own = manifest && projectManager(session).name;
-  const hasNodePin = node?.reason.kind === 'pin' || node?.reason.kind === 'lockfile';
+  const hasNodePin = node.release && (node.reason.kind === 'pin' || node.reason.kind === 'lockfile');
   if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) throw noPin(session);
 
   const resolutions: Resolution[] = [];
   if (own && pins.every(({ name }) => name !== own))
-    resolutions.push(await resolveDefault(session, getTool(own), nodeVersion(session, node)));
+    resolutions.push(await resolveDefault(session, getTool(own), node));
   for (const pin of pins.filter(({ name, source }) => 'file' in source || name === own)) {
-    const override = overrideFor(session, pin.name);
+    const request = await findRequest(session, parseSpec(pin.name));
     resolutions.push(
-      await (override
-        ? resolveManager(session, override, nodeVersion(session, node))
-        : resolveProjectPin(session, pin, options)),
+      await (request ? resolveName(session, pin.name) : resolveProjectPin(session, pin, options)),
     );
   }
-  if (node) resolutions.push(node);
+  if (node.release) resolutions.push(node);
   for (const tool of tools) resolutions.push(await resolveTool(session, tool, options.platform));
   return resolutions.filter(({ local }) => !local);
 }

@@ -11,20 +11,22 @@ import { formatSpec, parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import { releaseId } from '../registry/release.js';
 import { allowing } from '../resolve/locked.js';
+import { chooseNode } from '../resolve/node.js';
 import type { Session } from '../resolve/session.js';
 import { pinOf } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { lockableVersionPin, lockedByPnpm } from '../resolve/version-file.js';
-import { getTool, RUNTIMES } from '../tools/tool.js';
+import type { Tool } from '../tools/tool.js';
+import { findToolByAnyName, getTool, RUNTIMES } from '../tools/tool.js';
 import { isRule } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { writeVersion } from '../version-files/write.js';
 import { announce, installChosen } from './install.js';
-import { assertLockReadable } from './lock.js';
+import { assertLockReadable, hasLock } from './lock.js';
 import type { HashChoice } from './pin.js';
 import { finishPin, writePin } from './pin.js';
 import { projectManager } from './project.js';
-import { noPin, resolveName, runningNode } from './resolve.js';
+import { noPin, resolveName } from './resolve.js';
 import type { ProjectPin } from './toolchain.js';
 import { projectPins, resolveProjectPin } from './toolchain.js';
 import type { Pinned } from './types.js';
@@ -54,14 +56,14 @@ export async function previewUpdates(session: Session, names: readonly string[])
   return Promise.all((await pinsToUpdate(session, names)).map((pin) => statusOf(session, pin)));
 }
 
-/** The pins of the given names, or else that of the project's manager. */
-export async function pinsToUpdate(session: Session, names: readonly string[]): Promise<ProjectPin[]> {
+/** The pins of the given names, or else that of the project's manager, or where it has none those of its runtimes. */
+export async function pinsToUpdate(session: Session, written: readonly string[]): Promise<ProjectPin[]> {
+  const names = written.map((name) => findToolByAnyName(name)?.name ?? name);
   const manifest = pinOf(session);
-  const pins = await projectPins(
-    session,
-    RUNTIMES.filter(({ name }) => names.includes(name)),
-  );
-  const wanted = names.length > 0 ? names : [manifest ? projectManager(session).name : pins[0]?.name];
+  const own = manifest ? projectManager(session).name : (await projectPins(session, []))[0]?.name;
+  const isWanted = ({ name }: Tool): boolean => (names.length > 0 ? names.includes(name) : !own);
+  const pins = await projectPins(session, RUNTIMES.filter(isWanted));
+  const wanted = names.length > 0 ? names : own || pins.length === 0 ? [own] : pins.map(({ name }) => name);
   return [...new Set(wanted)].map((name) => {
     const open = manifest?.specs.find((spec) => spec.name === name);
     const pin = pins.find((candidate) => candidate.name === name);
@@ -80,7 +82,7 @@ export async function pinsToUpdate(session: Session, names: readonly string[]): 
     if (!name) throw noPin(session);
     throw new PackbridgeError(
       'PIN_MISSING',
-      `Nothing pins ${getTool(name).name} for ${session.cwd}.`,
+      `Nothing pins ${getTool(name).name} for ${session.inputs.cwd}.`,
       `Pin it with \`packbridge use ${name}\`.`,
     );
   });
@@ -164,10 +166,12 @@ async function newestInLine(
   const own: Spec =
     current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
   const line: Spec = ranges.length > 0 ? { name, kind: 'range', value: ranges.join(' || ') } : own;
-  const node = line.kind === 'any' ? await runningNode(session) : undefined;
+  const node = line.kind === 'any' ? await chooseNode(session) : undefined;
   const newest = await resolveSpec(session, line, {
     fresh: true,
     node,
+    // Once a lock has chosen the major version, this machine's default must not take it back.
+    ignoresDefault: await hasLock(session),
     within: 'file' in source ? within : undefined,
   });
   // A prerelease, or a release that a lagging mirror lacks, is never traded for an older one.

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import type { Environment } from '../base/environment.js';
+import { userFolder } from '../base/environment.js';
 import { digString, parseObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { realPath } from '../base/stat.js';
 import type { Session } from '../resolve/session.js';
-import { userFolder } from '../settings/home.js';
 import { packageNamesIn } from '../settings/npm-package.js';
 import { NODE, type Tool } from '../tools/tool.js';
 import { readMise } from '../version-files/mise.js';
@@ -22,7 +22,7 @@ export interface VersionManager {
   /** Its default for a tool, as it is written. */
   defaultIn(session: Session, root: string, tool: Tool): Promise<string | undefined>;
   /** The prefixes that hold global packages, if not the Node's own. */
-  packagePrefixes?(root: string): string[];
+  packagePrefixes?(session: Session, root: string): string[];
 }
 
 const LONGEST_ALIAS_CHAIN = 20;
@@ -80,8 +80,8 @@ export const VERSION_MANAGERS = {
       const platform = parseObject(textOf(session, join(root, 'tools/user/platform.json')));
       return tool === NODE ? digString(platform, 'node', 'runtime') : digString(platform, tool.name);
     },
-    packagePrefixes: (root) =>
-      packageNamesIn(join(root, 'tools/image/packages')).map((name) =>
+    packagePrefixes: ({ inputs }, root) =>
+      packageNamesIn(inputs, join(root, 'tools/image/packages')).map((name) =>
         join(root, 'tools/image/packages', name),
       ),
   },

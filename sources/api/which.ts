@@ -1,7 +1,6 @@
 import type { Environment } from '../base/environment.js';
-import { findInstalled, programsOnPath } from '../base/programs.js';
+import { programsOnPath } from '../base/programs.js';
 import { planLaunch } from '../launch/decide.js';
-import { commandLine } from '../launch/native.js';
 import { parseWanted } from '../plan/planned.js';
 import { provideTool } from '../plan/tool.js';
 import type { Session } from '../resolve/session.js';
@@ -26,18 +25,22 @@ export async function locateCommand(
 
   const runtime = pureRuntime(spec.name);
   const isOff = runtime && spec.kind === 'any' && !enabledRuntimes(session).includes(runtime);
-  const installed = isOff && (findInstalled(env, command) ?? (runtime === NODE && process.execPath));
+  const installed = isOff && (session.inputs.installed(command) ?? (runtime === NODE && process.execPath));
   if (installed) return { name: spec.name, path: installed };
 
   // The plan is what a shim would run, so the two cannot disagree.
   const wanted =
     spec.kind === 'any' && isCompanion(env, command) ? parseWanted(bundledName(command)) : { command, spec };
   const readOnly = { ...session, settings: { ...settings, autoPin: false } };
-  const planned = await planLaunch(readOnly, wanted, readInvocation(findTool(spec.name), command, []));
-  const { target } = planned.plan;
-  const resolution = planned.resolution && (await afterYarnPath(session, planned.resolution));
-  const path =
-    resolution?.local?.file ?? (target.kind === 'installed' ? commandLine(target, env)[0] : target.file);
+  const { plan, resolution: chosen } = await planLaunch(
+    readOnly,
+    wanted,
+    readInvocation(findTool(spec.name), command, []),
+  );
+  const { target } = plan;
+  const resolution = chosen?.release && (await afterYarnPath(session, chosen));
+  const planned = target.kind === 'installed' ? session.inputs.installed(target.name) : target.file;
+  const path = (resolution !== chosen && resolution?.local?.file) || planned || command;
   return { name: spec.name, ...(resolution && publicResolution(resolution)), path };
 }
 

@@ -18,7 +18,7 @@ export interface YarnPath {
 
 /** The file that a release of Yarn would hand over to here, if any. */
 export async function findYarnPath(
-  { inputs, env, cwd }: Session,
+  { inputs, env }: Session,
   { name, version }: Release,
 ): Promise<YarnPath | undefined> {
   if (name !== 'yarn' || /^(1|true)$/.test(env.YARN_IGNORE_PATH ?? '')) return undefined;
@@ -27,7 +27,7 @@ export async function findYarnPath(
     const file = resolve(dirname(path), route);
     return { path, file, version: validVersion(/^yarn-(.+)\.c?js$/.exec(basename(file))?.[1]) ?? undefined };
   };
-  for (const folder of ancestors(cwd)) {
+  for (const folder of ancestors(inputs.cwd)) {
     const [modern, classic] = [join(folder, '.yarnrc.yml'), join(folder, '.yarnrc')];
     const text = inputs.text(modern);
     const settings = /yarnPath|ignorePath/.test(text)

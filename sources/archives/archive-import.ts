@@ -82,7 +82,7 @@ async function isIntact(
   { name, version, folder, entry }: Stored,
 ): Promise<boolean> {
   const id = releaseId({ name, version });
-  const marker = parseMarker(new Inputs({}).read(join(folder, MARKER_FILE)));
+  const marker = parseMarker(new Inputs().read(join(folder, MARKER_FILE)));
   if (!marker) throw notOurs(path, `${id} has no valid ${MARKER_FILE} file`);
   for (const file of Object.values<string>(marker.bin)) safePath(`The "bin" of ${id} in ${path}`, file);
   if (

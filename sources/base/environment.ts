@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { delimiter } from 'node:path';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -33,4 +34,15 @@ export function withoutOnPath(env: Environment, isDropped: (folder: string) => b
       .filter((folder) => !isDropped(folder))
       .join(delimiter),
   };
+}
+
+export function userFolder(env: Environment): string {
+  const named = IS_WINDOWS ? env.USERPROFILE : env.HOME;
+  if (named) return named;
+  try {
+    return homedir() || '/nonexistent';
+  } catch {
+    // A container may run as a user id that has no entry in the password file.
+    return '/nonexistent';
+  }
 }

@@ -12,3 +12,8 @@ export function isInside(folder: string, path: string): boolean {
   const route = relative(folder, path);
   return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
 }
+
+/** Whether a folder belongs to an installed package, whose pins are its author's business and not ours. */
+export function isInstalledPackage(folder: string): boolean {
+  return /[\\/]node_modules(?:[\\/](?!\.(?!store[\\/]))|$)/.test(folder);
+}

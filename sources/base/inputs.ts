@@ -1,71 +1,187 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, type Stats } from 'node:fs';
+import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Call } from './call.js';
+import { startedNode } from './call.js';
+import type { Check, ContentCheck, FileTest, Search, SearchedFiles } from './checks.js';
+import { LINES_BYTES, linesWith, runSearch, runTest } from './checks.js';
 import type { Environment } from './environment.js';
 import { PackbridgeError, systemCode } from './error.js';
 import { ancestors } from './folders.js';
 import { LIMITS, tooLarge } from './limits.js';
-import type { Observation, SearchedFiles } from './observation.js';
-import { linesWith, modifiedTime, readHead } from './observation.js';
-import { searchInstalled } from './programs.js';
-import { fileSize, visibleNamesIn } from './stat.js';
+import type { NodeProgram } from './private-variables.js';
+import { CALLED_BACK, INHERITED, LOOP_GUARD, parseInheritance } from './private-variables.js';
+import { holdsSecret, isSecretVariable } from './secrets.js';
+import { fileSize, lstatOf, readHead, realPath, statOf, visibleNamesIn } from './stat.js';
 import { decodeText, plainText } from './text.js';
 
+/** One thing that a decision saw. `launch/record-writer.ts` turns the last three into checks. */
+export type Observation =
+  | Exclude<Check, ContentCheck>
+  | { readonly kind: 'bytes'; readonly path: string; readonly content: Buffer; readonly isHead: boolean }
+  /** A file that is too large to compare has not been written since. */
+  | { readonly kind: 'unwritten'; readonly path: string }
+  /** The same for a program, which an installer may replace with an older file. In whole seconds. */
+  | { readonly kind: 'modified'; readonly path: string; readonly time: number };
+
+/** All that a decision rests on. */
+export interface Dependencies {
+  readonly variables: Readonly<Record<string, string | null>>;
+  readonly observations: readonly Observation[];
+  /** `undefined`: the decision holds for its own folder alone. */
+  readonly searched: SearchedFiles | undefined;
+  /** The version of the Node that was started, if it mattered. Only Node can check this. */
+  readonly nodeVersion: string | undefined;
+}
+
 const FIRST_HEAD_BYTES = 64 * 1024;
+const PROGRAM_TIMEOUT_MS = 10_000;
 
 /**
- * The one window through which a decision looks at files and variables. It notes what it saw, so a launch
- * record lists every input of its decision without anyone keeping that list by hand.
+ * The only way for a decision to look at files, variables, programs and its working folder. Each method notes what
+ * it saw, so a launch record lists every input, and nobody keeps that list by hand.
  */
 export class Inputs {
-  readonly variables = new Map<string, string | undefined>();
-  /** False once the decision rests on something that a record cannot, or must not, hold. */
-  repeatable = true;
-  /** True once a release was passed over for the version of the Node that made the decision. */
-  nodeDependent = false;
-  /** True once a release was accepted for that version. */
-  assumesNode = false;
-  /** True once the decision rests on the working folder in a way that `searchUp` does not describe. */
-  folderDependent = false;
-  /** What the searches up the folders look for. It lets one record serve all the folders of a project. */
-  readonly searched: Record<string, readonly string[]> = {};
-  readonly #env: Environment;
+  /** Reading a variable from this notes it. Reading a secret, or listing them all, rules a record out. */
+  readonly env: Environment;
+  readonly #start: Call;
+  readonly #folder: string;
+  readonly #variables = new Map<string, string | null>();
   readonly #seen = new Map<string, Observation>();
+  readonly #searched: Record<string, readonly string[]> = {};
+  #isForOneFolder = false;
+  #nodeVersion: string | undefined;
+  #obstacle: string | undefined;
 
-  constructor(env: Environment) {
-    this.#env = env;
+  constructor(start: Call = { env: {}, cwd: '/' }) {
+    this.#start = start;
+    this.#folder = realPath(resolve(start.cwd, start.folder ?? '.'));
+    const noting =
+      <Result>(look: (env: Environment, name: string | symbol) => Result) =>
+      (env: Environment, name: string | symbol): Result => {
+        if (typeof name === 'string')
+          this.#noteVariable(name, Object.hasOwn(env, name) ? env[name] : undefined);
+        return look(env, name);
+      };
+    this.env = new Proxy(start.env, {
+      get: noting(Reflect.get),
+      has: noting(Reflect.has),
+      getOwnPropertyDescriptor: noting(Reflect.getOwnPropertyDescriptor),
+      ownKeys: (env) => {
+        this.forbidRecord('it read all variables');
+        return Reflect.ownKeys(env);
+      },
+    });
   }
 
-  get observations(): Observation[] {
-    return [...this.#seen.values()];
+  /** What a record has to check, or else the reason that there can be none. */
+  dependencies(): Dependencies | { readonly obstacle: string } {
+    if (this.#obstacle) return { obstacle: this.#obstacle };
+    const observations = [...this.#seen.values()];
+    // A file that was looked for in the working folder would have been looked for in any other.
+    const own = observations
+      .map(pathOf)
+      .filter((path) => dirname(path) === this.#folder && path !== this.#folder);
+    const searched = { ...Object.fromEntries(own.map((path) => [basename(path), []])), ...this.#searched };
+    return {
+      variables: Object.fromEntries(this.#variables),
+      observations,
+      searched: this.#isForOneFolder ? undefined : searched,
+      nodeVersion: this.#nodeVersion,
+    };
   }
 
-  variable(name: string): string | undefined {
-    this.variables.set(name, this.#env[name]);
-    return this.#env[name];
+  /** For what no check can repeat, such as a request or a warning. `reason` completes "No launch record: …". */
+  forbidRecord(reason: string): void {
+    this.#obstacle ??= reason;
+  }
+
+  /** The working folder, without links. A decision that reads it holds for that folder alone. */
+  get cwd(): string {
+    this.#isForOneFolder = true;
+    return this.#folder;
+  }
+
+  /** Makes a path from a variable or a setting absolute. */
+  resolve(path: string): string {
+    this.#isForOneFolder ||= !isAbsolute(path);
+    return resolve(this.#start.cwd, path);
   }
 
   /** The working folder and its parents, for a search that reads only the given files in each. */
-  searchUp(cwd: string, files: SearchedFiles): Iterable<string> {
-    this.noteSearch(files);
-    return ancestors(cwd);
+  searchUp(files: SearchedFiles): Iterable<string> {
+    for (const [name, words] of Object.entries(files)) {
+      const known = this.#searched[name] ?? words;
+      this.#searched[name] = known.length > 0 && words.length > 0 ? [...new Set([...known, ...words])] : [];
+    }
+    return ancestors(this.#folder);
   }
 
-  noteSearch(files: SearchedFiles): void {
-    for (const [name, words] of Object.entries(files)) {
-      const known = this.searched[name] ?? words;
-      this.searched[name] = known.length > 0 && words.length > 0 ? [...new Set([...known, ...words])] : [];
-    }
+  test(...test: FileTest): boolean {
+    const result = runTest(test);
+    this.#note(test, { kind: 'test', test, result });
+    return result;
+  }
+
+  isFile(path: string): boolean {
+    return this.test('-f', path);
+  }
+
+  /** The size of a regular file. */
+  size(path: string): number | undefined {
+    const size = this.isFile(path) ? fileSize(path) : undefined;
+    if (size !== undefined) this.#note(['unwritten', path], { kind: 'unwritten', path });
+    return size;
+  }
+
+  /** A path with its links followed, or as it is when it leads nowhere. */
+  realPath(path: string): string {
+    const target = realPath(path);
+    if (target === path) this.test('-L', path);
+    else this.test(path, '-ef', target);
+    return target;
+  }
+
+  /** A path's owner and mode, which no check compares. */
+  ownership(path: string): Stats | undefined {
+    if (!this.test('-e', path)) return undefined;
+    this.forbidRecord(`it depends on the owner of ${path}`);
+    return lstatOf(path);
+  }
+
+  list(path: string): string[] {
+    const names = visibleNamesIn(path);
+    this.#note(['listing', path], { kind: 'listing', path, names });
+    return names;
   }
 
   /** The content of a regular file, or nothing when there is none. */
   read(path: string, limit: number = LIMITS.configFileBytes): Buffer | undefined {
     const content = this.#load(path, limit);
-    if (content) this.#note({ kind: 'content', path, content });
+    if (content) this.#note(['bytes', path], { kind: 'bytes', path, content, isHead: false });
     return content;
   }
 
   /** A file's text, which is empty when there is no such file. */
   text(path: string, limit?: number): string {
     return plainText(this.read(path, limit) ?? Buffer.alloc(0));
+  }
+
+  /** The text of a file that may hold a login. A record never keeps a copy of one. */
+  settingsText(path: string): string | undefined {
+    const bytes = this.read(path);
+    return bytes && this.#unlessSecret(path, plainText(bytes));
+  }
+
+  /** The lines of a settings file that have one of the words. The others may be secret, and reach no record. */
+  lines(path: string, words: readonly string[]): string {
+    const bytes = this.#load(path, LIMITS.configFileBytes);
+    if (!bytes) return '';
+    const text = linesWith(bytes.toString(), words);
+    this.#note(['lines', path, words], { kind: 'lines', path, words, text });
+    if (decodeText(bytes).encoding !== 'utf8' || bytes.length > LINES_BYTES)
+      this.forbidRecord(`the shell cannot read ${path} line by line`);
+    return this.#unlessSecret(path, linesWith(plainText(bytes), words));
   }
 
   /** The start of a large file. `endIn` says how much is needed, or nothing if it has to see more. */
@@ -76,69 +192,134 @@ export class Inputs {
       const end = endIn(start);
       if (end === undefined && start.length === length) continue;
       const content = start.subarray(0, end);
-      this.#note({ kind: end === undefined ? 'content' : 'head', path, content });
+      this.#note(['bytes', path, end], { kind: 'bytes', path, content, isHead: end !== undefined });
       return content;
     }
   }
 
-  /** The lines that have one of the words, so that the rest of a file, which may be secret, reaches no record. */
-  lines(path: string, words: readonly string[]): string {
-    const bytes = this.#load(path, LIMITS.configFileBytes);
-    if (!bytes) return '';
-    const text = linesWith(bytes.toString(), words);
-    this.#note({ kind: 'lines', path, words, text });
-    if (decodeText(bytes).encoding !== 'utf8') this.repeatable = false;
-    return linesWith(plainText(bytes), words);
+  /** A file, or its first `length` bytes, that is too large to compare on each run. Any write to it counts as a change. */
+  readLarge(path: string, limit: number, length?: number): Buffer | undefined {
+    return this.size(path) === undefined ? undefined : this.#load(path, limit, length);
   }
 
-  /** The program that a command would start without packbridge. */
-  installed(command: string): string | undefined {
-    const { path, vacant } = searchInstalled(this.#env, command);
-    this.#note({ kind: 'installed', command, path: path ?? '', searchPath: this.#env.PATH ?? '', vacant });
-    return path;
+  /** The program that a command would start without packbridge. With `fromShim`, the one that its shim replaced comes first. */
+  installed(command: string, fromShim = true): string | undefined {
+    const skipped = parseInheritance(this.env[INHERITED]).node?.addedToPath ?? [];
+    return this.#search({ target: 'program', command, fromShim, skipped });
+  }
+
+  /** The folder in which `enable <runtime>` is in force, if any. */
+  enabledIn(runtime: string): string | undefined {
+    const file = this.#search({ target: 'switch', command: runtime, fromShim: true, skipped: [] });
+    return file && dirname(file);
   }
 
   /** Ties the decision to the present build of a program. */
   watchProgram(path: string): void {
-    this.#note({ kind: 'modified', path, time: modifiedTime(path) });
+    this.realPath(path);
+    const time = Math.floor((statOf(path)?.mtimeMs ?? 0) / 1000);
+    this.#note(['modified', path], { kind: 'modified', path, time });
   }
 
-  size(path: string): number | undefined {
-    const size = fileSize(path);
-    this.#note(size === undefined ? { kind: 'absent', path } : { kind: 'size', path, size });
-    return size;
+  /** Runs a program to ask what it is. The answer holds while the program is unchanged. */
+  ask(file: string, args: readonly string[]): { status: number | null; stdout: string } {
+    this.watchProgram(file);
+    const guard = `probe:${basename(file).replace(/^\.|\..*/g, '')}`;
+    const { status, stdout } = process.getBuiltinModule('node:child_process').spawnSync(file, args, {
+      cwd: this.#folder,
+      env: { ...this.#start.env, NODE_OPTIONS: undefined, NODE_CHANNEL_FD: undefined, [LOOP_GUARD]: guard },
+      stdio: ['ignore', 'pipe', 'ignore'],
+      encoding: 'utf8',
+      timeout: PROGRAM_TIMEOUT_MS,
+    });
+    return { status, stdout: stdout ?? '' };
   }
 
-  list(path: string): string[] {
-    const names = visibleNamesIn(path);
-    this.#note({ kind: 'listing', path, names });
-    return names;
+  /** The version of the Node that was started for this call, on which a manager runs unless another is chosen. */
+  startedVersion(): string {
+    this.#nodeVersion = startedNode(this.#start).version;
+    return this.#nodeVersion;
+  }
+
+  /** The Node that packbridge itself runs on. */
+  ownNode(): NodeProgram {
+    this.watchProgram(process.execPath);
+    return { version: process.versions.node, file: process.execPath };
+  }
+
+  /** The Node behind a `node` command. If it is the one that was started for this call, no other is started. */
+  nodeBehind(command: string): { readonly file: string; version(): string } | undefined {
+    const started = startedNode(this.#start);
+    const isStarted = started.command === command || realPath(command) === started.file;
+    const answer = isStarted
+      ? undefined
+      : this.ask(command, ['-p', 'process.versions.node + " " + process.execPath']);
+    // A command that passes the call back to our shim ends on the Node that the shim would start.
+    const [, version, file] =
+      answer && answer.status !== CALLED_BACK
+        ? (/^(\d+\.\d+\.\d+\S*) (.+)$/s.exec(answer.stdout.trim()) ?? [])
+        : ['', started.version, started.file];
+    if (!version || !file) return undefined;
+    const isShim = this.realPath(command) !== file;
+    if (isShim) this.watchProgram(file);
+    return {
+      file,
+      version: () => {
+        // Another tool's shim may choose another Node on each run, with no change that a check could see.
+        if (!isShim) this.watchProgram(command);
+        else if (isStarted) this.startedVersion();
+        else this.forbidRecord(`${command} is another tool's shim`);
+        return version;
+      },
+    };
+  }
+
+  #search(search: Search): string | undefined {
+    const found = runSearch(search, this.#start);
+    this.#note([search], { kind: 'search', ...search, found: found ?? '' });
+    return found && this.resolve(found);
   }
 
   #load(path: string, limit: number, length?: number): Buffer | undefined {
     const size = fileSize(path);
-    if (size === undefined) return void this.#note({ kind: 'absent', path });
-    if (size > limit) throw tooLarge(path, limit);
+    if (size === undefined)
+      return void this.#note(['-f', path], { kind: 'test', test: ['-f', path], result: false });
     try {
-      return length ? readHead(path, Math.min(length, size + 1)) : readFileSync(path);
+      if (size <= limit) return length ? readHead(path, Math.min(length, size + 1)) : readFileSync(path);
     } catch (error) {
-      this.repeatable = false;
+      this.forbidRecord(`${path} could not be read`);
       if (systemCode(error) === 'ENOENT') return undefined;
       const message = `Cannot read ${path} (${systemCode(error)}).`;
       throw new PackbridgeError('FILE_UNREADABLE', message, 'Check its owner and permissions.', error);
     }
+    this.forbidRecord(`${path} is too large`);
+    throw tooLarge(path, limit);
   }
 
-  /** Keeps every kind of look at a path, so a file that changed midway leaves a record that never holds. */
-  #note(observation: Observation): void {
-    const { kind, path } = observation;
-    const detail =
-      'command' in observation ? observation.command : kind === 'head' ? observation.content.length : '';
-    const key = `${kind} ${detail} ${path}`;
-    const earlier = this.#seen.get(key);
-    if (earlier === undefined) this.#seen.set(key, observation);
-    else if (earlier.kind === 'content' && observation.kind === 'content') {
-      this.repeatable &&= earlier.content.equals(observation.content);
-    }
+  #unlessSecret(path: string, text: string): string {
+    if (holdsSecret(text)) this.forbidRecord(`${path} holds a secret`);
+    return text;
   }
+
+  #noteVariable(name: string, value: string | undefined): void {
+    if (!/^[a-z_]\w*$/i.test(name)) this.forbidRecord(`the shell cannot read the variable ${name}`);
+    if (value && isSecretVariable(name, value)) this.forbidRecord(`${name} holds a secret`);
+    this.#variables.set(name, value ?? null);
+  }
+
+  /** `question` tells this look from others. If the same one gets two answers, something changed midway. */
+  #note(question: readonly unknown[], observation: Observation): void {
+    const key = JSON.stringify(question);
+    const earlier = this.#seen.get(key);
+    if (earlier && !isDeepStrictEqual(earlier, observation))
+      this.forbidRecord(`${pathOf(earlier)} changed meanwhile`);
+    this.#seen.set(key, observation);
+  }
+}
+
+function pathOf(observation: Observation): string {
+  if (observation.kind === 'search') return '';
+  if (observation.kind !== 'test') return observation.path;
+  const { test } = observation;
+  return test.length === 2 ? test[1] : test[0];
 }

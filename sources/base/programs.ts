@@ -1,19 +1,13 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type Environment, IS_WINDOWS, searchPath } from './environment.js';
-import { INHERITED_NODE, parseNodeProgram } from './node-variables.js';
-import { fileSize, isProgram } from './stat.js';
+import { fileSize, isProgram, readHead, statOf } from './stat.js';
 
-const SIGNATURE = /^(?:#!.*\n':' \/\*\n#|@REM|\xef\xbb\xbf#) packbridge shim/;
+const SIGNATURE = /^(?:#!.*\n.*\n#|@REM|\xef\xbb\xbf#) packbridge shim/;
 
 export function isShim(path: string): boolean {
   if (!fileSize(path)) return false;
   try {
-    const descriptor = openSync(path, 'r');
-    const head = Buffer.alloc(512);
-    const length = readSync(descriptor, head);
-    closeSync(descriptor);
-    return SIGNATURE.test(head.toString('latin1', 0, length));
+    return SIGNATURE.test(readHead(path, 512).toString('latin1'));
   } catch {
     // Our shims are readable by all.
     return false;
@@ -34,27 +28,28 @@ export function* programsOnPath(env: Environment, command: string): Generator<st
 }
 
 /**
- * The program that a command would start if packbridge were not there: the first on PATH that is not ours, or the
- * one that a shim replaced. `_pb_find` in `shims/launcher/programs.sh` makes the same search.
+ * The program that a command would start if packbridge were not there: the first on PATH that is not our shim, or
+ * the one that a shim replaced. `shimFolder` is searched first if a program was replaced there, whatever PATH says.
+ * `_pb_find` in `shims/launcher/search.sh` makes the same search.
  */
-export function findInstalled(env: Environment, command: string): string | undefined {
-  return searchInstalled(env, command).path;
+export function findInstalled(env: Environment, command: string, shimFolder?: string): string | undefined {
+  const name = command + (IS_WINDOWS ? (command.startsWith('np') ? '.cmd' : '.exe') : '');
+  const first = shimFolder && isProgram(keptPath(join(shimFolder, name))) ? [shimFolder] : [];
+  for (const folder of [...first, ...searchPath(env)]) {
+    const path = join(folder, name);
+    const found = isProgram(path) && [path, keptPath(path)].find((file) => isProgram(file) && !isShim(file));
+    if (found) return found;
+  }
+  return undefined;
 }
 
-/** The same, with the places that had no program. */
-export function searchInstalled(
-  env: Environment,
-  command: string,
-): { path: string | undefined; vacant: string[] } {
-  const inherited = parseNodeProgram(env[INHERITED_NODE])?.file;
-  const ending = IS_WINDOWS ? (command.startsWith('np') ? '.cmd' : '.exe') : '';
-  const vacant: string[] = [];
-  for (const folder of searchPath(env)) {
-    if (inherited && folder === dirname(inherited)) continue;
-    const first = join(folder, command + ending);
-    const path = isShim(first) ? keptPath(first) : first;
-    if (!isProgram(path)) vacant.push(path);
-    else if (!isShim(path)) return { path, vacant };
-  }
-  return { path: undefined, vacant };
+/** An empty file beside a runtime's shim. It shows that the runtime is enabled, for a `stat` in each folder and no read. */
+export function switchFile(folder: string, runtime: string): string {
+  return join(folder, `.packbridge-${runtime}`);
+}
+
+export function findSwitch(env: Environment, runtime: string, shimFolder?: string): string | undefined {
+  return [...(shimFolder ? [shimFolder] : []), ...searchPath(env)]
+    .map((folder) => switchFile(folder, runtime))
+    .find((path) => statOf(path));
 }

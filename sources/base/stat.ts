@@ -1,4 +1,15 @@
-import { accessSync, constants, lstatSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  lstatSync,
+  openSync,
+  readdirSync,
+  readSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { IS_WINDOWS } from './environment.js';
 
 // A path that cannot be reached counts as absent here, as it does for the shell's `test`, which the shim
@@ -55,10 +66,25 @@ export function realPath(path: string): string {
 
 /** Goes by permissions alone, and creates nothing. */
 export function isWritable(path: string): boolean {
+  return mayAccess(path, constants.W_OK);
+}
+
+export function mayAccess(path: string, mode: number): boolean {
   try {
-    accessSync(path, constants.W_OK);
+    accessSync(path, mode);
     return true;
   } catch {
     return false;
+  }
+}
+
+/** Up to `length` bytes from the start of a file. */
+export function readHead(path: string, length: number): Buffer {
+  const descriptor = openSync(path, 'r');
+  try {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, readSync(descriptor, bytes, 0, length, 0));
+  } finally {
+    closeSync(descriptor);
   }
 }

@@ -6,7 +6,7 @@ import { digString, isObject, parseObject } from '../base/json.js';
 import { plainText } from '../base/text.js';
 import type { Spec } from '../project/spec.js';
 import type { Context } from '../settings/context.js';
-import { cacheHome } from '../settings/home.js';
+import { defaultCacheHome } from '../settings/home.js';
 
 /** A name that the user gave to a version, or to the program of a local build. */
 export type RuntimeLink = { readonly version: string } | { readonly file: string };
@@ -14,10 +14,8 @@ export type RuntimeLink = { readonly version: string } | { readonly file: string
 export const LINKS_FORMAT = 1;
 
 /** A project may move the cache into its own folder, but it cannot define links, so those stay in the user's. */
-export function linksPath({ settings, env, cwd }: Context): string {
-  const home = settings.given.home?.origin.project
-    ? cacheHome({ ...env, COREPACK_HOME: undefined }, cwd)
-    : settings.home;
+export function linksPath({ settings, env, inputs }: Context): string {
+  const home = settings.given.home?.origin.project ? inputs.resolve(defaultCacheHome(env)) : settings.home;
   return join(home, 'links.json');
 }
 

@@ -19,14 +19,6 @@ export interface Cached {
   readonly checked: boolean;
 }
 
-/** Looking at these ties a launch record to this kind of machine, for caches that containers share. */
-const LINUX_LOADERS = [
-  '/lib64/ld-linux-x86-64.so.2',
-  '/lib/ld-linux-aarch64.so.1',
-  '/lib/ld-musl-x86_64.so.1',
-  '/lib/ld-musl-aarch64.so.1',
-];
-
 /** Finds a release in the caches, and refuses it if its recorded digest contradicts the pin. */
 export async function findCached(
   context: Context,
@@ -84,8 +76,7 @@ async function* copiesIn(
   const [plain] = await read();
   const line = lineOf(release.name, release.version);
   if (line?.executable) {
-    for (const loader of LINUX_LOADERS) inputs.size(loader);
-    const host = formatPlatform(await hostPlatform());
+    const host = formatPlatform(await hostPlatform(context));
     const platform = wanted ? formatPlatform(wanted) : host;
     // Corepack's entries do not say, and hold the program for the machine that ran them.
     yield* plain && (plain.marker.packbridge?.platform ?? host) === platform ? [plain] : await read(platform);

@@ -24,7 +24,6 @@ export interface Details {
   readonly sizes: Readonly<Record<string, number>>;
   /** The release's `engines.node`. */
   readonly node?: string | undefined;
-  readonly lts?: string | false | undefined;
   /** Set for a runtime that has its whole distribution. Earlier entries have the program alone. */
   readonly complete?: boolean | undefined;
   readonly platform?: string | undefined;
@@ -46,11 +45,11 @@ export function parseMarker(bytes: Buffer | undefined): Marker | undefined {
 
 function areDetails(details: unknown): boolean {
   if (!isObject(details)) return false;
-  const { digests, sizes, node = '', platform = '', lts = '', executable } = details;
+  const { digests, sizes, node = '', platform = '', executable } = details;
   return (
     holdsOnly('string', digests) &&
     holdsOnly('number', sizes) &&
-    holdsOnly('string', [node, platform, lts || '']) &&
+    holdsOnly('string', [node, platform]) &&
     (executable === undefined ||
       (Boolean(digString(executable, 'id')) && holdsOnly('string', dig(executable, 'digests'))))
   );

@@ -9,12 +9,6 @@ import { type CacheRoot, PROJECTS_FOLDER } from './cache-root.js';
  * branch fetched is not run once the same checkout is back on a trusted one.
  */
 export async function projectCache(context: Context, manager: string, home: string): Promise<CacheRoot> {
-  context.inputs.folderDependent = true;
-  const mirror = context.settings.given.yarnMirror;
-  const identity = [
-    context.projectFolders.at(-1),
-    ...(await projectNetworkFacts(context, manager)),
-    ...(mirror?.origin.project ? [mirror.value] : []),
-  ];
+  const identity = [context.projectFolders().at(-1), ...(await projectNetworkFacts(context, manager))];
   return { kind: 'project', root: join(home, PROJECTS_FOLDER, fingerprint(JSON.stringify(identity))) };
 }

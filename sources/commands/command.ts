@@ -1,9 +1,9 @@
 import { type BaseContext, Command, Option } from 'clipanion';
 import { type CallOptions, inSession } from '../api/session.js';
+import { userFolder } from '../base/environment.js';
 import type { Launch } from '../plan/plan.js';
 import type { Session } from '../resolve/session.js';
 import { withoutProjectVariables } from '../settings/env-file.js';
-import { userFolder } from '../settings/home.js';
 import { table } from '../terminal/layout.js';
 import type { Manual, Page } from '../terminal/manual.js';
 import { type Caller, writeStdout } from '../terminal/output.js';
@@ -35,8 +35,7 @@ export abstract class BaseCommand extends Command<CliContext> {
   protected callOptions(announce?: (id: string) => string): CallOptions {
     const reporter = createReporter(this.context, false);
     return {
-      cwd: this.context.cwd,
-      env: this.context.env,
+      ...this.context,
       confirm: reporter.confirm,
       onProgress: (progress) => {
         if (progress.type === 'prepare' && announce)

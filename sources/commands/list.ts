@@ -55,7 +55,8 @@ export class ListCommand extends BaseCommand {
         .filter(Boolean)
         .join(', ');
     const uncached = Object.entries(defaults).filter(
-      ([name, version]) => !releases.some((other) => other.name === name && other.version === version),
+      ([name, version]) =>
+        version !== 'system' && !releases.some((other) => other.name === name && other.version === version),
     );
     const rows = [
       ...releases.map((release) => [

@@ -3,8 +3,8 @@ import { isEnum } from 'typanion';
 import { spawnCommand } from '../api/spawn.js';
 import type { Pinned } from '../api/types.js';
 import type { Session } from '../resolve/session.js';
-import { pinOf, reopen } from '../resolve/session.js';
-import { findRuntime, findTool, pureRuntime } from '../tools/tool.js';
+import { pinOf } from '../resolve/session.js';
+import { findRuntime, findTool, NODE, pureRuntime } from '../tools/tool.js';
 import { BaseCommand, jsonOption } from './command.js';
 
 /** What `use` and `up` share: write a pin, then run the newly pinned manager's install. */
@@ -18,15 +18,30 @@ export abstract class PinningCommand extends BaseCommand {
   });
   json = jsonOption();
 
+  /** Writes each pin in turn, and gives the status of the first install that fails. */
+  protected async pinAndInstall<Item extends { readonly name: string }>(
+    items: readonly Item[],
+    pin: (session: Session, item: Item) => Promise<Pinned>,
+  ): Promise<{ pinned: Pinned[]; status: number }> {
+    const results = [];
+    // Node goes first, since a manager's install runs on it.
+    for (const item of items.toSorted((a, b) => Number(b.name === NODE.name) - Number(a.name === NODE.name)))
+      results.push(await this.pinOne((session) => pin(session, item)));
+    return {
+      pinned: results.map(({ pinned }) => pinned),
+      status: results.find(({ status }) => status !== 0)?.status ?? 0,
+    };
+  }
+
   /** Writes one pin, says where, and runs a manager's install. Gives that install's status. */
-  protected async pinAndInstall(
+  private async pinOne(
     pin: (session: Session) => Promise<Pinned>,
   ): Promise<{ pinned: Pinned; status: number }> {
     let isRuntime = false;
     const pinned = await this.inSession(
       async (session) => {
         const result = await pin(session);
-        isRuntime = await reopen(session, '.', async (changed) => isOnlyRuntime(changed, result.name));
+        isRuntime = await session.reopen('.', async (changed) => isOnlyRuntime(changed, result.name));
         return result;
       },
       (id) => `Installing ${id} in the project...`,

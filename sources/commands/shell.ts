@@ -12,7 +12,8 @@ export class ShellCommand extends BaseCommand {
     group: 'Runtimes',
     operands: '[name@version…]',
     summary: "Start a shell with the project's toolchain on PATH",
-    details: 'It is `exec` for the shell in `$SHELL`. Leave it with `exit`.',
+    details:
+      'It starts `$SHELL`. The versions that you name hold in every folder, and the others follow the folder, with no `enable`. Leave it with `exit`.',
     examples: [['Work on Node 20 for a while', 'shell node@20']],
     completes: TOOL_NAMES,
   };
@@ -23,7 +24,7 @@ export class ShellCommand extends BaseCommand {
     const { SHELL, COMSPEC } = this.context.env;
     const shell = IS_WINDOWS ? COMSPEC || 'cmd.exe' : SHELL || '/bin/sh';
     this.context.launch({
-      plan: await planExec(sessionOptions(this.callOptions()), this.specs, shell),
+      plan: await planExec(sessionOptions(this.callOptions()), this.specs, shell, true),
       args: [],
     });
   }

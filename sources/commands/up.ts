@@ -1,10 +1,8 @@
 import { Option } from 'clipanion';
 import type { ProjectPin } from '../api/toolchain.js';
-import type { Pinned } from '../api/types.js';
 import { pinsToUpdate, previewUpdates, updatePin } from '../api/update.js';
-import type { Session } from '../resolve/session.js';
 import type { Manual } from '../terminal/manual.js';
-import { NODE, TOOL_NAMES } from '../tools/tool.js';
+import { TOOL_NAMES } from '../tools/tool.js';
 import { PinningCommand } from './pinning.js';
 
 export class UpCommand extends PinningCommand {
@@ -14,7 +12,7 @@ export class UpCommand extends PinningCommand {
     operands: '[name…]',
     summary: "Move the project's pins to the newest release of their line",
     details:
-      "Without names, it moves the manager's. The line is the range in `devEngines`, or else the pin's major version. For another major, run `use`.",
+      "Without names, it moves the manager's, or in a project that pins none, the runtimes'. The line is the range in `devEngines`, or else the pin's major version. For another major, run `use`.",
     examples: [
       ['Update the pin, and install', 'up'],
       ['See where Node and pnpm would move', 'up node pnpm --dry-run'],
@@ -27,19 +25,13 @@ export class UpCommand extends PinningCommand {
 
   async execute(): Promise<number> {
     if (this.dryRun) return this.preview();
-    // All names are checked before the first pin moves. Node goes first, since a manager's install runs on it.
-    const names = (await this.inSession((session) => pinsToUpdate(session, this.names))).map(
-      ({ name }) => name,
+    // All names are checked before the first pin moves.
+    const pins = await this.inSession((session) => pinsToUpdate(session, this.names));
+    const { pinned, status } = await this.pinAndInstall(pins, async (session, { name }) =>
+      updatePin(session, (await pinsToUpdate(session, [name]))[0] as ProjectPin, this.hash),
     );
-    const results = [];
-    for (const name of names.sort((a, b) => Number(b === NODE.name) - Number(a === NODE.name))) {
-      const update = async (session: Session): Promise<Pinned> =>
-        updatePin(session, (await pinsToUpdate(session, [name]))[0] as ProjectPin, this.hash);
-      results.push(await this.pinAndInstall(update));
-    }
-    const pins = results.map(({ pinned }) => pinned);
-    this.printJson(this.names.length > 0 ? { pins } : pins[0]);
-    return results.find(({ status }) => status !== 0)?.status ?? 0;
+    this.printJson(this.names.length > 0 || pinned.length > 1 ? { pins: pinned } : pinned[0]);
+    return status;
   }
 
   private async preview(): Promise<number> {

@@ -64,9 +64,9 @@ function checkLoadable({ name, version, folder, platform }: CachedRelease): Find
   const isForHere =
     platform?.replace('-musl', '') === `${process.platform}-${process.arch}` &&
     !basename(folder).includes('+');
-  const entry = isForHere ? readEntry(new Inputs({}), folder, { name, version }) : undefined;
+  const entry = isForHere ? readEntry(new Inputs(), folder, { name, version }) : undefined;
   try {
-    for (const program of entry ? programsOf(entry) : []) assertLoadable(new Inputs({}), program);
+    for (const program of entry ? programsOf(entry) : []) assertLoadable(new Inputs(), program);
     return [];
   } catch (error) {
     if (!hasCode(error, 'LAUNCH_FAILED')) throw error;

@@ -5,6 +5,7 @@ import { type Finding, problem } from './finding.js';
 import { checkProjectLock } from './lock.js';
 import { checkEngines, checkLockfiles, checkPin } from './project.js';
 import { checkRegistry } from './registry.js';
+import { checkRuns } from './runs.js';
 import { checkGlobalPackages, checkVersionFiles } from './runtimes.js';
 import { checkShims } from './shims.js';
 
@@ -18,9 +19,10 @@ const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
   globals: checkGlobalPackages,
   registry: checkRegistry,
   engines: checkEngines,
+  runs: checkRuns,
 };
 
-/** Runs every check. One that fails is a finding itself, said once however many checks trip over it. */
+/** Runs every check. One that fails is a finding itself. Each is said once, however many checks trip over it. */
 export async function diagnose(session: Session): Promise<Finding[]> {
   const findings: Finding[] = [];
   // One try is enough to tell, and someone is waiting.
@@ -30,9 +32,10 @@ export async function diagnose(session: Session): Promise<Finding[]> {
       findings.push(...(await check(hurried)));
     } catch (error) {
       if (!(error instanceof PackbridgeError)) throw error;
-      if (findings.every(({ message }) => message !== error.message))
-        findings.push(problem(`${name}-failed`, error.message, error.hint));
+      findings.push(problem(`${name}-failed`, error.message, error.hint));
     }
   }
-  return findings;
+  return findings.filter(
+    ({ message }, index) => findings.findIndex((other) => message.startsWith(other.message)) === index,
+  );
 }

@@ -2,25 +2,26 @@ import { dirname } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import { findLockfiles, yarnGeneration } from '../api/project.js';
-import { resolveName, runningNode } from '../api/resolve.js';
+import { resolveName } from '../api/resolve.js';
 import { yarnPathConflict } from '../api/yarn-path.js';
 import { isOffline } from '../base/error.js';
 import { digString } from '../base/json.js';
 import { requiredNodeOf } from '../cache/entry.js';
 import { findCached } from '../cache/lookup.js';
 import { readLockedPnpm } from '../lockfiles/pnpm-lock.js';
-import { followsNodePins } from '../plan/chosen-node.js';
 import { describePin } from '../project/pins.js';
 import { formatSpec } from '../project/spec.js';
 import { requiredNode } from '../registry/catalog.js';
 import { releaseId } from '../registry/release.js';
+import { chooseNode, followsNodePins } from '../resolve/node.js';
 import { pinOf, type Session } from '../resolve/session.js';
 import { runsOn } from '../resolve/version-query.js';
 import { type Finding, note, ok, problem } from './finding.js';
+import { NOT_CACHED } from './runs.js';
 
 export async function checkPin(session: Session): Promise<Finding[]> {
   const pin = pinOf(session);
-  const [nearest] = session.project.manifests;
+  const [nearest] = session.project.manifests();
   if (pin)
     return [
       ok(
@@ -79,15 +80,15 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
 
 export async function checkEngines(session: Session): Promise<Finding[]> {
   try {
-    const node = await runningNode(session);
+    const node = (await chooseNode(session)).version();
     const first = followsNodePins(session) ? '' : '`packbridge enable node`, then ';
     const remedy = `Switch to a Node in that range: ${first}\`packbridge use node@<version>\`.`;
-    const demands = session.project.manifests.map(({ path, data }) => ({
+    const demands = session.project.manifests().map(({ path, data }) => ({
       who: path,
       range: digString(data, 'engines', 'node'),
     }));
     const findings = demands
-      .filter(({ range }) => !runsOn(session, node, range))
+      .filter(({ range }) => !runsOn(node, range))
       .map(({ who, range }) =>
         problem('engines-project', `${who} asks for Node ${range}, but Node is ${node} here.`, remedy),
       );
@@ -99,19 +100,13 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
       ? requiredNodeOf(session.inputs, cached.entry)
       : await requiredNode(session, release.name, release.version);
     const id = releaseId(release);
-    const own = runsOn(session, node, range)
+    const own = runsOn(node, range)
       ? ok('engines', `${id} runs on Node ${node}.`)
       : problem('engines-manager', `${id} needs Node ${range}, but Node is ${node} here.`, remedy);
     const conflict = await yarnPathConflict(session, release);
     return [conflict ? problem('yarn-path', conflict.message, conflict.remedy) : own, ...findings];
   } catch (error) {
     if (!isOffline(error)) throw error;
-    return [
-      problem(
-        'not-cached',
-        'What this project pins is not cached, and cannot be downloaded now.',
-        'Run `packbridge install` once there is a network.',
-      ),
-    ];
+    return [NOT_CACHED];
   }
 }

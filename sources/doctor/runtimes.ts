@@ -76,9 +76,9 @@ export async function checkGlobalPackages(session: Session): Promise<Finding[]> 
   const isOn = enabledRuntimes(session).includes(NODE);
   if (!isOn && former.length === 0) return [];
   const { prefix } = npmLocations(session);
-  const present = globalPackages(prefix).map(({ name }) => name);
+  const present = globalPackages(session.inputs, prefix).map(({ name }) => name);
   const findings = former.flatMap((folder) => {
-    const stranded = globalPackages(folder)
+    const stranded = globalPackages(session.inputs, folder)
       .filter(({ name }) => !present.includes(name))
       .map(releaseId);
     if (stranded.length === 0) return [];

@@ -3,12 +3,12 @@ import { dirname, join } from 'node:path';
 import { searchPath, withoutOnPath } from '../base/environment.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
-import { INHERITED_NODE, parseNodeProgram } from '../base/node-variables.js';
-import { isShim, keptPath, programsOnPath } from '../base/programs.js';
+import { withoutAdded } from '../base/private-variables.js';
+import { isShim, keptPath, programsOnPath, switchFile } from '../base/programs.js';
 import { lstatOf } from '../base/stat.js';
+import { inheritance } from '../resolve/request.js';
 import type { Session } from '../resolve/session.js';
 import { pathAdvice, possibleShimFolders } from '../shims/folder.js';
-import { switchFile } from '../shims/runtime-switch.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
 import { commandOfShim, shimText } from '../shims/write.js';
 import { bundledCommand } from '../tools/bundled.js';
@@ -16,7 +16,7 @@ import { NODE, TOOL_NAMES, toolOfCommand } from '../tools/tool.js';
 import { type Finding, note, ok, problem } from './finding.js';
 
 export async function checkShims(session: Session): Promise<Finding[]> {
-  const env = withOwnPath(session.env);
+  const env = withOwnPath(session);
   const folders = [...new Set([...searchPath(env), ...possibleShimFolders(env)])];
   const findings = new Map<string, Finding>();
   const working: string[] = [];
@@ -48,11 +48,10 @@ export async function checkShims(session: Session): Promise<Finding[]> {
 }
 
 /** The user's own PATH, without the launchers and the Node that packbridge puts first for a script or `exec`. */
-function withOwnPath(env: Session['env']): Session['env'] {
-  const node = parseNodeProgram(env[INHERITED_NODE]);
-  const isAdded = (folder: string): boolean =>
-    isInside(distFile(), folder) || folder === (node && dirname(node.file));
-  return withoutOnPath(env, isAdded);
+function withOwnPath(session: Session): Session['env'] {
+  const { env } = session;
+  const PATH = withoutAdded(env.PATH ?? '', inheritance(session).node?.addedToPath ?? []);
+  return withoutOnPath({ ...env, PATH }, (folder) => isInside(distFile(), folder));
 }
 
 /** A runtime's switch file, or the file that a shim replaced, shows that there was a shim. */

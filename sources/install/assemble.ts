@@ -11,7 +11,7 @@ import { readPackage } from '../base/package.js';
 import { shellQuote } from '../base/shell-quote.js';
 import { binOf, readEntry } from '../cache/entry.js';
 import { TOOL_COMMAND_FOLDER } from '../cache/entry-folder.js';
-import { type Details, FILE_LIST, MARKER_FILE, type Marker } from '../cache/marker.js';
+import { FILE_LIST, MARKER_FILE, type Marker } from '../cache/marker.js';
 import { noBuild } from '../registry/find-artifacts.js';
 import { hashesOf, type Release, referenceOf, releaseId } from '../registry/release.js';
 import { formatPlatform, type Platform } from '../tools/platform.js';
@@ -28,7 +28,6 @@ export function assemble(
   release: Release,
   platform: Platform,
   [main, ...rest]: readonly [Downloaded, ...Downloaded[]],
-  lts: Details['lts'],
 ): string {
   const { name, version, hash } = release;
   const { folder, files, digests } = main;
@@ -41,7 +40,7 @@ export function assemble(
     );
     if (mismatch) throw mismatch;
   }
-  const manifest = main.manifest ?? readPackage(new Inputs({}), folder);
+  const manifest = main.manifest ?? readPackage(new Inputs(), folder);
   // A script would otherwise take its module type from whatever lies above the cache.
   if (main.artifact.role === 'script') addFile(folder, files, 'package.json', '{"type":"commonjs"}\n');
 
@@ -69,7 +68,6 @@ export function assemble(
       digests,
       sizes: Object.fromEntries(sizes.map(([path, { size }]) => [path, size])),
       node: digString(manifest, 'engines', 'node'),
-      lts,
       complete: lineOf(name, version)?.executable?.distribution,
       platform: executable && formatPlatform(platform),
       executable: executable && { id: executable.artifact.source.label, digests: executable.digests },
@@ -83,7 +81,7 @@ export function assemble(
   );
   replaceFile(folder, MARKER_FILE, JSON.stringify(marker));
 
-  if (readEntry(new Inputs({}), folder, release)) return folder;
+  if (readEntry(new Inputs(), folder, release)) return folder;
   const message = `${main.artifact.source.url} has no "bin" file for ${name}, so there is nothing to run.`;
   throw new PackbridgeError('ARCHIVE_INVALID', message, `Choose another release than ${version}.`);
 }

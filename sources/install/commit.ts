@@ -26,7 +26,7 @@ export async function commit(
   staged: string,
   isAsGood: (existing: Entry) => boolean,
 ): Promise<Entry> {
-  const read = (folder: string): Entry | undefined => readEntry(new Inputs({}), folder, release);
+  const read = (folder: string): Entry | undefined => readEntry(new Inputs(), folder, release);
   const target = await placeFor(cacheRoot, release, read(staged), read);
   makeFolder(dirname(target), cacheRoot.kind === 'system' ? PUBLIC_FOLDER_MODE : undefined);
   if (cacheRoot.kind === 'system') openToAll(staged);
@@ -68,7 +68,7 @@ async function placeFor(
     return entryFolder(cacheRoot, release, SECOND_BUILD);
   const platform = staged?.marker.packbridge?.platform;
   if (!platform || release.tool) return plain;
-  const host = formatPlatform(await hostPlatform());
+  const host = formatPlatform(await hostPlatform({ inputs: new Inputs() }));
   return (occupant?.marker.packbridge?.platform ?? host) === platform
     ? plain
     : entryFolder(cacheRoot, release, platform);

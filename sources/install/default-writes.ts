@@ -21,7 +21,7 @@ export async function setDefault(
   try {
     makeFolder(entriesFolder(cacheRoot));
     await withLock(entriesFolder(cacheRoot), 'defaults', context.signal, async () => {
-      const defaults = readDefaults(new Inputs({}), cacheRoot);
+      const defaults = readDefaults(new Inputs(), cacheRoot);
       if (!when(defaults && defaultIn(defaults, release.name))) return;
       if (!defaults) copyFileSync(path, `${path}.damaged`);
       const text = JSON.stringify({ ...defaults, [release.name]: referenceOf(release) }, null, 2);

@@ -8,14 +8,12 @@ import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
 import type { Entry } from '../cache/entry.js';
 import { isIncomplete, readEntry } from '../cache/entry.js';
 import type { Cached } from '../cache/lookup.js';
-import type { Details } from '../cache/marker.js';
 import { projectCache } from '../cache/project-cache.js';
 import { isMissing } from '../network/failures.js';
 import { type Network, networkFor } from '../network/network.js';
 import type { Artifact } from '../registry/artifact.js';
 import { unsupported } from '../registry/catalog.js';
 import { findArtifacts } from '../registry/find-artifacts.js';
-import { siteListings, siteOf } from '../registry/node-site.js';
 import { applyDownloadPolicy } from '../registry/policy.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { networkForTools } from '../registry/tool-artifact.js';
@@ -47,16 +45,8 @@ export async function fetchRelease(
   find: () => Promise<Cached | undefined>,
 ): Promise<Cached> {
   const id = releaseId(release);
-  const refusal = lineOf(release.name, release.version)?.unsupported;
-  if (refusal) throw unsupported(id, refusal);
-  if (!context.settings.network) {
-    throw new PackbridgeError(
-      'NETWORK_DISABLED',
-      `Network access disabled by the environment (COREPACK_ENABLE_NETWORK=0), and ${id} is not in the cache ${context.settings.home}.`,
-      'Run `packbridge pack` where there is a network, then `packbridge install -g --cache-only <archive>` here.',
-    );
-  }
-  context.inputs.repeatable = false;
+  assertFetchable(context, release);
+  context.inputs.forbidRecord('it changed the cache');
   const base = writableRoot(context, options.destination);
   // Found out before the download, and named, since the cache around it can be written.
   const parent = join(entriesFolder(base), release.name);
@@ -66,7 +56,7 @@ export async function fetchRelease(
       const meanwhile = await find();
       if (meanwhile?.checked && !isIncomplete(meanwhile.entry)) return meanwhile;
       const network = await (release.tool ? networkForTools(context) : networkFor(context, release.name));
-      const platform = options.platform ?? (await hostPlatform());
+      const platform = options.platform ?? (await hostPlatform(context));
       const cached = await fromEitherSource(network, release, platform, (artifacts) =>
         download(network, release, platform, artifacts, base),
       );
@@ -79,13 +69,40 @@ export async function fetchRelease(
   }
 }
 
+/** Takes the steps of a download up to its first byte: it fails if the metadata, a signature or a setting would stop it. */
+export async function checkDownload(context: Context, release: Release): Promise<void> {
+  assertFetchable(context, release);
+  const network = await networkFor(context, release.name);
+  await fromEitherSource(network, release, await hostPlatform(context), async (artifacts) =>
+    applyPolicy(context, release, artifacts),
+  );
+}
+
+function assertFetchable(context: Context, release: Release): void {
+  const id = releaseId(release);
+  const refusal = lineOf(release.name, release.version)?.unsupported;
+  if (refusal) throw unsupported(id, refusal);
+  if (!context.settings.network) {
+    throw new PackbridgeError(
+      'NETWORK_DISABLED',
+      `Network access disabled by the environment (COREPACK_ENABLE_NETWORK=0), and ${id} is not in the cache ${context.settings.home}.`,
+      'Run `packbridge pack` where there is a network, then `packbridge install -g --cache-only <archive>` here.',
+    );
+  }
+}
+
+function applyPolicy(context: Context, release: Release, artifacts: readonly Artifact[]): void {
+  const sources = artifacts.map(({ source }) => source);
+  applyDownloadPolicy(context, releaseId(release), sources, !release.hash && !pureRuntime(release.name));
+}
+
 /** Where the registry lacks a single file, or has other bytes than the pin, its publisher's site may have it. */
-async function fromEitherSource(
+async function fromEitherSource<Result>(
   network: Network,
   release: Release,
   platform: Platform,
-  use: (artifacts: Artifact[]) => Promise<Cached>,
-): Promise<Cached> {
+  use: (artifacts: Artifact[]) => Promise<Result>,
+): Promise<Result> {
   try {
     return await use(await findArtifacts(network, release, platform));
   } catch (error) {
@@ -113,7 +130,7 @@ async function download(
 ): Promise<Cached> {
   const { context } = network;
   const sources = artifacts.map(({ source }) => source);
-  applyDownloadPolicy(context, releaseId(release), sources, !release.hash && !pureRuntime(release.name));
+  applyPolicy(context, release, artifacts);
   const cacheRoot = sources.every(({ shareable }) => shareable)
     ? base
     : await isolatedRoot(context, release, base);
@@ -130,13 +147,9 @@ async function download(
   }
 
   const entry = await withStaging(entriesFolder(base), async (staging) => {
-    const [downloaded, lts] = await Promise.all([
-      downloadAll(network, release, url, artifacts, staging),
-      ltsOf(network, release, platform),
-    ]);
-    const staged = assemble(release, platform, downloaded, lts);
+    const staged = assemble(release, platform, await downloadAll(network, release, url, artifacts, staging));
     const details = (entry: Entry | undefined): unknown => entry?.marker.packbridge;
-    const ours = details(readEntry(new Inputs({}), staged, release));
+    const ours = details(readEntry(new Inputs(), staged, release));
     return commit(cacheRoot, release, staged, (rival) => isDeepStrictEqual(details(rival), ours));
   });
   return { entry, cacheRoot, checked: true };
@@ -187,19 +200,4 @@ function isolatedRoot(context: Context, release: Release, base: CacheRoot): Prom
     `${releaseId(release)} would come through this project's own settings, which may not fill the system cache.`,
     'Run the command outside the project, with the registry in COREPACK_NPM_REGISTRY or your own .npmrc.',
   );
-}
-
-/** Kept in the marker so that `lts/*` needs no request later. The built-in table stands in when it is missing. */
-async function ltsOf(
-  network: Network,
-  { name, version, lockedHashes }: Release,
-  platform: Platform,
-): Promise<Details['lts']> {
-  const line = lineOf(name, version);
-  const site = line && siteOf(network, line);
-  const listings =
-    site && line.executable && !lockedHashes
-      ? await siteListings(network, site, line.executable, platform).catch(() => [])
-      : [];
-  return listings.find((listing) => listing.version === version)?.lts;
 }

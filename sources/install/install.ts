@@ -48,7 +48,7 @@ async function forPlatform(
   platform: Platform | undefined,
 ): Promise<Release> {
   const { lock } = release;
-  const name = lock?.platforms && formatPlatform(platform ?? (await hostPlatform()));
+  const name = lock?.platforms && formatPlatform(platform ?? (await hostPlatform(context)));
   if (!lock || !name || lock.platforms?.includes(name)) return release;
   reportOutdated(context, `${lock.path} has no digest of ${releaseId(release)} for ${name}`);
   return { ...release, lock: { ...lock, platforms: undefined } };

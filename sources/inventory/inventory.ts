@@ -35,7 +35,7 @@ export function allCacheRoots(context: Context): CacheRoot[] {
 
 /** What lies in a folder of `<name>/<version>/` folders: a cache root's entries, or an unpacked archive. */
 export function storedIn(root: string): Stored[] {
-  const inputs = new Inputs({});
+  const inputs = new Inputs();
   return visibleNamesIn(root).flatMap((name) =>
     visibleNamesIn(join(root, name)).flatMap((folderName) => {
       const folder = join(root, name, folderName);

@@ -28,7 +28,7 @@ export async function verifyEntry(entry: Entry | undefined, signal?: AbortSignal
   }
   if (!entry.marker.packbridge) return { status: script ? 'ok' : 'unchecked' };
 
-  const listed = parseObject(String(new Inputs({}).read(join(entry.folder, FILE_LIST))));
+  const listed = parseObject(String(new Inputs().read(join(entry.folder, FILE_LIST))));
   if (!listed) return damaged('its list of files is missing');
   for (const [path, expected] of Object.entries(listed)) {
     signal?.throwIfAborted();

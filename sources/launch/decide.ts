@@ -8,7 +8,7 @@ import { assertLoadable } from '../plan/interpreter.js';
 import { planManager } from '../plan/manager.js';
 import type { Plan } from '../plan/plan.js';
 import type { Decision, Planned, Wanted } from '../plan/planned.js';
-import { planRuntime } from '../plan/runtime.js';
+import { planNode, planRuntime } from '../plan/runtime.js';
 import type { Session, SessionOptions } from '../resolve/session.js';
 import { withSession } from '../resolve/session.js';
 import { bundledCommand } from '../tools/bundled.js';
@@ -31,9 +31,10 @@ export async function decide(
   if (command === NODE.name && spec.kind === 'any' && args[0] && isInside(distFile(), realPath(args[0]))) {
     return { target: { kind: 'executable', file: process.execPath }, args: [], env: {}, path: [] };
   }
-  const key = spec.kind === 'any' ? recordKey(options.env, options.cwd, command, args) : undefined;
+  const key = spec.kind === 'any' ? recordKey(options, command, args) : undefined;
   const { folder } = invocation;
-  const recalled = key && folder && recallPlan(key, realPath(resolve(options.cwd, folder)), args, true);
+  const start = realPath(resolve(options.cwd, folder ?? '.'));
+  const recalled = key && folder && recallPlan(key, start, args, true);
   if (recalled) return recalled;
 
   const attempt = async (session: Session): Promise<Decision> => ({
@@ -49,13 +50,13 @@ export async function decide(
 
   // A second look is silent, and if it fails, the next run only decides again.
   const lookAgain = (at: string): Promise<Decision | undefined> =>
-    withSession({ cwd: options.cwd, env: options.env, folder: at, cacheOnly: true }, attempt).catch(
+    withSession({ ...options, onProgress: undefined, folder: at, cacheOnly: true }, attempt).catch(
       () => undefined,
     );
   if (key && decision.resolutionArgs && !affectsResolution(decision.resolutionArgs, args) && canRecord(key)) {
     // A download changes the cache under the decision.
-    const settled = hasDownloaded ? await lookAgain(decision.session.cwd) : decision;
-    if (settled) await saveDecision(key, settled, Boolean(folder), lookAgain);
+    const settled = hasDownloaded ? await lookAgain(start) : decision;
+    if (settled) await saveDecision(key, settled, { start, isMoved: Boolean(folder) }, lookAgain);
   }
   return decision.plan;
 }
@@ -69,11 +70,13 @@ export async function planLaunch(
 ): Promise<Planned> {
   const runtime = pureRuntime(wanted.spec.name);
   const bundled = bundledCommand(wanted.command);
-  const planned = await (runtime
-    ? planRuntime({ ...session, isForNode: true }, runtime, wanted.spec, script)
-    : bundled
-      ? planBundled({ ...session, isForNode: true }, bundled)
-      : planManager(session, wanted, invocation));
+  const planned = await (runtime === NODE
+    ? planNode(session, wanted.spec, script)
+    : runtime
+      ? planRuntime(session, runtime, wanted.spec)
+      : bundled
+        ? planBundled(session, bundled)
+        : planManager(session, wanted, invocation));
   for (const program of planned.entries.flatMap(programsOf)) assertLoadable(session.inputs, program);
   return planned;
 }

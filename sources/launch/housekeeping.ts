@@ -3,12 +3,10 @@ import { join } from 'node:path';
 import type { Environment } from '../base/environment.js';
 import { remove } from '../base/files.js';
 import { fileSize, namesIn } from '../base/stat.js';
-import { startupFolder } from '../settings/home.js';
+import { startupFolder, TOOL_LAUNCHERS } from '../settings/home.js';
 
 /** Where shims of format 1 look for their records. */
 export const FORWARDERS = 'launch';
-
-export const TOOL_LAUNCHERS = 'tools';
 
 /** After this many new records, the old ones are looked through. */
 const SWEEP_INTERVAL = 32;

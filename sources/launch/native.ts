@@ -1,25 +1,33 @@
 import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { accessSync, constants, readFileSync } from 'node:fs';
 import { constants as osConstants } from 'node:os';
-import type { Environment } from '../base/environment.js';
+import type { Call } from '../base/call.js';
+import { startedNode } from '../base/call.js';
+import { runSearch } from '../base/checks.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError, systemCode } from '../base/error.js';
 import { Inputs } from '../base/inputs.js';
-import { findInstalled } from '../base/programs.js';
-import { fileSize } from '../base/stat.js';
+import { INHERITED, parseInheritance } from '../base/private-variables.js';
+import { fileSize, readHead } from '../base/stat.js';
 import { isTerminal } from '../base/terminal.js';
-import { assertLoadable, isExecutableFormat } from '../plan/interpreter.js';
+import { assertLoadable, ELF_MAGIC } from '../plan/interpreter.js';
 import type { Plan } from '../plan/plan.js';
-import { nodeFor, scriptArguments } from '../plan/plan.js';
+import { scriptArguments } from '../plan/plan.js';
+
+const MACH_O_MAGICS = [0xcffaedfe, 0xcafebabe];
 
 const FORWARDED: NodeJS.Signals[] = IS_WINDOWS
   ? ['SIGINT', 'SIGBREAK']
   : ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'];
 
 /** The program and first arguments that start a target as a process of its own. */
-export function commandLine(target: Plan['target'], env: Environment): [string, ...string[]] {
-  if (target.kind === 'script') return [nodeFor(target, env), ...scriptArguments(target)];
-  return [target.kind === 'executable' ? target.file : (findInstalled(env, target.name) ?? process.execPath)];
+export function commandLine({ target }: Plan, call: Call): [string, ...string[]] {
+  if (target.kind === 'script') return [target.node ?? startedNode(call).file, ...scriptArguments(target)];
+  if (target.kind === 'executable') return [target.file];
+  const skipped = parseInheritance(call.env[INHERITED]).node?.addedToPath ?? [];
+  return [
+    runSearch({ target: 'program', command: target.name, fromShim: true, skipped }, call) ?? target.name,
+  ];
 }
 
 /** Runs a program in this process's place where Node can, and otherwise as a child that we mirror. */
@@ -29,7 +37,7 @@ export async function becomeProgram([file = '', ...args]: readonly string[]): Pr
   } catch (error) {
     throw cannotStart(file, error);
   }
-  assertLoadable(new Inputs({}), file);
+  assertLoadable(new Inputs(), file);
   const { execve } = process as { execve?: (file: string, argv: string[], env: NodeJS.ProcessEnv) => never };
   if (execve && !IS_WINDOWS && isExecutableFormat(file)) {
     // Node ignores these two, which the program would inherit. A handler, by contrast, is reset.
@@ -84,4 +92,16 @@ function cameFromKeyboard(signal: NodeJS.Signals): boolean {
     .replace(/^.*\) /s, '')
     .split(' ');
   return group === foreground;
+}
+
+/** Whether the system runs a file by itself. A script without `#!` needs a shell, which only `spawn` provides. */
+function isExecutableFormat(file: string): boolean {
+  try {
+    const head = readHead(file, 4);
+    return (
+      head.toString('latin1', 0, 2) === '#!' || [ELF_MAGIC, ...MACH_O_MAGICS].includes(head.readUInt32BE(0))
+    );
+  } catch {
+    return false;
+  }
 }

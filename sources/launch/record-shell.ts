@@ -1,15 +1,15 @@
-import type { SearchedFiles } from '../base/observation.js';
+import type { Check, SearchedFiles } from '../base/checks.js';
+import { LINES_BYTES } from '../base/checks.js';
 import { shellQuote as quote } from '../base/shell-quote.js';
 import type { Plan } from '../plan/plan.js';
 import { scriptArguments } from '../plan/plan.js';
-import type { Check } from './checks.js';
 import type { LaunchRecord } from './record.js';
 
 /**
- * A record as the shell launcher reads it. It is one block, so a part of it parses as nothing at all.
- * With `needsNode`, it only says that the plan is a script, and leaves the rest to Node.
+ * A record as the shell launcher reads it. It is one block, so a part of it parses as nothing at all. `path` is the
+ * record's own, without its ending.
  */
-export function renderRecord(record: LaunchRecord, needsNode: boolean): string {
+export function renderRecord(record: LaunchRecord, path: string): string {
   const { root, variables, resolutionArgs, script, searched, checks, plan } = record;
   const patterns = resolutionArgs.flatMap((word) => [quote(word), `${quote(word)}=*`]).join('|');
   const conditions = [
@@ -17,23 +17,29 @@ export function renderRecord(record: LaunchRecord, needsNode: boolean): string {
     ...(script ? [`[ "$1" -ef ${quote(script)} ]`] : []),
     renderVariables(variables),
     searched
-      ? `{ [ "\${_pb_start%/}" = "$_pb_anchor" ] || { _pb_load && eval ${quote(renderNeutral(searched))} && _pb_between; }; }`
+      ? `{ [ "\${_pb_start%/}" = "$_pb_anchor" ] || { eval ${quote(renderNeutral(searched))} && _pb_load checks && _pb_between; }; }`
       : '[ "${_pb_start%/}$_pb_moved" = "$_pb_anchor" ]',
-    ...checks.map((check) => renderCheck(check, plan.target.kind === 'script')),
+    ...renderChecks(checks, path),
   ];
+  // If the version of Node matters, only Node can confirm the record.
+  const launch = record.nodeVersion
+    ? '_pb_launch() { _pb_load decide; _pb_start_node run "$@"; }'
+    : renderLaunch(plan);
   return [
     '{',
     ...(patterns ? [`for _pb_arg; do case $_pb_arg in ${patterns}) return ;; esac; done`] : []),
     `${conditions.join(' &&\n')} &&\n_pb_verdict=holds`,
-    needsNode ? '_pb_launch() { _pb_load; _pb_start_node "$@"; }' : renderLaunch(plan),
+    launch,
     '}\n',
   ].join('\n');
 }
 
 /** Defines the function that the shim calls to start the program in its own place. */
-export function renderLaunch({ target, args, env, path, dropPath }: Plan): string {
+export function renderLaunch({ target, args, env, path, dropPath = [] }: Plan): string {
   const steps = [
-    ...(dropPath ? [`_pb_load; _pb_drop_path ${quote(dropPath)}`] : []),
+    ...(dropPath.length > 0
+      ? [`_pb_load search; _pb_path_without ${dropPath.map(quote).join(' ')}; PATH=\${_pb_rest%:}`]
+      : []),
     ...Object.entries(env).map(([name, value]) =>
       value === null ? `unset ${name}` : `export ${name}=${quote(value)}`,
     ),
@@ -44,12 +50,10 @@ export function renderLaunch({ target, args, env, path, dropPath }: Plan): strin
 }
 
 function starter(target: Plan['target']): string {
-  if (target.kind === 'installed') return `_pb_load; _pb_run_installed ${quote(target.name)}`;
+  if (target.kind === 'installed') return `_pb_load programs; _pb_run_installed ${quote(target.name)}`;
   if (target.kind === 'executable') return `_pb_exec ${quote(target.file)}`;
-  return [
-    target.node ? `_pb_exec ${quote(target.node)}` : '_pb_load; _pb_run_own',
-    ...scriptArguments(target).map(quote),
-  ].join(' ');
+  const node = target.node ? `_pb_exec ${quote(target.node)}` : '_pb_load programs; _pb_run_installed node';
+  return [node, ...scriptArguments(target).map(quote)].join(' ');
 }
 
 /** Those that were unset, which is nearly all, take one test together. */
@@ -65,58 +69,58 @@ function renderVariables(variables: LaunchRecord['variables']): string {
 function renderNeutral(searched: SearchedFiles): string {
   const tests = Object.entries(searched).map(([name, words]) => {
     const file = `"$1"/${quote(name)}`;
-    return words.length > 0 ? `_pb_lacks ${file} ${words.map(quote).join(' ')}` : `[ ! -f ${file} ]`;
+    return words.length > 0 ? `{ [ ! -e ${file} ] || ${renderNoLines(file, words)}; }` : `[ ! -e ${file} ]`;
   });
   return `_pb_is_neutral() { ${[...tests, ':'].join(' && ')}; }`;
 }
 
-function renderCheck(check: Check, isForScript: boolean): string {
-  const path = quote(check.path);
-  // The shell cannot read a size, but a file that was cut short has been written since the record.
-  const isUnwritten = `[ ! ${path} -nt "$_pb_record" ]`;
+/** One condition for each check, after those that load the functions which they call. */
+export function renderChecks(checks: readonly Check[], record: string): string[] {
+  // The shell has to parse every byte, and the files beside a record have long paths.
+  const word = (text: string): string =>
+    text.startsWith(`${record}.`) ? `"$_pb_record"${quote(text.slice(record.length))}` : quote(text);
+  const rendered = checks.map((check) => renderCheck(check, word));
+  const files = new Set(rendered.flatMap(([, file]) => file ?? []));
+  return [...[...files].map((file) => `_pb_load ${file}`), ...rendered.map(([condition]) => condition)];
+}
+
+/** Gives the condition, and the file of `shims/launcher/` that has its function, if `main.sh` does not. */
+function renderCheck(check: Check, word: (text: string) => string): [condition: string, file?: string] {
   switch (check.kind) {
-    case 'absent':
-      return `[ ! -f ${path} ]`;
-    case 'program':
-      return `[ -x ${path} ] && ${isUnwritten}`;
-    case 'size':
-      return `[ -${check.size > 0 ? 's' : 'f'} ${path} ]${isForScript ? ` && ${isUnwritten}` : ''}`;
-    case 'modified': {
-      const [before, after] = [check.time - 1, check.time + 1].map(
-        (time) => `"\${_pb_record%.sh}.${time}.time"`,
-      );
-      return `[ -f ${before} ] && [ ${path} -nt ${before} ] && [ ${path} -ot ${after} ]`;
+    case 'test': {
+      const { test, result } = check;
+      const words =
+        test.length === 2 ? `${test[0]} ${word(test[1])}` : `${word(test[0])} ${test[1]} ${word(test[2])}`;
+      return [`[ ${result ? '' : '! '}${words} ]`];
     }
-    case 'installed':
-      return renderInstalled(check);
-    case 'text':
-      if (check.isHead) return `_pb_load && _pb_starts_with ${path} ${quote(check.text)}`;
-      return `_pb_slurp ${path} ${Buffer.byteLength(check.text)} && [ "$_pb_text" = ${quote(check.text)} ]`;
-    case 'copy':
-      return `_pb_load && _pb_equals ${path} ${quote(check.copy)}${check.isHead ? ` ${check.size}` : ''}`;
+    case 'content': {
+      const { expected, isHead } = check;
+      const path = quote(check.path);
+      if ('copy' in expected)
+        return [`_pb_equals ${path} ${word(expected.copy)}${isHead ? ` ${expected.size}` : ''}`, 'checks'];
+      const [text, size] = [quote(expected.text), Buffer.byteLength(expected.text)];
+      return isHead
+        ? [`_pb_starts_with ${path} ${size} ${text}`, 'checks']
+        : [`_pb_read ${path} ${size} && [ "$_pb_text" = ${text} ]`];
+    }
     case 'lines':
-      if (check.text === '')
-        return `_pb_slurp ${path} 65536 && case $_pb_text in *${check.words.map(quote).join('*|*')}*) false ;; esac`;
-      return `_pb_load && _pb_has_lines ${[check.path, check.text, ...check.words].map(quote).join(' ')}`;
+      if (check.text === '') return [renderNoLines(quote(check.path), check.words)];
+      return [
+        `_pb_read ${quote(check.path)} ${LINES_BYTES} && _pb_has_lines ${[check.path, check.text, ...check.words].map(quote).join(' ')}`,
+        'checks',
+      ];
     case 'listing':
-      return `_pb_load && _pb_lists ${[check.path, ...check.names].map(quote).join(' ')}`;
+      return [`_pb_lists ${[check.path, ...check.names].map(quote).join(' ')}`, 'checks'];
+    case 'search': {
+      const { target, command, fromShim, skipped, found } = check;
+      const search = `${target === 'switch' ? '_pb_find_switch' : '_pb_find'} ${command} ${fromShim ? '"$_pb_here"' : "''"}`;
+      const call = [search, ...skipped.map(quote)].join(' ');
+      const condition = found ? `${call} && [ "$_pb_found" -ef ${quote(found)} ]` : `! ${call}`;
+      return target === 'switch' ? [condition] : [condition, 'search'];
+    }
   }
 }
 
-/** While PATH stays the same, a look at the places that were passed over saves the search. */
-function renderInstalled({
-  command,
-  path,
-  searchPath,
-  vacant,
-}: Extract<Check, { kind: 'installed' }>): string {
-  const search = path
-    ? `_pb_find ${command} && [ "$_pb_found" -ef ${quote(path)} ]`
-    : `! _pb_find ${command}`;
-  const tests = [
-    `[ "\${PATH-}" = ${quote(searchPath)} ]`,
-    ...vacant.map((file) => `[ ! -x ${quote(file)} ]`),
-    ...(path ? [`[ -x ${quote(path)} ]`] : []),
-  ];
-  return `{ ${tests.join(' && ')} || { _pb_load && ${search}; }; }`;
+function renderNoLines(file: string, words: readonly string[]): string {
+  return `{ _pb_read ${file} ${LINES_BYTES} && case $_pb_text in *${words.map(quote).join('*|*')}*) false ;; esac; }`;
 }

@@ -1,20 +1,19 @@
 import { isUtf8 } from 'node:buffer';
 import { rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import type { Check, FileTest } from '../base/checks.js';
+import { isNeutral } from '../base/checks.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { messageOf, systemCode } from '../base/error.js';
 import { makeFolder, uniqueSuffix, writeAtomically } from '../base/files.js';
 import { ancestors } from '../base/folders.js';
+import type { Dependencies, Inputs, Observation } from '../base/inputs.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
-import { startedNode } from '../base/node-variables.js';
-import type { Observation } from '../base/observation.js';
 import { namesIn, realPath } from '../base/stat.js';
 import { programsOf } from '../cache/entry.js';
 import type { Decision } from '../plan/planned.js';
 import { debug } from '../settings/context.js';
 import { toolOfCommand } from '../tools/tool.js';
-import type { Check } from './checks.js';
-import { isNeutral } from './checks.js';
 import { noteNewRecord } from './housekeeping.js';
 import type { LaunchRecord, RecordKey } from './record.js';
 import { checksumOf, recordPath } from './record.js';
@@ -34,71 +33,71 @@ const PRIVATE_FOLDER = 0o700;
 export async function saveDecision(
   key: RecordKey,
   decision: Decision,
-  isMoved: boolean,
+  { start, isMoved }: { start: string; isMoved: boolean },
   decideIn: (folder: string) => Promise<Decision | undefined>,
 ): Promise<void> {
-  const { inputs, cwd } = decision.session;
-  if (!inputs.repeatable || (inputs.folderDependent && isMoved)) return;
+  const own = dependenciesOf(decision);
+  if ('obstacle' in own) return debug(decision.session, `No launch record: ${own.obstacle}.`);
+  const { searched } = own;
+  if (!searched && isMoved) return;
   try {
-    const folders = [...ancestors(cwd)];
-    const below = inputs.folderDependent
-      ? 0
-      : folders.slice(0, -1).findIndex((folder) => !isNeutral(folder, inputs.searched));
-    const anchor = folders.at(below) ?? cwd;
-    const atAnchor = anchor === cwd ? decision : await decideIn(anchor);
-    const isShared =
-      atAnchor?.session.inputs.repeatable && JSON.stringify(atAnchor.plan) === JSON.stringify(decision.plan);
-    const saved = isShared ? atAnchor : decision;
+    const folders = [...ancestors(start)];
+    const top = searched
+      ? (folders.slice(0, -1).find((folder) => !isNeutral(folder, searched)) ?? folders.at(-1))
+      : start;
+    const atTop = top && top !== start ? await decideIn(top) : undefined;
+    const shared =
+      atTop && JSON.stringify(atTop.plan) === JSON.stringify(decision.plan) && dependenciesOf(atTop);
+    const [anchor, dependencies] =
+      top && shared && 'searched' in shared && shared.searched ? [top, shared] : [start, own];
     // The nearest record is the one that is tried, so those on the way have to go.
-    for (const folder of folders.slice(0, folders.indexOf(saved.session.cwd) + 1))
-      removeRecord(recordPath(key, folder));
-    const copied = writeRecord(key, saved).checks.reduce(
-      (total, check) => total + (check.kind === 'copy' ? check.size : 0),
-      0,
-    );
-    noteNewRecord(dirname(key.folder), copied);
+    for (const folder of folders.slice(0, folders.indexOf(anchor) + 1)) removeRecord(recordPath(key, folder));
+    writeRecord(key, anchor, decision, dependencies);
   } catch (error) {
     if (systemCode(error) === '') throw error;
     debug(decision.session, `No launch record: ${messageOf(error)}`);
   }
 }
 
+function dependenciesOf({ session: { inputs }, entries }: Decision): ReturnType<Inputs['dependencies']> {
+  // These two tell one packbridge from the next, and a run that wants to see the reasoning.
+  inputs.read(distFile('build-id'));
+  void inputs.env.DEBUG;
+  for (const program of entries.flatMap(programsOf)) inputs.test('-x', program);
+  return inputs.dependencies();
+}
+
 function writeRecord(
   key: RecordKey,
-  { session, plan, entries, resolutionArgs = [] }: Decision,
-): LaunchRecord {
-  const { inputs, cwd } = session;
-  // These two are what tells one packbridge from the next, and a run that wants to see the reasoning.
-  inputs.read(distFile('build-id'));
-  inputs.variable('DEBUG');
-  const path = recordPath(key, cwd);
+  anchor: string,
+  { plan, entries, resolutionArgs = [] }: Decision,
+  { observations, ...dependencies }: Dependencies,
+): void {
+  const path = recordPath(key, anchor);
   makeFolder(dirname(key.folder));
   makeFolder(dirname(path), PRIVATE_FOLDER);
   const record: LaunchRecord = {
+    ...dependencies,
     root: PACKAGE_ROOT,
-    node: startedNode(key.env).version,
-    variables: Object.fromEntries([...inputs.variables].map(([name, value]) => [name, value ?? null])),
     resolutionArgs,
     folderFlags: toolOfCommand(key.command)?.arguments?.folderFlags ?? [],
     script: key.script && realPath(key.script),
-    searched: inputs.folderDependent ? undefined : inputs.searched,
-    checks: [
-      ...withoutImplied(inputs.observations).map((observation) => checkFor(observation, path)),
-      ...entries.flatMap(programsOf).map((program) => ({ kind: 'program', path: program }) as const),
-    ],
+    checks: withoutImplied(observations).flatMap((observation) => checksFor(observation, path)),
     plan,
     checksum: checksumOf(plan),
   };
   writeAtomically(`${path}.json`, JSON.stringify(record), PRIVATE_FILE);
-  if (!IS_WINDOWS) {
-    for (const check of record.checks) if (check.kind === 'modified') writeTimeFiles(path, check.time);
-    // The shell cannot tell a Node's version, so it leaves a plan that rests on one for that Node to confirm.
-    const needsNode = inputs.nodeDependent || (inputs.assumesNode && plan.target.kind === 'script');
-    if (plan.target.kind === 'script' || !needsNode)
-      writeAtomically(`${path}.sh`, renderRecord(record, needsNode), PRIVATE_FILE);
-  }
+  // The shell cannot tell a Node's version. It leaves such a record to Node, which can then run only a script itself.
+  if (!IS_WINDOWS && (record.nodeVersion === undefined || plan.target.kind === 'script'))
+    writeAtomically(`${path}.sh`, renderRecord(record, path), PRIVATE_FILE);
   for (const { folder } of entries) utimesSync(folder, new Date(), new Date());
-  return record;
+  const copies = record.checks.map((check) =>
+    check.kind === 'content' && 'size' in check.expected ? check.expected.size : 0,
+  );
+  noteNewRecord(
+    dirname(key.folder),
+    copies.reduce((total, size) => total + size, 0),
+  );
 }
 
 function removeRecord(path: string): void {
@@ -107,30 +106,50 @@ function removeRecord(path: string): void {
   }
 }
 
-/** The shell can only compare one file's time with another's, so a time is given by a file on each side of it. */
-function writeTimeFiles(recordBase: string, time: number): void {
-  for (const seconds of [time - 1, time + 1]) {
-    const path = `${recordBase}.${seconds}.time`;
-    writeFileSync(path, '', { mode: PRIVATE_FILE });
-    utimesSync(path, new Date(), new Date(seconds * 1000));
-  }
-}
-
-function withoutImplied(observations: Observation[]): Observation[] {
-  const read = new Set(
-    observations.filter(({ kind }) => kind === 'content' || kind === 'head').map(({ path }) => path),
+/** Each check costs every warm start. That a file is there goes without saying if another check reads or runs it. */
+function withoutImplied(observations: readonly Observation[]): Observation[] {
+  const read = observations.flatMap((seen) =>
+    seen.kind === 'bytes' || seen.kind === 'lines' ? seen.path : [],
   );
-  return observations.filter(({ kind, path }) => kind !== 'size' || !read.has(path));
+  const run = observations.flatMap((seen) =>
+    seen.kind === 'test' && seen.test[0] === '-x' && seen.result ? seen.test[1] : [],
+  );
+  return observations.filter((seen) => {
+    if (seen.kind !== 'test' || seen.test[0] !== '-f' || !seen.result) return true;
+    return !read.includes(seen.test[1]) && !run.includes(seen.test[1]);
+  });
 }
 
-function checkFor(observation: Observation, recordBase: string): Check {
-  if (!('content' in observation)) return observation;
-  const { path, content } = observation;
-  const isHead = observation.kind === 'head';
-  if (content.length <= INLINE_BYTES && isUtf8(content) && !content.includes(0))
-    return { kind: 'text', path, text: content.toString(), isHead };
-  // A new name each time, so that a rival's record never meets this copy.
-  const copy = `${recordBase}.${uniqueSuffix()}.copy`;
-  writeAtomically(copy, content, PRIVATE_FILE);
-  return { kind: 'copy', path, copy, size: content.length, isHead };
+/** `record` is the record's path without its ending. Files that a check needs are written beside it. */
+function checksFor(observation: Observation, record: string): Check[] {
+  const test = (result: boolean, ...words: FileTest): Check => ({ kind: 'test', test: words, result });
+  switch (observation.kind) {
+    case 'unwritten':
+      return [test(false, observation.path, '-nt', `${record}.json`)];
+    case 'modified': {
+      // `test` can only compare one file's time with another's, so a time is given by a file on each side of it.
+      const [before = '', after = ''] = [observation.time - 1, observation.time + 1].map((seconds) => {
+        const file = `${record}.${seconds}.time`;
+        writeFileSync(file, '', { mode: PRIVATE_FILE });
+        utimesSync(file, new Date(), new Date(seconds * 1000));
+        return file;
+      });
+      return [
+        test(true, '-f', before),
+        test(true, observation.path, '-nt', before),
+        test(true, after, '-nt', observation.path),
+      ];
+    }
+    case 'bytes': {
+      const { path, content, isHead } = observation;
+      if (content.length <= INLINE_BYTES && isUtf8(content) && !content.includes(0))
+        return [{ kind: 'content', path, isHead, expected: { text: content.toString() } }];
+      // A new name each time, so that a rival's record never meets this copy.
+      const copy = `${record}.${uniqueSuffix()}.copy`;
+      writeAtomically(copy, content, PRIVATE_FILE);
+      return [{ kind: 'content', path, isHead, expected: { copy, size: content.length } }];
+    }
+    default:
+      return [observation];
+  }
 }

@@ -1,30 +1,27 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { basename, isAbsolute, join } from 'node:path';
-import type { Environment } from '../base/environment.js';
+import type { Call } from '../base/call.js';
+import { startedNode } from '../base/call.js';
+import type { Check } from '../base/checks.js';
+import { isNeutral, passes } from '../base/checks.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { ancestors } from '../base/folders.js';
+import type { Dependencies } from '../base/inputs.js';
 import { PACKAGE_ROOT } from '../base/installation.js';
-import { INHERITED_NODE, startedNode } from '../base/node-variables.js';
-import type { SearchedFiles } from '../base/observation.js';
+import { INHERITED } from '../base/private-variables.js';
 import { fileSize, realPath } from '../base/stat.js';
 import type { Plan } from '../plan/plan.js';
 import { startupFolder } from '../settings/home.js';
-import type { Check } from './checks.js';
-import { isNeutral, passes } from './checks.js';
 
 /** A decision and all that it rested on. It may be replayed for as long as none of that has changed. */
-export interface LaunchRecord {
+export interface LaunchRecord extends Omit<Dependencies, 'observations'> {
   readonly root: string;
-  readonly node: string;
-  readonly variables: Readonly<Record<string, string | null>>;
   /** Arguments that call for a new decision, alone or before `=`. */
   readonly resolutionArgs: readonly string[];
   /** Options that name another folder to decide in. */
   readonly folderFlags: readonly string[];
   /** The real file of the global command that it is for. */
   readonly script: string | undefined;
-  /** It serves the folders below its own that have none of these files. Unset if it serves no other. */
-  readonly searched: SearchedFiles | undefined;
   readonly checks: readonly Check[];
   readonly plan: Plan;
   /** Damage elsewhere in a record makes a check fail. In the plan, only this shows it. */
@@ -34,7 +31,7 @@ export interface LaunchRecord {
 /** What tells one command's records from another's. `shims/launcher/main.sh` works out the same. */
 export interface RecordKey {
   readonly command: string;
-  readonly env: Environment;
+  readonly call: Call;
   /** Where all records are. */
   readonly folder: string;
   readonly name: string;
@@ -43,16 +40,12 @@ export interface RecordKey {
 }
 
 /** Calls from scripts see other variables, so they keep records of their own. So does each global command. */
-export function recordKey(
-  env: Environment,
-  cwd: string,
-  command: string,
-  [first]: readonly string[],
-): RecordKey {
+export function recordKey(call: Call, command: string, [first]: readonly string[]): RecordKey {
+  const { env, cwd } = call;
   const script = command === 'node' && first && mayBeGlobalCommand(first) ? first : undefined;
-  const isNested = env.COREPACK_ROOT || env[INHERITED_NODE];
+  const isNested = env.COREPACK_ROOT || env[INHERITED];
   const name = `.${command}${script ? `+${basename(script)}` : ''}${isNested ? '-nested' : ''}`;
-  return { command, env, folder: join(startupFolder(env, cwd), 'records'), name, script };
+  return { command, call, folder: join(startupFolder(env, cwd), 'records'), name, script };
 }
 
 /** A record's path, less its ending. It mirrors the project's, because the shim can build that without a program. */
@@ -74,17 +67,17 @@ export function recallPlan(
     const record = JSON.parse(
       readFileSync(`${recordPath(key, folders[depth] ?? '')}.json`, 'utf8'),
     ) as LaunchRecord;
-    const { searched } = record;
+    const { searched, nodeVersion } = record;
     const holds =
       record.root === PACKAGE_ROOT &&
-      record.node === startedNode(key.env).version &&
+      (nodeVersion === undefined || nodeVersion === startedNode(key.call).version) &&
       record.script === (key.script && realPath(key.script)) &&
       !affectsResolution([...record.resolutionArgs, ...(isMoved ? [] : record.folderFlags)], args) &&
-      Object.entries(record.variables).every(([name, value]) => (key.env[name] ?? null) === value) &&
+      Object.entries(record.variables).every(([name, value]) => (key.call.env[name] ?? null) === value) &&
       (searched
         ? folders.slice(0, depth).every((folder) => isNeutral(folder, searched))
         : depth === 0 && !isMoved) &&
-      record.checks.every((check) => passes(check, key.env));
+      record.checks.every((check) => passes(check, key.call));
     return holds && record.checksum === checksumOf(record.plan) ? record.plan : undefined;
   } catch {
     // Whatever is wrong with a record, deciding anew is right.

@@ -1,19 +1,21 @@
-import type { Environment } from '../base/environment.js';
-import type { Plan } from '../plan/plan.js';
-import { applySurroundings, nodeFor } from '../plan/plan.js';
+import type { Call } from '../base/call.js';
+import { startedNode } from '../base/call.js';
+import { realPath } from '../base/stat.js';
+import type { Launch } from '../plan/plan.js';
+import { applySurroundings } from '../plan/plan.js';
 
 /** Hands this process over to the planned program. `mayHost` is false if a script needs a Node started anew. */
-export async function run(
-  plan: Plan,
-  env: Environment,
-  userArgs: readonly string[],
-  mayHost: boolean,
-): Promise<void> {
+export async function run({ plan, args: own }: Launch, call: Call, mayHost: boolean): Promise<void> {
   const { target } = plan;
-  const args = [...plan.args, ...userArgs];
+  const args = [...plan.args, ...own];
   applySurroundings(plan, process.env);
-  if (mayHost && target.kind === 'script' && nodeFor(target, env) === process.execPath)
-    return (await import('../loader/script.js')).runScript(target, args, env);
+  if (mayHost && target.kind === 'script' && isThisNode(target.node, call))
+    return (await import('../loader/script.js')).runScript(target, args, call.env);
   const { becomeProgram, commandLine } = await import('./native.js');
-  return becomeProgram([...commandLine(target, env), ...args]);
+  return becomeProgram([...commandLine(plan, call), ...args]);
+}
+
+function isThisNode(node: string | undefined, call: Call): boolean {
+  const { file, command } = startedNode(call);
+  return (!node || node === command ? file : realPath(node)) === process.execPath;
 }

@@ -1,11 +1,10 @@
 import { dirname, join, relative, sep } from 'node:path';
 import { PackbridgeError, redact } from '../base/error.js';
-import { isInside } from '../base/folders.js';
+import { isInside, isInstalledPackage } from '../base/folders.js';
 import type { Inputs } from '../base/inputs.js';
 import { dig } from '../base/json.js';
 import { plainText } from '../base/text.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
-import { isInstalledPackage } from '../project/manifest.js';
 import type { Project } from '../project/project.js';
 import type { Spec } from '../project/spec.js';
 import { formatReference } from '../project/spec.js';
@@ -20,15 +19,14 @@ export interface Lock {
 
 /** The nearest lock. One above the pinned manifest and its workspace belongs to another project, unless `pinFolder` is up there too. */
 export async function findLock(
-  { inputs, cwd }: Context,
-  project: Project,
-  pinFolder: string,
+  { inputs, project }: Context & { project: Project },
+  pinFolder?: string,
 ): Promise<Lock | undefined> {
   const top = (project.lockedWorkspace ?? project.pinned)?.folder;
-  for (const folder of inputs.searchUp(cwd, { [LOCK_FILE]: [] })) {
+  for (const folder of inputs.searchUp({ [LOCK_FILE]: [] })) {
     const lock = isInstalledPackage(folder) ? undefined : await readLock(inputs, join(folder, LOCK_FILE));
     if (lock) return lock;
-    if (top && isInside(folder, top) && isInside(folder, pinFolder)) break;
+    if (top && isInside(folder, top) && isInside(folder, pinFolder ?? folder)) break;
   }
   return undefined;
 }
@@ -38,7 +36,10 @@ export function belongsToProject(
   { project, projectFolders }: Context & { project: Project },
   { path }: Lock,
 ): boolean {
-  return isInside(project.lockedWorkspace?.folder ?? projectFolders.at(-1) ?? '', path);
+  return isInside(
+    project.lockedWorkspace?.folder ?? project.pinned?.folder ?? projectFolders().at(-1) ?? '',
+    path,
+  );
 }
 
 export async function readLock(inputs: Inputs, path: string): Promise<Lock | undefined> {

@@ -2,7 +2,6 @@ import { join, posix, relative, sep } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { hasCode } from '../base/error.js';
 import type { Hash } from '../base/hash.js';
-import { Inputs } from '../base/inputs.js';
 import { hashOfIntegrity } from '../base/integrity.js';
 import { dig, digString, isObject } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
@@ -95,9 +94,9 @@ export async function readLockedRuntime(
     : undefined;
 }
 
-/** These lie far down the file, and check only what is downloaded or found, so no record watches them. */
+/** These lie too far down the file for a record to keep a copy. */
 async function archiveHashes(context: Context, path: string, id: string): Promise<Record<string, Hash>> {
-  const text = new Inputs({}).text(path, LIMITS.lockfileBytes);
+  const text = plainText(context.inputs.readLarge(path, LIMITS.lockfileBytes) ?? Buffer.alloc(0));
   const keys = ['packages', id];
   const block = narrow(text.slice(mainDocumentStart(text) ?? 0), keys);
   const data = block.text.includes('variants') ? await parseOrWarn(context, path, block.text, id) : undefined;

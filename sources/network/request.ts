@@ -51,7 +51,7 @@ export async function request<Result>(
   const { context } = network;
   const signal = wanted.signal ?? context.signal;
   assertOnline(network, wanted.url);
-  context.inputs.repeatable = false;
+  context.inputs.forbidRecord('it made a request');
 
   for (let retry = 0; ; retry++) {
     try {

@@ -15,7 +15,7 @@ export async function autoPin(
   cached: Cached,
 ): Promise<void> {
   const { project, settings } = session;
-  if (!settings.projectSpec || reason.kind === 'requested' || project.manifests.length === 0) return;
+  if (!settings.projectSpec || reason.kind === 'requested' || project.manifests().length === 0) return;
   // The lock names the release already, and a new pin would put it out of date.
   if (reason.path?.endsWith(LOCK_FILE)) return;
   const pin = pinOf(session);

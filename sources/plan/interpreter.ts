@@ -1,19 +1,17 @@
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
-import { readHead } from '../base/observation.js';
 
 const HEAD_BYTES = 4096;
-const ELF_MAGIC = 0x7f454c46;
-const MACH_O_MAGICS = [0xcffaedfe, 0xcafebabe];
+export const ELF_MAGIC = 0x7f454c46;
 const PT_INTERP = 3;
 
 /** Refuses a program whose loader is missing. The system would only say that the program itself is, or Node would abort. */
 export function assertLoadable(inputs: Inputs, file: string): void {
-  const loader = IS_WINDOWS ? undefined : interpreterOf(file);
-  if (!loader || inputs.size(loader) !== undefined) return;
+  const loader = IS_WINDOWS ? undefined : interpreterOf(inputs, file);
+  if (!loader || inputs.isFile(loader)) return;
   // An emulator may supply a loader that the file system does not show.
-  if (loader === interpreterOf(process.execPath)) return;
+  if (loader === interpreterOf(inputs, inputs.ownNode().file)) return;
   throw new PackbridgeError(
     'LAUNCH_FAILED',
     `${file} cannot be started: it needs ${loader}, which this system lacks.`,
@@ -21,21 +19,9 @@ export function assertLoadable(inputs: Inputs, file: string): void {
   );
 }
 
-/** Whether the system runs a file by itself. A script without `#!` needs a shell, which only `spawn` provides. */
-export function isExecutableFormat(file: string): boolean {
+function interpreterOf(inputs: Inputs, file: string): string | undefined {
   try {
-    const head = readHead(file, 4);
-    return (
-      head.toString('latin1', 0, 2) === '#!' || [ELF_MAGIC, ...MACH_O_MAGICS].includes(head.readUInt32BE(0))
-    );
-  } catch {
-    return false;
-  }
-}
-
-function interpreterOf(file: string): string | undefined {
-  try {
-    const head = readHead(file, HEAD_BYTES);
+    const head = inputs.readLarge(file, Number.POSITIVE_INFINITY, HEAD_BYTES) ?? Buffer.alloc(0);
     return head.readUInt32BE(0) === ELF_MAGIC
       ? elfInterpreter(head)
       : /^#![ \t]*(\/\S+)/.exec(head.toString())?.[1];

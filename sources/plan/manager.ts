@@ -3,10 +3,11 @@ import { hasCode } from '../base/error.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import type { Entry } from '../cache/entry.js';
 import { fileOf } from '../cache/entry.js';
-import { manifestsWith } from '../project/manifest.js';
 import { toolManifests } from '../project/project.js';
 import type { ManagerResolution } from '../resolve/manager.js';
-import { inheritedVersion, resolveManager } from '../resolve/manager.js';
+import { resolveManager } from '../resolve/manager.js';
+import type { ReadyNode } from '../resolve/node.js';
+import { chooseNode, prepareNode } from '../resolve/node.js';
 import { provide } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
@@ -15,13 +16,11 @@ import { warn } from '../settings/context.js';
 import type { Invocation } from '../tools/invocation.js';
 import type { Tool } from '../tools/tool.js';
 import { findTool, lineOf } from '../tools/tool.js';
-import type { ChosenNode } from './chosen-node.js';
-import { nodeVersion, provideNode, resolveNode, scriptOn } from './chosen-node.js';
-import { nodeSurroundings } from './node-surroundings.js';
+import { nodeSurroundings, scriptOn, warnIfShadowed } from './node-surroundings.js';
 import type { Plan, Surroundings } from './plan.js';
 import { joinSurroundings } from './plan.js';
 import type { Planned, Wanted } from './planned.js';
-import { localTarget } from './runtime.js';
+import { localTarget, namedOnCommandLine } from './runtime.js';
 
 /** Resolves and installs a manager and its Node, and says how to start them. */
 export async function planManager(
@@ -29,33 +28,34 @@ export async function planManager(
   { command, spec }: Wanted,
   invocation: Invocation,
 ): Promise<Planned> {
-  const { settings, inputs } = session;
+  const { settings } = session;
   const tool = findTool(spec.name);
-  const runtime = await resolveNode(session);
-  const resolution = await resolveManager(session, spec, nodeVersion(session, runtime), invocation);
-  const node = await provideNode(session, runtime);
+  const chosen = await chooseNode(session);
+  const resolution = await resolveManager(session, spec, chosen, invocation);
+  const node = await prepareNode(session, chosen);
+  warnIfShadowed(session, node);
   const { release, local } = resolution;
   const cached = local ? undefined : await provide(session, resolution, 'any-cache');
-  if (settings.autoPin) inputs.folderDependent = true;
   if (cached && settings.autoPin && !invocation.projectIndependent)
     await (await import('./auto-pin.js')).autoPin(session, resolution, cached);
 
   const env = {
     ...settings.exported,
     COREPACK_ROOT: PACKAGE_ROOT,
-    ...(spec.kind !== 'any' &&
-      inheritedVersion(session, local ? { ...release, version: spec.value } : release)),
     ...(overridesProject(session, resolution) && tool?.relax),
   };
   const surroundings = joinSurroundings(
     // With our launchers on PATH, a script finds its manager whether or not `enable` was run.
     { env, path: tool ? [distFile('bin', tool.name)] : [] },
-    nodeSurroundings(session, node, release),
+    nodeSurroundings(session, node, {
+      manager: release,
+      named: await namedOnCommandLine(session, spec, resolution),
+    }),
     await toolSurroundings(session),
   );
   const start = cached
     ? startOf(session, cached.entry, command, node)
-    : { target: localTarget(resolution), args: tool?.commands[command] ?? [] };
+    : { target: localTarget(release.name, resolution), args: tool?.commands[command] ?? [] };
   return {
     plan: { ...surroundings, ...start },
     resolution,
@@ -66,10 +66,7 @@ export async function planManager(
 
 /** Corepack does not read these declarations, so what is wrong with one must not stop a manager. */
 async function toolSurroundings(session: Session): Promise<Surroundings> {
-  const { inputs, project, settings } = session;
-  inputs.noteSearch(manifestsWith('"packbridge"'));
-  const declaresAny =
-    settings.projectSpec && toolManifests(project).some(({ data }) => data.packbridge !== undefined);
+  const declaresAny = session.settings.projectSpec && toolManifests(session.project).length > 0;
   try {
     return { env: {}, path: declaresAny ? await (await import('./tool.js')).toolFolders(session) : [] };
   } catch (error) {
@@ -83,7 +80,7 @@ function startOf(
   session: Session,
   entry: Entry,
   command: string,
-  node: ChosenNode,
+  node: ReadyNode,
 ): Pick<Plan, 'target' | 'args'> {
   const { file, args } = fileOf(entry, command);
   if (entry.kind === 'executable') return { target: { kind: 'executable', file }, args };

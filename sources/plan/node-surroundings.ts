@@ -1,28 +1,21 @@
 import { dirname, join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { IS_WINDOWS, spelled } from '../base/environment.js';
-import { distFile } from '../base/installation.js';
-import { nodePrefix } from '../base/installed-node.js';
 import { dig } from '../base/json.js';
-import type { NodeProgram } from '../base/node-variables.js';
-import {
-  formatNodeProgram,
-  HOST_NODE,
-  INHERITED_NODE,
-  INSTALLED,
-  parseNodeProgram,
-} from '../base/node-variables.js';
+import type { Inheritance } from '../base/private-variables.js';
+import { INHERITED } from '../base/private-variables.js';
+import type { ScriptFiles } from '../loader/script.js';
 import type { Manifest } from '../project/manifest.js';
-import { manifestsWith } from '../project/manifest.js';
 import type { Release } from '../registry/release.js';
+import type { ChosenNode, ReadyNode } from '../resolve/node.js';
+import { shadowingNode } from '../resolve/node.js';
+import { INHERITED_REASON, inheritance } from '../resolve/request.js';
 import type { Session } from '../resolve/session.js';
+import { warn } from '../settings/context.js';
+import { nodePrefix } from '../settings/npm-package.js';
 import { npmLocations } from '../settings/npm-prefix.js';
-import { holdsSecret } from '../settings/origin.js';
-import { BUNDLED } from '../tools/bundled.js';
-import { lineOf } from '../tools/tool.js';
-import type { ChosenNode } from './chosen-node.js';
-import { followsNodePins } from './chosen-node.js';
-import type { Surroundings } from './plan.js';
+import { lineOf, NODE } from '../tools/tool.js';
+import type { Script, Surroundings } from './plan.js';
 
 /** npm 11.2 began to warn of the first, and node-gyp 11 reads the second. */
 const NODEDIR = 'npm_config_nodedir';
@@ -39,72 +32,84 @@ export function npmVariables(session: Session): Surroundings['env'] {
   return { npm_config_prefix: prefix, npm_config_globalconfig: globalconfig };
 }
 
-export function hostVariable({ inputs }: Session): Surroundings['env'] {
-  const inherited = inputs.variable(HOST_NODE);
-  const host = inherited && inputs.size(inherited) ? inherited : process.execPath;
-  inputs.size(host);
-  return { [HOST_NODE]: host };
-}
-
 /**
- * What makes a program and all its scripts use a chosen Node, with its npm and its headers, wherever they go.
- * `manager` is the one that is being started, if any.
+ * What makes a program and all its scripts use a Node, with its npm and its headers, wherever they go. `manager` is the
+ * one that is being started, if any, and `named` the versions that its command line has.
  */
 export function nodeSurroundings(
   session: Session,
-  node: ChosenNode,
-  manager?: Pick<Release, 'name' | 'version'>,
+  { isFollowed, scope, program, addedToPath }: ReadyNode,
+  { manager, named }: { manager?: Pick<Release, 'name' | 'version'>; named?: Inheritance['named'] } = {},
 ): Surroundings {
-  if (!node.file && !followsNodePins(session)) return { env: {}, path: [] };
-  const outer = parseNodeProgram(session.inputs.variable(INHERITED_NODE));
-  const dropPath = outer && dirname(outer.file);
-  const headers = headerVariables(session, node.file, outer, manager);
-  if (!node.file)
-    return { env: { ...headers, [INHERITED_NODE]: node.isPinned ? INSTALLED : null }, path: [], dropPath };
-
+  const inherited = inheritedVariable(session, {
+    named,
+    ...(isFollowed && { node: { scope, program, addedToPath } }),
+  });
+  if (!isFollowed) return { env: inherited, path: [] };
   const isOldYarn = manager && lineOf(manager.name, manager.version)?.ignoresNpmVariables;
   const env = {
-    ...hostVariable(session),
-    ...(isOldYarn ? prefixVariable(session) : npmVariables(session)),
-    ...headers,
-    [INHERITED_NODE]: formatNodeProgram({ version: node.version, file: node.file }),
+    ...(program && (isOldYarn ? prefixVariable(session) : npmVariables(session))),
+    ...headerVariables(session, program?.file, manager),
+    ...inherited,
   };
-  // Our launchers come before the distribution's own `npm` and `corepack`, which would write into the cache.
-  return { env, path: [distFile('bin', BUNDLED), dirname(node.file)], dropPath };
+  return { env, path: addedToPath, dropPath: inheritance(session).node?.addedToPath };
+}
+
+/** Adds to what this call has inherited. With nothing to add, the variable is left as it is. */
+export function inheritedVariable(session: Session, { node, named }: Inheritance): Surroundings['env'] {
+  if (!node && !named) return {};
+  const outer = inheritance(session);
+  return { [INHERITED]: JSON.stringify({ node: node ?? outer.node, named: { ...outer.named, ...named } }) };
+}
+
+/** How to start a script on a Node. */
+export function scriptOn(
+  { inputs }: Session,
+  { isFollowed, program }: ReadyNode,
+  files: ScriptFiles,
+): Script {
+  return {
+    kind: 'script',
+    ...files,
+    node: isFollowed ? (program?.file ?? inputs.installed(NODE.name)) : undefined,
+  };
+}
+
+/** Says so if a Node that the user asked for will not reach a manager's scripts. */
+export function warnIfShadowed(session: Session, node: ChosenNode): void {
+  const isAsked = node.reason.kind === 'requested' && node.reason.text !== INHERITED_REASON;
+  const shadow = isAsked && shadowingNode(session, node);
+  if (shadow) warn(session, `${shadow.message} ${shadow.remedy}`);
 }
 
 /** Points node-gyp at a Node's own headers, and away from those of an outer script's Node. */
 export function headerVariables(
   session: Session,
   file: string | undefined,
-  outer?: NodeProgram,
   manager?: Pick<Release, 'name' | 'version'>,
 ): Surroundings['env'] {
   const { inputs } = session;
-  const given = [NODEDIR, PACKAGE_NODEDIR].map((name) => inputs.variable(spelled(name)));
+  const outer = inheritance(session).node?.program;
+  const given = [NODEDIR, PACKAGE_NODEDIR].map((name) => inputs.env[spelled(name)]);
   if (given.some((value) => value && value !== (outer && nodePrefix(outer.file)))) return {};
   const folder = file && nodePrefix(file);
-  const hasHeaders =
-    folder && !IS_WINDOWS && inputs.size(join(folder, 'include', 'node', 'node.h')) !== undefined;
+  const hasHeaders = folder && !IS_WINDOWS && inputs.isFile(join(folder, 'include', 'node', 'node.h'));
   const nodedir = hasHeaders && !buildsForAnother(session) ? folder : null;
   const warnsOfNodedir = !manager || (manager.name === 'npm' && satisfies(manager.version, '>=11.2.0'));
   return { [NODEDIR]: warnsOfNodedir ? null : nodedir, [PACKAGE_NODEDIR]: nodedir };
 }
 
 /** `nodedir` outranks `--target`, so an addon for Electron would silently be built for Node. */
-function buildsForAnother({ inputs, project, projectFolders }: Session): boolean {
-  inputs.noteSearch({ ...manifestsWith(...OTHER_RUNTIMES.map((name) => `"${name}"`)), '.npmrc': [] });
-  const isSetIn = (folder: string): boolean => {
-    const lines = inputs.lines(join(folder, '.npmrc'), BUILD_TARGETS);
-    if (holdsSecret(lines)) inputs.repeatable = false;
-    return new RegExp(`^\\s*(${BUILD_TARGETS.join('|')})\\s*=`, 'm').test(lines);
-  };
+function buildsForAnother({ inputs, env, project }: Session): boolean {
+  const setting = new RegExp(`^\\s*(${BUILD_TARGETS.join('|')})\\s*=`, 'm');
   const dependsOn = ({ data }: Manifest, name: string): boolean =>
     Boolean(dig(data, 'devDependencies', name) ?? dig(data, 'dependencies', name));
   return (
-    ['target', 'runtime', 'disturl'].some((key) => inputs.variable(spelled(`npm_config_${key}`))) ||
-    project.manifests.some((manifest) => OTHER_RUNTIMES.some((name) => dependsOn(manifest, name))) ||
-    projectFolders.some(isSetIn)
+    ['target', 'runtime', 'disturl'].some((key) => env[spelled(`npm_config_${key}`)]) ||
+    OTHER_RUNTIMES.some((name) =>
+      project.manifests(`"${name}"`).some((manifest) => dependsOn(manifest, name)),
+    ) ||
+    project.files('.npmrc').some((path) => setting.test(inputs.lines(path, BUILD_TARGETS)))
   );
 }
 
@@ -112,7 +117,7 @@ function buildsForAnother({ inputs, project, projectFolders }: Session): boolean
 function prefixVariable(session: Session): Surroundings['env'] {
   const { globalconfig } = npmLocations(session);
   const prefix = dirname(dirname(globalconfig));
-  return session.inputs.size(globalconfig) && globalconfig === join(prefix, 'etc', 'npmrc')
+  return session.inputs.isFile(globalconfig) && globalconfig === join(prefix, 'etc', 'npmrc')
     ? { PREFIX: prefix }
     : {};
 }

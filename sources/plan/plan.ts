@@ -1,8 +1,7 @@
 import { delimiter } from 'node:path';
-import type { Environment } from '../base/environment.js';
 import { spelled } from '../base/environment.js';
 import { distFile } from '../base/installation.js';
-import { startedNode } from '../base/node-variables.js';
+import { withoutAdded } from '../base/private-variables.js';
 import type { ScriptFiles } from '../loader/script.js';
 
 /** Everything that was decided about a launch, as plain data that a record can hold. */
@@ -24,8 +23,8 @@ export interface Surroundings {
   readonly env: Readonly<Record<string, string | null>>;
   /** Folders to put first on PATH. */
   readonly path: readonly string[];
-  /** A folder to take off PATH: that of a Node which an outer script put there. */
-  readonly dropPath?: string | undefined;
+  /** Folders to take off PATH first: those that an outer call put there for its Node. */
+  readonly dropPath?: readonly string[] | undefined;
 }
 
 export interface Program {
@@ -35,7 +34,7 @@ export interface Program {
 
 export interface Script extends ScriptFiles {
   readonly kind: 'script';
-  /** The project's own Node. Without one, the script runs on the one on PATH. */
+  /** The chosen Node. Without one, the script runs on whichever Node is started, as under Corepack. */
   readonly node?: string | undefined;
 }
 
@@ -50,29 +49,24 @@ export function scriptArguments({ file, bundle = '' }: Script): string[] {
   return [distFile('script-host.js'), file, bundle];
 }
 
-/** The Node that a script runs on: its own, or the one that PATH gave, which may have handed over to this one. */
-export function nodeFor({ node }: Script, env: Environment): string {
-  return node ?? startedNode(env).file;
-}
-
 /** Changes an environment as a plan says. */
 export function applySurroundings(
-  { env, path, dropPath }: Surroundings,
+  { env, path, dropPath = [] }: Surroundings,
   target: Record<string, string | undefined>,
 ): void {
   for (const [name, value] of Object.entries(env)) {
     if (value === null) delete target[spelled(name)];
     else target[spelled(name)] = value;
   }
-  if (path.length === 0 && !dropPath) return;
-  const kept = target.PATH ? target.PATH.split(delimiter).filter((folder) => folder !== dropPath) : [];
-  target.PATH = [...path, ...kept].join(delimiter);
+  if (path.length + dropPath.length === 0) return;
+  const kept = withoutAdded(target.PATH ?? '', dropPath);
+  target.PATH = [...path, ...(kept ? [kept] : [])].join(delimiter);
 }
 
 export function joinSurroundings(...parts: readonly Surroundings[]): Surroundings {
   return {
     env: Object.assign({}, ...parts.map(({ env }) => env)),
     path: parts.flatMap(({ path }) => path).filter((folder) => !folder.includes(delimiter)),
-    dropPath: parts.find(({ dropPath }) => dropPath)?.dropPath,
+    dropPath: parts.flatMap(({ dropPath = [] }) => dropPath),
   };
 }

@@ -1,7 +1,7 @@
 import type { Entry } from '../cache/entry.js';
 import type { Spec } from '../project/spec.js';
 import { parseSpec } from '../project/spec.js';
-import type { Resolution } from '../resolve/resolution.js';
+import type { RuntimeResolution } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
 import { toolOfCommand } from '../tools/tool.js';
 import type { Plan } from './plan.js';
@@ -15,11 +15,11 @@ export interface Wanted {
 
 export interface Planned {
   readonly plan: Plan;
-  /** What was chosen, and why. Unset for a program that was on PATH anyway. */
-  readonly resolution?: Resolution | undefined;
+  /** What was chosen, and why. */
+  readonly resolution?: RuntimeResolution | undefined;
   /** The cache entries that it uses. */
   readonly entries: readonly Entry[];
-  /** Arguments that could lead to another plan. Unset if this one is no good for any others. */
+  /** Arguments that could lead to another plan. `undefined`: do not record this plan. `[]`: it holds for any. */
   readonly resolutionArgs: readonly string[] | undefined;
 }
 

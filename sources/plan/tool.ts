@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { IS_WINDOWS } from '../base/environment.js';
-import { hasCode, PackbridgeError } from '../base/error.js';
+import { hasCode } from '../base/error.js';
 import { makeFolder, writeAtomically, writeFailure } from '../base/files.js';
 import { fingerprint } from '../base/hasher.js';
 import { distFile } from '../base/installation.js';
@@ -9,24 +9,21 @@ import { fileOf } from '../cache/entry.js';
 import { TOOL_COMMAND_FOLDER } from '../cache/entry-folder.js';
 import { findCached } from '../cache/lookup.js';
 import { writableRoot } from '../install/writable-root.js';
-import { TOOL_LAUNCHERS } from '../launch/housekeeping.js';
-import type { ToolDeclaration } from '../project/tool-declarations.js';
 import { readTools } from '../project/tool-declarations.js';
 import { resolveTool } from '../resolve/project-tool.js';
 import { provide } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
-import type { Session, SessionOptions } from '../resolve/session.js';
-import { withSession } from '../resolve/session.js';
-import { STARTUP_FOLDER } from '../settings/home.js';
+import type { Session } from '../resolve/session.js';
+import { STARTUP_FOLDER, TOOL_LAUNCHERS } from '../settings/home.js';
 import { renderCmdLine } from '../shims/cmd-file.js';
-import type { Launch } from './plan.js';
 
-/** The folders that give scripts a project's tools. One that is not cached gets a launcher that fetches it. */
-export async function toolFolders(session: Session): Promise<string[]> {
+/**
+ * The folders that give scripts a project's tools. One that is not cached gets a launcher that fetches it. With
+ * `followsFolder`, every tool gets a launcher, which goes by the folder that it is called in.
+ */
+export async function toolFolders(session: Session, followsFolder = false): Promise<string[]> {
   const folders: string[] = [];
   for (const declaration of readTools(session.project)) {
-    // With no pinned manifest, any nearer one may start another project, which lacks these tools.
-    if (!session.project.pinned) session.inputs.noteSearch({ 'package.json': [] });
     // What keeps a tool from running is said when it is called.
     const cached = await resolveTool(session, declaration)
       .then(({ release }) => findCached(session, release))
@@ -36,27 +33,12 @@ export async function toolFolders(session: Session): Promise<string[]> {
           : Promise.reject(error),
       );
     folders.push(
-      cached ? join(cached.entry.folder, TOOL_COMMAND_FOLDER) : await writeLauncher(session, declaration),
+      cached && !followsFolder
+        ? join(cached.entry.folder, TOOL_COMMAND_FOLDER)
+        : writeLauncher(session, declaration.name, followsFolder ? '.' : declaration.manifest.folder),
     );
   }
   return folders;
-}
-
-/** What such a launcher starts, with the declaring folder, the tool's name and its arguments. */
-export async function launchTool(
-  options: SessionOptions,
-  [folder, name = '', ...args]: readonly string[],
-): Promise<Launch> {
-  const { file } = await withSession({ ...options, folder }, async (session) => {
-    const tool = await provideTool(session, name);
-    if (tool) return tool;
-    throw new PackbridgeError(
-      'LAUNCH_FAILED',
-      `${folder} no longer declares ${name}.`,
-      'Start the script again.',
-    );
-  });
-  return { plan: { target: { kind: 'executable', file }, args: [], env: {}, path: [] }, args };
 }
 
 /** Downloads the project's tool of that name, if it declares one. */
@@ -70,8 +52,8 @@ export async function provideTool(
   return { resolution, file: fileOf((await provide(session, resolution, 'any-cache')).entry, name).file };
 }
 
-async function writeLauncher(session: Session, { name, manifest }: ToolDeclaration): Promise<string> {
-  const words = [process.execPath, distFile('project-tool.js'), manifest.folder, name];
+function writeLauncher(session: Session, name: string, project: string): string {
+  const words = [session.inputs.ownNode().file, distFile('project-tool.js'), project, name];
   const folder = join(
     writableRoot(session, 'any-cache').root,
     STARTUP_FOLDER,
@@ -89,6 +71,6 @@ async function writeLauncher(session: Session, { name, manifest }: ToolDeclarati
   } catch (error) {
     throw writeFailure(path, error);
   }
-  for (const file of [path, process.execPath]) session.inputs.size(file);
+  session.inputs.isFile(path);
   return folder;
 }

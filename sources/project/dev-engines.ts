@@ -5,7 +5,7 @@ import { dig, digString } from '../base/json.js';
 import { type Context, warn } from '../settings/context.js';
 import { pureRuntime } from '../tools/tool.js';
 import type { Manifest } from './manifest.js';
-import { formatSpec, parseSpec, type Spec } from './spec.js';
+import { formatSpec, parseVersion, type Spec } from './spec.js';
 
 export type FieldPath = readonly (string | number)[];
 
@@ -98,7 +98,7 @@ function parseEntry(entry: unknown, where: string, field: string): Spec {
   const name = digString(entry, 'name');
   const version = dig(entry, 'version') ?? '';
   if (name && !name.includes('@') && typeof version === 'string') {
-    const spec = parseSpec(`${name}@${version}`, where);
+    const spec = parseVersion(name, version.trim(), where);
     if (spec.kind !== 'tag' || field === 'runtime' || pureRuntime(name)) return spec;
   }
   throw new PackbridgeError(

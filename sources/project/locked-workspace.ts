@@ -16,7 +16,7 @@ export async function findLockedWorkspace(
   inputs: Inputs,
   member: string,
 ): Promise<LockedWorkspace | undefined> {
-  const folder = [...ancestors(member)].find((above) => inputs.size(join(above, LOCK_FILE)) !== undefined);
+  const folder = [...ancestors(member)].find((above) => inputs.isFile(join(above, LOCK_FILE)));
   if (folder === undefined || folder === member) return undefined;
   const root = await (await import('./workspace.js')).workspaceRoot(inputs, member);
   return isInside(root, folder) ? { folder, manifest: await readManifest(inputs, folder) } : undefined;

@@ -1,9 +1,9 @@
 import { dirname, extname, join } from 'node:path';
+import type { SearchedFiles } from '../base/checks.js';
 import { PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
 import { isObject, type JsonObject } from '../base/json.js';
 import { assertNesting, isStackOverflow, tooDeep } from '../base/nesting.js';
-import type { SearchedFiles } from '../base/observation.js';
 import { type DecodedText, decodeText, doubleByteReadings } from '../base/text.js';
 
 export interface Manifest {
@@ -15,10 +15,21 @@ export interface Manifest {
 
 export const MANIFEST_NAMES = ['package.json', 'package.json5', 'package.yaml'];
 
-/** For a search that cares only about manifests with one of the words. An escape could spell any of them. */
+/** A JSON escape could spell any word. */
+const ESCAPE = '\\u';
+
+/** For a search that cares only about manifests with one of the words, or without words about all. */
 export function manifestsWith(...words: string[]): SearchedFiles {
-  const [json = '', ...others] = MANIFEST_NAMES;
-  return { [json]: [...words, '\\u'], ...Object.fromEntries(others.map((name) => [name, []])) };
+  return {
+    'package.json': words.length > 0 ? [...words, ESCAPE] : [],
+    'package.json5': [],
+    'package.yaml': [],
+  };
+}
+
+/** Whether such a search would look at a manifest. */
+export function mentions({ path, content }: Manifest, words: readonly string[]): boolean {
+  return !path.endsWith('.json') || [...words, ESCAPE].some((word) => content.text.includes(word));
 }
 
 /** Reads the manifest in a folder, if it has one. A broken one is an error, never taken for absent. */
@@ -46,11 +57,6 @@ export async function parseManifest(path: string, text: string): Promise<JsonObj
     `${path} does not hold an object.`,
     'The smallest manifest is {}.',
   );
-}
-
-/** Whether a folder belongs to an installed package, whose pins are its author's business and not ours. */
-export function isInstalledPackage(folder: string): boolean {
-  return /[\\/]node_modules(?:[\\/](?!\.(?!store[\\/]))|$)/.test(folder);
 }
 
 async function firstThatParses(

@@ -5,10 +5,10 @@ import { hasPin, type Project } from './project.js';
 import { workspaceRoot } from './workspace.js';
 
 /** The manifest that a new pin belongs in: the nearest, or its workspace's root, or a new one here. */
-export async function choosePinTarget({ inputs, cwd }: Context, project: Project): Promise<Manifest> {
+export async function choosePinTarget({ inputs }: Context, project: Project): Promise<Manifest> {
   if (project.failure) throw project.failure;
-  const [nearest] = project.manifests;
+  const [nearest] = project.manifests();
   if (nearest && hasPin(nearest)) return nearest;
-  const root = await workspaceRoot(inputs, nearest?.folder ?? cwd);
+  const root = await workspaceRoot(inputs, nearest?.folder ?? inputs.cwd);
   return (await readManifest(inputs, root)) ?? blankManifest(root);
 }

@@ -1,53 +1,90 @@
 import { join } from 'node:path';
 import { hasCode, type PackbridgeError } from '../base/error.js';
+import { isInstalledPackage } from '../base/folders.js';
 import type { Inputs } from '../base/inputs.js';
 import { dig } from '../base/json.js';
 import { findLockedWorkspace, type LockedWorkspace } from './locked-workspace.js';
-import { isInstalledPackage, type Manifest, manifestsWith, readManifest } from './manifest.js';
+import { type Manifest, manifestsWith, mentions, readManifest } from './manifest.js';
 
-/** What lies between a folder and the nearest pin. */
+/** What lies between the working folder and the nearest pin. */
 export interface Project {
-  /** The folders looked in, nearest first. */
-  readonly searched: string[];
-  /** The nearest manifest, and each further one up to the pin or the workspace root. */
-  readonly manifests: readonly Manifest[];
+  /** The manifest that pins a manager. */
   readonly pinned: Manifest | undefined;
   /** Set if `pinned` is a member of a workspace that has a lock. */
   readonly lockedWorkspace?: LockedWorkspace | undefined;
   /** Why the search stopped early. Kept, not thrown, since `enable` and `cache clean` need no project. */
   readonly failure: PackbridgeError | undefined;
+  /** Where the search stopped, unless it reached the root. */
+  readonly top: string | undefined;
+  /**
+   * The nearest manifest, and each further one up to the pin or the workspace root. With words, only those that have
+   * one in their text: a launch record can then serve the packages of a workspace that have none.
+   */
+  manifests(...words: string[]): readonly Manifest[];
+  /** The files of that name beside those manifests. */
+  files(name: string): readonly string[];
 }
 
-export async function locateProject(inputs: Inputs, cwd: string): Promise<Project> {
-  const searched: string[] = [];
-  const manifests: Manifest[] = [];
-  for (const folder of inputs.searchUp(cwd, manifestsWith('packageManager'))) {
+export async function locateProject(inputs: Inputs): Promise<Project> {
+  const found: Manifest[] = [];
+  for (const folder of inputs.searchUp(manifestsWith('packageManager'))) {
     if (isInstalledPackage(folder)) continue;
-    searched.push(folder);
     try {
       const manifest = await readManifest(inputs, folder);
-      if (manifest) manifests.push(manifest);
+      if (manifest) found.push(manifest);
       if (manifest && hasPin(manifest)) {
         const lockedWorkspace = await findLockedWorkspace(inputs, folder);
-        return { searched, manifests, pinned: manifest, lockedWorkspace, failure: undefined };
+        return {
+          pinned: manifest,
+          lockedWorkspace,
+          failure: undefined,
+          top: folder,
+          ...accessTo(inputs, found, true),
+        };
       }
     } catch (failure) {
       if (!hasCode(failure, 'MANIFEST_INVALID', 'FILE_UNREADABLE', 'LIMIT_EXCEEDED')) throw failure;
-      return { searched, manifests, pinned: undefined, failure };
+      return { pinned: undefined, failure, top: folder, ...accessTo(inputs, found, true) };
     }
   }
-  const root = manifests.findIndex((manifest) => isWorkspaceRoot(inputs, manifest));
+  return { pinned: undefined, failure: undefined, top: undefined, ...accessTo(inputs, found, false) };
+}
+
+/** `found` are all the manifests that the search saw. `hasTop` says that the project ends with the last of them. */
+function accessTo(
+  inputs: Inputs,
+  found: readonly Manifest[],
+  hasTop: boolean,
+): Pick<Project, 'manifests' | 'files'> {
+  const all = (): readonly Manifest[] => {
+    inputs.searchUp(manifestsWith());
+    if (hasTop) return found;
+    const root = found.findIndex((manifest) => isWorkspaceRoot(inputs, manifest));
+    return found.slice(0, Math.max(root, 0) + 1);
+  };
+  // Without a pin, any manifest on the way changes where the project ends. That matters only if there is a match.
+  const inProject = (matches: readonly Manifest[]): readonly Manifest[] =>
+    hasTop || matches.length === 0 ? matches : all().filter((manifest) => matches.includes(manifest));
   return {
-    searched,
-    manifests: manifests.slice(0, Math.max(root, 0) + 1),
-    pinned: undefined,
-    failure: undefined,
+    manifests(...words) {
+      if (words.length === 0) return all();
+      inputs.searchUp(manifestsWith(...words));
+      return inProject(found.filter((manifest) => mentions(manifest, words)));
+    },
+    files(name) {
+      inputs.searchUp({ [name]: [] });
+      const beside = found.filter(({ folder }) => inputs.isFile(join(folder, name)));
+      return inProject(beside).map(({ folder }) => join(folder, name));
+    },
   };
 }
 
-/** The manifests that may declare tools, the nearest first. */
+/** The manifests that declare tools, the nearest first. */
 export function toolManifests({ manifests, lockedWorkspace }: Project): readonly Manifest[] {
-  return lockedWorkspace?.manifest ? [...manifests, lockedWorkspace.manifest] : manifests;
+  return [
+    ...manifests('"packbridge"'),
+    ...(lockedWorkspace?.manifest ? [lockedWorkspace.manifest] : []),
+  ].filter(({ data }) => data.packbridge !== undefined);
 }
 
 export function hasPin({ data }: Manifest): boolean {
@@ -58,5 +95,5 @@ export function hasPin({ data }: Manifest): boolean {
 }
 
 function isWorkspaceRoot(inputs: Inputs, { data, folder }: Manifest): boolean {
-  return Boolean(data.workspaces) || inputs.size(join(folder, 'pnpm-workspace.yaml')) !== undefined;
+  return Boolean(data.workspaces) || inputs.isFile(join(folder, 'pnpm-workspace.yaml'));
 }

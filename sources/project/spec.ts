@@ -2,7 +2,7 @@ import validVersion from 'semver/functions/valid.js';
 import validRange from 'semver/ranges/valid.js';
 import { PackbridgeError } from '../base/error.js';
 import { ALGORITHMS, formatHash, type Hash, parseHash } from '../base/hash.js';
-import { pureRuntime } from '../tools/tool.js';
+import { findToolByAnyName, pureRuntime } from '../tools/tool.js';
 
 /** What someone asked for, such as `pnpm@^10`. It may match many releases. */
 export interface Spec {
@@ -23,14 +23,19 @@ const MAX_LENGTH = 2048;
 
 /** Parses `name[@version|range|tag|url]`. `where` completes the error's sentence. */
 export function parseSpec(text: string, where = ''): Spec {
+  const [, name = '', rest = ''] = /^([^@]*)(?:@(.*))?$/s.exec(text.trim()) ?? [];
+  return parseVersion(findToolByAnyName(name)?.name ?? name, rest, where, text);
+}
+
+/** Parses what follows the name. An error quotes `written`, since a file such as `.nvmrc` has no name and no "@". */
+export function parseVersion(name: string, rest: string, where: string, written = rest): Spec {
   const invalid = (problem: string): PackbridgeError =>
     new PackbridgeError(
       'SPEC_INVALID',
-      `${JSON.stringify(text.slice(0, 200))}${where && ` ${where}`} ${problem}.`,
-      hintFor(text),
+      `${JSON.stringify(written.slice(0, 200))}${where && ` ${where}`} ${problem}.`,
+      hintFor(name),
     );
-  if (text.length > MAX_LENGTH) throw invalid(`is longer than ${MAX_LENGTH} characters`);
-  const [, name = '', rest = ''] = /^([^@]*)(?:@(.*))?$/s.exec(text.trim()) ?? [];
+  if (written.length > MAX_LENGTH) throw invalid(`is longer than ${MAX_LENGTH} characters`);
   if (!NAME.test(name)) throw invalid('does not start with the name of a package manager');
 
   const [, value = '', suffix] = (isUrl(rest) ? URL_AND_HASH : VERSION_AND_SUFFIX).exec(rest) ?? [];
@@ -52,12 +57,16 @@ export function parseSpec(text: string, where = ''): Spec {
   if (value === '') return { name, kind: 'any', value };
   if (validRange(value) !== null) return { name, kind: 'range', value: value.trim() };
   if (TAG.test(value)) return { name, kind: 'tag', value };
-  throw invalid('has neither a version, a range, a tag nor a URL after the "@"');
+  throw invalid(
+    written === rest
+      ? 'is no version or range'
+      : 'has neither a version, a range, a tag nor a URL after the "@"',
+  );
 }
 
-function hintFor(text: string): string {
-  if (text.startsWith('lts/')) return `Did you mean node@${text.slice(0, 40)}?`;
-  const rules = pureRuntime(text.split('@')[0] ?? '')?.runtime;
+function hintFor(name: string): string {
+  if (name.startsWith('lts/')) return `Did you mean node@${name.slice(0, 40)}?`;
+  const rules = pureRuntime(name)?.runtime;
   if (!rules) return 'Write a name and a version, as in pnpm@10.1.0, pnpm@^10 or pnpm@10.1.0+sha512.<hex>.';
   return `Write a ${rules.title} version or range${rules.lts ? ', "lts/*" or "lts/<name>"' : ', or "latest"'}.`;
 }

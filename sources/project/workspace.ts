@@ -9,8 +9,7 @@ import { readManifest } from './manifest.js';
 
 /** The root of the workspace that lists a package's folder, or that folder when none does. */
 export async function workspaceRoot(inputs: Inputs, member: string): Promise<string> {
-  if (dirname(member) === member || inputs.size(join(member, 'pnpm-workspace.yaml')) !== undefined)
-    return member;
+  if (dirname(member) === member || inputs.isFile(join(member, 'pnpm-workspace.yaml'))) return member;
   for (const folder of ancestors(dirname(member))) {
     const route = relative(folder, member).split(sep).join('/');
     // Yarn lets a member be the root of further members.

@@ -4,7 +4,7 @@ import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
 import { dig, digString, isObject, type JsonObject } from '../base/json.js';
 import { isMissing } from '../network/failures.js';
-import { type Network, networkFor } from '../network/network.js';
+import { type Network, networkFor, registryFor } from '../network/network.js';
 import type { Context } from '../settings/context.js';
 import type { Platform } from '../tools/platform.js';
 import { executablePackage, formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
@@ -12,6 +12,7 @@ import { type Line, lineOf, type Tool } from '../tools/tool.js';
 import type { Listing } from './listing.js';
 import { packageDocument, versionDocument } from './metadata.js';
 import { siteListings, siteOf } from './node-site.js';
+import { isUsersRoute } from './package-source.js';
 
 /** The published releases of a tool, from every line that a range touches. */
 export async function listReleases(
@@ -21,7 +22,7 @@ export async function listReleases(
   platform?: Platform,
 ): Promise<Listing[]> {
   const network = await networkFor(context, tool.name);
-  const target = platform ?? (await hostPlatform());
+  const target = platform ?? (await hostPlatform(context));
   const touched = tool.lines.filter((line) => intersects(line.range, range, { includePrerelease: true }));
   const lines = touched.filter((line) => line.package ?? line.executable);
   const refusal = lines.length === 0 && touched.find((line) => line.unsupported)?.unsupported;
@@ -48,7 +49,7 @@ export async function lookUpTag(
   const tagged = validVersion(digString(document, 'dist-tags', known?.tag ?? tag)) ?? undefined;
   return {
     tagged,
-    listings: listingsIn(document, tool, await hostPlatform()).filter(
+    listings: listingsIn(document, tool, await hostPlatform(context)).filter(
       ({ version }) => lineOf(tool.name, version)?.package === name,
     ),
   };
@@ -126,4 +127,23 @@ function hasBuild(line: Line | undefined, release: unknown, platform: Platform):
   const builds = dig(release, 'optionalDependencies');
   if (!line?.package || !line.executable || !isObject(builds)) return true;
   return Object.hasOwn(builds, executablePackage(line.executable, platform) ?? '');
+}
+
+/** Whether a release has been public for `COREPACK_MINIMUM_RELEASE_AGE`. */
+export function isOldEnough({ settings: { minimumReleaseAge } }: Context, { published }: Listing): boolean {
+  return minimumReleaseAge === 0 || Date.parse(published ?? '') <= Date.now() - minimumReleaseAge * 60_000;
+}
+
+/** Whether the project's settings have no say in what is listed for a runtime. */
+export async function isUsersSource(
+  context: Context,
+  { name, lines }: Tool,
+  platform?: Platform,
+): Promise<boolean> {
+  const network = await networkFor(context, name);
+  const target = platform ?? (await hostPlatform(context));
+  return lines.every((line) => {
+    const packageName = line.package ?? (line.executable && executablePackage(line.executable, target));
+    return isUsersRoute(network, siteOf(network, line) ?? registryFor(network, packageName));
+  });
 }

@@ -18,10 +18,9 @@ export async function chooseCached(context: Context, query: VersionQuery): Promi
     query.tool.name,
     (version) => isInRanges(query, version),
     (candidate) =>
-      satisfiesQuery(context, query, {
+      satisfiesQuery(query, {
         version: candidate.version,
         node: query.node && requiredNodeOf(context.inputs, candidate),
-        lts: candidate.marker.packbridge?.lts,
       }),
     query.platform,
   );

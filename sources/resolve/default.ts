@@ -6,23 +6,22 @@ import { digString } from '../base/json.js';
 import { findDefault } from '../cache/defaults.js';
 import { requiredNodeOf } from '../cache/entry.js';
 import { findCached } from '../cache/lookup.js';
-import { manifestsWith } from '../project/manifest.js';
 import { parseSpec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
 import type { Tool } from '../tools/tool.js';
 import { chooseCached, onlineOrCached } from './choose.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
-import { runsOn, satisfiesQuery, type VersionQuery } from './version-query.js';
+import type { ManagersNode } from './version-query.js';
+import { runsOnNode, satisfiesQuery, type VersionQuery } from './version-query.js';
 
 /**
- * The release to run where nothing is pinned. `needs` is a range that the command calls for, and `node`
- * the version that it will run on.
+ * The release to run where nothing is pinned. `needs` is a range that the command calls for.
  */
 export async function resolveDefault(
   session: Session,
   manager: Tool,
-  node: string,
+  node: ManagersNode,
   needs?: string,
 ): Promise<Resolution> {
   const engines = enginesRange(session, manager.name);
@@ -30,7 +29,7 @@ export async function resolveDefault(
     const ranges = candidates.filter((range) => range !== undefined);
     return {
       tool: manager,
-      label: `${manager.name}@${ranges.join(' ') || 'latest'} on Node ${node}`,
+      label: `${manager.name}@${ranges.join(' ') || 'latest'}`,
       ranges,
       node,
     };
@@ -68,11 +67,14 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
   const orCached = (online: () => Promise<Resolution>): Promise<Resolution> =>
     onlineOrCached(session, online, () => cached(preferred, query));
 
-  const stored = await findDefault(session, name);
+  // Bun's default may be `system`, with none installed.
+  const stored = await findDefault(session, name).then((found) =>
+    found?.release.version === 'system' ? undefined : found,
+  );
   const substitute = async (): Promise<Resolution> => {
     // Where the default will not do, a cached release saves a request on every run.
     const isFirst = !stored && query.ranges.length === 0;
-    const builtIn = session.settings.defaultToLatest ? undefined : knownGood(session, preferred);
+    const builtIn = session.settings.defaultToLatest ? undefined : knownGood(preferred);
     const ready =
       (builtIn && (await findCached(session, builtIn.release)) && builtIn) ||
       (!isFirst && (await cached(preferred)));
@@ -89,7 +91,7 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
 
   const { release, path } = stored;
   const ifItRuns = async (required: string | undefined): Promise<Resolution> =>
-    runsOn(session, query.node, required)
+    runsOnNode(query, { version: release.version, node: required })
       ? { release, reason: { kind: 'default', text: `it is the default in ${path}`, path } }
       : substitute();
   const found = await findCached(session, release);
@@ -109,31 +111,32 @@ async function latest(
   const version = await bestUpToTag(session, query, tag);
   // A release that was held back for one project's Node is no default for the others.
   const isHeldBack =
-    query.node !== process.versions.node &&
+    query.node?.release !== undefined &&
     version !== (await bestUpToTag(session, { ...query, node: undefined }, tag));
   return {
     release: { name: query.tool.name, version },
-    reason: { kind: 'latest', text: `it is the registry's latest release that runs on Node ${query.node}` },
+    reason: {
+      kind: 'latest',
+      text: `it is the registry's latest release that runs on Node ${query.node?.version()}`,
+    },
     ...(isFirst && { adopt: isHeldBack ? 'project' : await defaultScope(session, query.tool) }),
   };
 }
 
-function knownGood(session: Session, query: VersionQuery): Resolution | undefined {
+function knownGood(query: VersionQuery): Resolution | undefined {
   const { name } = query.tool;
   for (const { reference, node } of query.tool.knownGood) {
     const { value: version, hash } = parseSpec(`${name}@${reference}`);
     const release: Release = { name, version, hash };
-    if (satisfiesQuery(session, query, { version, node }))
+    if (satisfiesQuery(query, { version, node }))
       return { release, reason: { kind: 'built-in', text: 'it is the release built into packbridge' } };
   }
   return undefined;
 }
 
-function enginesRange({ project, settings, inputs }: Session, name: string): string | undefined {
-  // Without a pin above them, any manifest on the way changes which ones are asked.
-  inputs.noteSearch(project.pinned ? manifestsWith(`"${name}"`) : { 'package.json': [] });
+function enginesRange({ project, settings }: Session, name: string): string | undefined {
   const ranges = settings.projectSpec
-    ? project.manifests.map(({ data }) => digString(data, 'engines', name))
+    ? project.manifests(`"${name}"`).map(({ data }) => digString(data, 'engines', name))
     : [];
   return ranges.find((range) => range && validRange(range));
 }

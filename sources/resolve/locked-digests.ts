@@ -6,7 +6,6 @@ import type { LockEntry } from '../lockfiles/lock-entry.js';
 import type { Release } from '../registry/release.js';
 import { releaseId } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
-import { holdsSecret } from '../settings/origin.js';
 import { buildsOf } from '../tools/builds.js';
 import type { Line } from '../tools/tool.js';
 import { lineOf, pureRuntime } from '../tools/tool.js';
@@ -48,9 +47,7 @@ export function withDigests(context: Context, release: Release, path: string, en
 }
 
 /** Which of Node's two sources is in force. Other tools have one. */
-export function sourceOf({ settings, inputs }: Context, line: Line | undefined): LockEntry['source'] {
+export function sourceOf({ settings }: Context, line: Line | undefined): LockEntry['source'] {
   if (!line?.site) return undefined;
-  // A mirror's address may hold a login, which no record may.
-  if (holdsSecret(inputs.variable('COREPACK_NODE_MIRROR') ?? '')) inputs.repeatable = false;
   return settings.nodeMirror === 'npm' ? 'npm' : 'site';
 }

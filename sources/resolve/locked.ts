@@ -41,7 +41,7 @@ export async function resolveLocked(
   byPnpm: LockedByPnpm | undefined,
 ): Promise<Resolution | undefined> {
   const [{ name }] = pin.specs;
-  const lock = session.ignoresLock ? undefined : await findLock(session, session.project, pin.folder);
+  const lock = session.ignoresLock ? undefined : await findLock(session, pin.folder);
   const entry = lock && currentEntry(session, lock, pin);
   const spec = byPnpm && allowing(pin, byPnpm.version);
   const locked = (release: Release, path: string): Resolution => ({
@@ -70,7 +70,7 @@ export async function resolveLocked(
 
 /** Gives a release that was named in another way the digests that the project's lock has for that very version. */
 export async function checkedByLock(session: Session, release: Release): Promise<Release> {
-  const lock = session.ignoresLock ? undefined : await findLock(session, session.project, session.cwd);
+  const lock = session.ignoresLock ? undefined : await findLock(session);
   const entries = Object.values(lock?.folders ?? {}).map(
     (byName) => dig(byName, release.name) as LockEntry | undefined,
   );
@@ -85,12 +85,7 @@ export function allowing({ specs, within = '*' }: LockablePin, version: string):
   return specs.find(({ name, kind, value }) => {
     if (kind === 'url') return redact(value) === version;
     const range = kind === 'tag' ? rangeOf(getTool(name), { specs: [{ name, kind, value }] }) : value;
-    // A line that became long-term support after this release of packbridge is in no range that it knows.
-    return (
-      validVersion(version) === version &&
-      isIn(within) &&
-      (isIn(range ?? '*') || /^lts(\/[*-]|$)/.test(value))
-    );
+    return validVersion(version) === version && isIn(within) && isIn(range ?? '*');
   });
 }
 

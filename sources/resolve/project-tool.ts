@@ -17,7 +17,7 @@ export async function resolveTool(
   platform?: Platform,
 ): Promise<Resolution> {
   const { name, version, manifest, downloads } = declaration;
-  const key = formatPlatform(platform ?? (await hostPlatform()));
+  const key = formatPlatform(platform ?? (await hostPlatform(session)));
   const download = downloads[key];
   if (!download) {
     throw new PackbridgeError(
@@ -26,7 +26,7 @@ export async function resolveTool(
       `Add "${key}" to "packbridge.tools.${name}.platforms", and run \`packbridge lock\`.`,
     );
   }
-  const lock = await findLock(session, session.project, manifest.folder);
+  const lock = await findLock(session, manifest.folder);
   const entry = lock && lockEntry(lock, manifest.folder, name);
   const hash = entry?.pin === toolPin(declaration) && hashOfIntegrity(digString(entry.platforms, key) ?? '');
   if (!lock || !hash)

@@ -2,32 +2,67 @@ import lte from 'semver/functions/lte.js';
 import prerelease from 'semver/functions/prerelease.js';
 import rcompare from 'semver/functions/rcompare.js';
 import { PackbridgeError } from '../base/error.js';
+import { storeReleaseList } from '../install/list-writes.js';
+import { tryBriefly } from '../install/patience.js';
 import { networkFor, registryFor } from '../network/network.js';
-import { listReleases, lookUpTag } from '../registry/catalog.js';
+import { isOldEnough, isUsersSource, listReleases, lookUpTag } from '../registry/catalog.js';
 import type { Listing } from '../registry/listing.js';
 import { isUsersRoute } from '../registry/package-source.js';
 import type { Context } from '../settings/context.js';
+import type { Platform } from '../tools/platform.js';
 import { formatPlatform, hostPlatform } from '../tools/platform.js';
-import type { Tool } from '../tools/tool.js';
+import type { Runtime, Tool } from '../tools/tool.js';
 import { satisfiesQuery, type VersionQuery } from './version-query.js';
 
 export { requiredNode } from '../registry/catalog.js';
 
 /** The newest published release that a query allows. */
 export async function bestPublished(context: Context, query: VersionQuery): Promise<string> {
-  const { tool, ranges, platform, label, prefers } = query;
-  const listings = await listReleases(context, tool, ranges[0] ?? '*', platform);
-  const matching = listings.filter((listing) => satisfiesQuery(context, query, listing, listings));
+  const { tool, ranges, platform } = query;
+  return bestAmong(context, query, await listReleases(context, tool, ranges[0] ?? '*', platform));
+}
+
+/**
+ * Fetches all of a runtime's releases. `list` are those that an alias may stand for, and is stored for later runs.
+ * `isOptional` says that the caller has a release to fall back on.
+ */
+export async function fetchReleaseList(
+  context: Context,
+  runtime: Runtime,
+  {
+    platform,
+    system,
+    isOptional,
+  }: { platform?: Platform | undefined; system?: boolean | undefined; isOptional?: boolean } = {},
+): Promise<{ published: Listing[]; list: Listing[] }> {
+  const fetch = (given: Context): Promise<Listing[]> => listReleases(given, runtime, '*', platform);
+  const published = await (isOptional ? tryBriefly(context, fetch) : fetch(context));
+  const list = published.filter(
+    (listing) => listing.hasBuild !== false && !prerelease(listing.version) && isOldEnough(context, listing),
+  );
+  const isShareable = await isUsersSource(context, runtime, platform);
+  await storeReleaseList(context, runtime, list, { platform, system, isShareable });
+  return { published, list };
+}
+
+export async function bestAmong(
+  context: Context,
+  query: VersionQuery,
+  listings: readonly Listing[],
+): Promise<string> {
+  const { platform } = query;
+  const label = labelOf(query);
+  const matching = listings.filter((listing) => satisfiesQuery(query, listing));
   const built = matching.filter(({ hasBuild = true }) => hasBuild);
   if (matching.length > 0 && built.length === 0) {
-    const message = `No release that matches ${label} has a build for ${formatPlatform(platform ?? (await hostPlatform()))}.`;
+    const message = `No release that matches ${label} has a build for ${formatPlatform(platform ?? (await hostPlatform(context)))}.`;
     throw new PackbridgeError(
       'PLATFORM_UNSUPPORTED',
       message,
       'Choose another version, or a mirror that has such builds.',
     );
   }
-  return newest(context, label, prefers && built.some(prefers) ? built.filter(prefers) : built);
+  return newest(context, label, built);
 }
 
 /** The same, but none past a tag if that leaves any: what is newer than `latest` is not meant for everyone yet. */
@@ -35,11 +70,9 @@ export async function bestUpToTag(context: Context, query: VersionQuery, tag: st
   const { tagged, listings } = await lookUpTag(context, query.tool, tag);
   const allowed = listings.filter(
     (listing) =>
-      (!tagged || lte(listing.version, tagged)) &&
-      listing.hasBuild &&
-      satisfiesQuery(context, query, listing),
+      (!tagged || lte(listing.version, tagged)) && listing.hasBuild && satisfiesQuery(query, listing),
   );
-  return allowed.length > 0 ? newest(context, query.label, allowed) : bestPublished(context, query);
+  return allowed.length > 0 ? newest(context, labelOf(query), allowed) : bestPublished(context, query);
 }
 
 /** What a tag points at, or the release before it while that one is too young. */
@@ -65,11 +98,15 @@ export async function defaultScope(context: Context, { name, tags }: Tool): Prom
     : 'project';
 }
 
-function newest({ settings }: Context, label: string, listings: Listing[]): string {
-  const cutoff = Date.now() - settings.minimumReleaseAge * 60_000;
-  const isOldEnough = ({ published }: Listing): boolean =>
-    settings.minimumReleaseAge === 0 || Date.parse(published ?? '') <= cutoff;
-  const [best] = listings.filter(isOldEnough).sort((a, b) => rcompare(a.version, b.version));
+function labelOf({ label, node }: VersionQuery): string {
+  return node ? `${label} on Node ${node.version()}` : label;
+}
+
+function newest(context: Context, label: string, listings: Listing[]): string {
+  const { settings } = context;
+  const [best] = listings
+    .filter((listing) => isOldEnough(context, listing))
+    .sort((a, b) => rcompare(a.version, b.version));
   if (best) return best.version;
   if (listings.length === 0) {
     const hint =

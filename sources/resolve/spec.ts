@@ -2,27 +2,20 @@ import { PackbridgeError } from '../base/error.js';
 import type { RuntimeLink } from '../cache/links.js';
 import { findLink } from '../cache/links.js';
 import { formatSpec, type Spec } from '../project/spec.js';
-import type { Listing } from '../registry/listing.js';
 import type { Release } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
-import type { Platform } from '../tools/platform.js';
 import { findRuntime, findTool, getTool, pureRuntime } from '../tools/tool.js';
 import { choose, chooseCached, onlineOrCached } from './choose.js';
-import { isLts, queryForAlias } from './runtime-aliases.js';
+import type { Resolution } from './resolution.js';
+import type { SpecOptions } from './runtime-version.js';
+import { findRuntimeVersion } from './runtime-version.js';
 
-export interface SpecOptions {
-  /** Ask the registry even when a cached release would do. */
-  readonly fresh?: boolean;
-  /** The Node version that a bare name must run on. */
-  readonly node?: string | undefined;
-  /** For another machine than this one. */
-  readonly platform?: Platform | undefined;
-  /** A further range to stay in. */
-  readonly within?: string | undefined;
-}
-
-/** The release that a spec stands for. */
-export async function resolveSpec(context: Context, spec: Spec, options: SpecOptions = {}): Promise<Release> {
+/** The release that a spec stands for. `local` is set only where the options let the installed Node serve. */
+export async function resolveSpec(
+  context: Context,
+  spec: Spec,
+  options: SpecOptions = {},
+): Promise<Release & Pick<Resolution, 'local'>> {
   const { name, kind, value, hash } = spec;
   const { fresh = false, within, platform } = options;
   const runtime = pureRuntime(name);
@@ -42,23 +35,17 @@ export async function resolveSpec(context: Context, spec: Spec, options: SpecOpt
   const link = findRuntime(name) && findLink(context, spec);
   if (link) return { name, version: linkedVersion(spec, link) };
 
+  const anyRuntime = findRuntime(name);
+  if (anyRuntime && (runtime || kind === 'range'))
+    return { name, ...(await findRuntimeVersion(context, anyRuntime, spec, options)) };
+
   const ranges = [...(kind === 'range' ? [value] : []), ...(within ? [within] : [])];
-  const query = {
-    tool: manager,
-    label: formatSpec(spec),
-    ranges,
-    platform,
-    prefers: (listing: Listing) => isLts(manager, listing),
-  };
+  const query = { tool: manager, label: formatSpec(spec), ranges, platform };
   if (kind === 'range') return { name, version: await choose(context, query, fresh) };
-  if (runtime) {
-    const aliased = { ...queryForAlias(runtime, value || runtime.runtime.bareName), ranges, platform };
-    return { name, version: await choose(context, aliased, fresh) };
-  }
 
   const published = await import('./published.js');
   if (kind === 'tag') return { name, version: await published.taggedRelease(context, manager, value) };
-  const runnable = { ...query, node: options.node ?? process.versions.node };
+  const runnable = { ...query, node: options.node ?? { version: () => context.inputs.startedVersion() } };
   const online = (): Promise<string> => published.bestUpToTag(context, runnable, 'latest');
   return { name, version: await onlineOrCached(context, online, () => chooseCached(context, runnable)) };
 }
@@ -68,7 +55,7 @@ export async function resolveAlternatives(
   context: Context,
   specs: readonly [Spec, ...Spec[]],
   options: SpecOptions = {},
-): Promise<Release> {
+): Promise<Release & Pick<Resolution, 'local'>> {
   const [first] = specs;
   if (specs.length === 1 || specs.some(({ kind }) => kind !== 'version' && kind !== 'range')) {
     return resolveSpec(context, first, options);

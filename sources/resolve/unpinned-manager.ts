@@ -1,20 +1,20 @@
 // Where a manager's version comes from when no manifest pins it, before the registry is asked.
 
-import validVersion from 'semver/functions/valid.js';
+import { basename } from 'node:path';
 import { hasCode } from '../base/error.js';
-import { findDefault } from '../cache/defaults.js';
-import { isUrl } from '../project/spec.js';
 import { warn } from '../settings/context.js';
-import type { Runtime, Tool } from '../tools/tool.js';
+import type { Tool } from '../tools/tool.js';
 import { findRuntime } from '../tools/tool.js';
 import { findVersionPin } from '../version-files/find.js';
+import { TOOL_VERSIONS } from '../version-files/tool-versions.js';
 import type { VersionPin } from '../version-files/version-pin.js';
-import { versionOfBuild } from './linked-build.js';
-import type { Resolution } from './resolution.js';
-import { defaultReason, defaultRuntime, homeDefault, namesNoVersion } from './runtime.js';
+import { resolveLinkedBuild } from './linked-build.js';
+import type { Reason, Resolution } from './resolution.js';
+import { defaultReason, describeInstalled } from './runtime.js';
+import { findDefaultSpec, namesNoVersion } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import { resolveVersionPin } from './version-file.js';
+import { pinReason, resolveVersionPin } from './version-file.js';
 
 /** The version file's pin for a manager. It counts only where no manifest pins one, and a broken one only warns. */
 export async function managerVersionPin(session: Session, tool: Tool): Promise<VersionPin | undefined> {
@@ -28,34 +28,24 @@ export async function resolveUnpinned(session: Session, tool: Tool): Promise<Res
   const pin = await managerVersionPin(session, tool);
   if (pin && !namesNoVersion(pin.specs[0]))
     return orWarn(session, tool, () => resolveVersionPin(session, tool, pin));
-  const installed = runtime && pin?.specs[0].value === 'system' && resolveInstalled(session, runtime);
-  if (installed) return installed;
+  const installed = (reason: Reason): Resolution | undefined =>
+    runtime && describeInstalled(session, tool.name, reason);
+  const system = pin?.specs[0].value === 'system' && installed(pinReason(pin));
+  if (system) return system;
 
-  const stored = await findDefault(session, tool.name);
-  if (stored)
-    return runtime && !validVersion(stored.release.version) && !isUrl(stored.release.version)
-      ? defaultRuntime(session, runtime)
-      : undefined;
-  const fromHome = await orWarn(session, tool, async () => {
-    const home = homeDefault(session, tool);
-    return home && { release: await resolveSpec(session, home.specs[0]), reason: defaultReason(home.path) };
-  });
-  return fromHome ?? (runtime && resolveInstalled(session, runtime));
-}
-
-function resolveInstalled({ inputs, env }: Session, { name }: Runtime): Resolution | undefined {
-  const file = inputs.installed(name);
-  if (!file) return undefined;
-  const reason = {
-    kind: 'default',
-    text: `nothing names a version, and ${file} is on PATH`,
-    path: file,
-  } as const;
-  return {
-    release: { name, version: versionOfBuild(file, env) },
-    reason,
-    local: { file, isInstalled: true },
-  };
+  const found = await orWarn(session, tool, () => findDefaultSpec(session, tool));
+  if (!found) return installed({ kind: 'default', text: 'nothing names a version, and it is installed' });
+  const { spec, path } = found;
+  const reason = defaultReason(path);
+  if (spec.value === 'system') return installed(reason);
+  // `resolveDefault` takes a stored release, since it also has to run on the chosen Node.
+  if (basename(path) !== TOOL_VERSIONS && spec.kind !== 'tag') return undefined;
+  return orWarn(
+    session,
+    tool,
+    async () =>
+      resolveLinkedBuild(session, spec, reason) ?? { release: await resolveSpec(session, spec), reason },
+  );
 }
 
 /** Corepack does not read these files, so what is wrong in one must not stop a manager. */

@@ -1,28 +1,24 @@
 import { join } from 'node:path';
-import satisfies from 'semver/functions/satisfies.js';
-import validVersion from 'semver/functions/valid.js';
-import { isInside } from '../base/folders.js';
-import { dependOnVersion, installedNode } from '../base/installed-node.js';
+import { ancestors } from '../base/folders.js';
 import { findCached } from '../cache/lookup.js';
 import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
-import type { Platform } from '../tools/platform.js';
+import type { Release } from '../registry/release.js';
 import type { Tool } from '../tools/tool.js';
 import { NODE } from '../tools/tool.js';
 import { rangeOf } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { describeVersions } from '../version-files/version-pin.js';
-import { chooseCached } from './choose.js';
 import { resolveLinkedBuild } from './linked-build.js';
 import type { LockablePin } from './locked.js';
 import { resolveLocked } from './locked.js';
-import type { Resolution } from './resolution.js';
+import type { Reason, Resolution } from './resolution.js';
 import { addRequester } from './resolution.js';
+import type { SpecOptions } from './runtime-version.js';
+import { installedIn } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveAlternatives } from './spec.js';
 
-export interface ResolvePinOptions {
-  /** For another machine than this one. */
-  readonly platform?: Platform | undefined;
+export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'refreshesList'> {
   /** The release is to be stored, so one that is installed here will not do. */
   readonly download?: boolean;
 }
@@ -32,32 +28,37 @@ export async function resolveVersionPin(
   session: Session,
   tool: Tool,
   pin: VersionPin,
-  options: ResolvePinOptions = {},
+  { platform, refreshesList, download }: ResolvePinOptions = {},
 ): Promise<Resolution> {
-  const { specs, path, where } = pin;
-  const reason = { kind: 'pin', text: `${where} asks for ${describeVersions(pin)}`, path } as const;
-  const linked = resolveLinkedBuild(session, specs[0], reason);
+  const { specs, path } = pin;
+  const linked = resolveLinkedBuild(session, specs[0], pinReason(pin));
   if (linked) return linked;
 
   const lockable = lockableVersionPin(tool, pin);
   const locked = await resolveLocked(session, lockable, await lockedByPnpm(session, tool, pin));
-  const hasDigests = Object.keys(locked?.release.lockedHashes ?? {}).length > 0;
-  const range =
-    locked?.release.version ?? (specs.some(({ kind }) => kind === 'tag') ? undefined : rangeOf(tool, pin));
-  const ranges = [range ?? [], lockable.within ?? []].flat();
-  const installed =
-    range &&
-    !hasDigests &&
-    !options.download &&
-    (await installedIn(session, tool, ranges, locked?.reason ?? reason));
-  const ready = installed || locked;
-  if (ready) return ready;
+  const isAlias = specs.some(({ kind }) => kind === 'tag');
+  const installed = download ? undefined : isAlias ? 'offline' : 'always';
+  const { local: forRange, ...release }: Release & Pick<Resolution, 'local'> =
+    locked?.release ??
+    (await resolveAlternatives(session, specs, {
+      within: lockable.within,
+      platform,
+      refreshesList,
+      installed,
+    }).catch(addRequester(path)));
+  const isExact = locked || (specs.length === 1 && specs[0].kind === 'version');
+  const mayBeInstalled = isExact && !download && Object.keys(release.lockedHashes ?? {}).length === 0;
+  const local = mayBeInstalled ? await installedInPlaceOf(session, release) : forRange;
+  const reason = locked?.reason ?? pinReason(pin);
+  return {
+    release,
+    local,
+    reason: local ? { ...reason, text: `${reason.text}, which the installed Node meets` } : reason,
+  };
+}
 
-  const release = await resolveAlternatives(session, specs, {
-    within: lockable.within,
-    platform: options.platform,
-  }).catch(addRequester(path));
-  return { release, reason };
+export function pinReason(pin: VersionPin): Reason {
+  return { kind: 'pin', text: `${pin.where} asks for ${describeVersions(pin)}`, path: pin.path };
 }
 
 export function lockableVersionPin(tool: Tool, { specs, folder, where, rule }: VersionPin): LockablePin {
@@ -71,40 +72,19 @@ export async function lockedByPnpm(
   pin: VersionPin,
 ): Promise<LockedByPnpm | undefined> {
   if ((pin.rule ?? pin).kind !== 'engines') return undefined;
-  const roots = session.projectFolders.filter((folder) => isInside(folder, pin.folder));
-  const root = [pin.folder, ...roots].find(
-    (folder) => session.inputs.size(join(folder, 'pnpm-lock.yaml')) !== undefined,
+  const root = [...ancestors(pin.folder)].find((folder) =>
+    session.inputs.isFile(join(folder, 'pnpm-lock.yaml')),
   );
   return root
     ? (await import('../lockfiles/pnpm-lock.js')).readLockedRuntime(session, root, pin.folder, name)
     : undefined;
 }
 
-/** The installed Node, if it is in the ranges and no cached one is. */
-export async function installedIn(
+/** The installed Node, if it is this very release and the cache lacks that. */
+export async function installedInPlaceOf(
   session: Session,
-  tool: Tool,
-  ranges: readonly string[],
-  reason: Resolution['reason'],
-): Promise<Resolution | undefined> {
-  const { name } = tool;
-  if (tool !== NODE || (await isCached(session, tool, ranges))) return undefined;
-  const node = installedNode(session.inputs, session.env);
-  if (!node) return undefined;
-  dependOnVersion(session.inputs, node);
-  if (!ranges.every((range) => satisfies(node.version, range))) return undefined;
-  return {
-    release: { name, version: node.version },
-    reason: { ...reason, text: `${reason.text}, which the installed Node meets` },
-    local: { file: node.command, isInstalled: true },
-  };
-}
-
-/** An exact version is looked up, so that the record does not depend on what else is cached. */
-async function isCached(session: Session, tool: Tool, ranges: readonly string[]): Promise<boolean> {
-  const version = validVersion(ranges[0]);
-  const found = version
-    ? findCached(session, { name: tool.name, version })
-    : chooseCached(session, { tool, label: tool.name, ranges });
-  return (await found) !== undefined;
+  { name, version }: Release,
+): Promise<Resolution['local']> {
+  if (name !== NODE.name || (await findCached(session, { name, version }))) return undefined;
+  return installedIn(session, NODE, [version])?.local;
 }

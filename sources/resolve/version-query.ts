@@ -1,10 +1,10 @@
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
-import { startedNode } from '../base/node-variables.js';
 import type { Listing } from '../registry/listing.js';
-import type { Context } from '../settings/context.js';
+import type { Release } from '../registry/release.js';
 import type { Platform } from '../tools/platform.js';
 import type { Tool } from '../tools/tool.js';
+import { lineOf } from '../tools/tool.js';
 
 /** The releases that would do. */
 export interface VersionQuery {
@@ -13,36 +13,32 @@ export interface VersionQuery {
   readonly label: string;
   /** A release must be in every one. */
   readonly ranges: readonly string[];
-  /** A Node version that the release must run on. */
-  readonly node?: string | undefined;
+  /** A Node that the release must run on. */
+  readonly node?: ManagersNode | undefined;
   /** For another machine than this one. */
   readonly platform?: Platform | undefined;
-  /** Gets all the published releases too, unless the choice is among cached ones. */
-  readonly accepts?: ((listing: Listing, published?: readonly Listing[]) => boolean) | undefined;
-  /** If any published release passes this too, the others are not chosen. */
-  readonly prefers?: ((listing: Listing) => boolean) | undefined;
 }
 
-export function satisfiesQuery(
-  context: Context,
-  query: VersionQuery,
-  listing: Listing,
-  published?: readonly Listing[],
-): boolean {
-  return (
-    isInRanges(query, listing.version) &&
-    (query.accepts?.(listing, published) ?? true) &&
-    runsOn(context, query.node, listing.node)
-  );
+/** As much of a `ChosenNode` as a query needs. */
+export interface ManagersNode {
+  /** Unset for the installed Node. */
+  readonly release?: Release | undefined;
+  version(): string;
 }
 
-export function runsOn(context: Context, node: string | undefined, required: string | undefined): boolean {
-  if (!node || !required || !validRange(required)) return true;
-  const runs = satisfies(node, required, { includePrerelease: true });
-  // Another Node could decide otherwise, and the shim cannot tell which one is on PATH without starting it.
-  if (node === startedNode(context.env).version)
-    context.inputs[runs ? 'assumesNode' : 'nodeDependent'] = true;
-  return runs;
+export function satisfiesQuery(query: VersionQuery, listing: Listing): boolean {
+  return isInRanges(query, listing.version) && runsOnNode(query, listing);
+}
+
+export function runsOnNode({ tool, node }: VersionQuery, { version, node: required }: Listing): boolean {
+  // A native manager does not run on Node. Asking for the installed one's version would cost its warm start a Node.
+  const isNative = node && !node.release && lineOf(tool.name, version)?.executable;
+  return !node || !required || Boolean(isNative) || runsOn(node.version(), required);
+}
+
+/** Whether a Node version meets an `engines.node`. One that is missing or no range excludes nothing. */
+export function runsOn(node: string, required: string | undefined): boolean {
+  return !required || !validRange(required) || satisfies(node, required, { includePrerelease: true });
 }
 
 /** A prerelease is in a range only if the first range asks for one. */

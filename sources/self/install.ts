@@ -7,9 +7,7 @@ import { IS_WINDOWS, searchPath } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { makeFolder, remove, rename, viaTemporaryFile, writeFailure } from '../base/files.js';
 import { distFile, PACKAGE_ROOT, VERSION } from '../base/installation.js';
-import { nodePrefix } from '../base/installed-node.js';
 import { digString, parseObject } from '../base/json.js';
-import { OLD_NODE } from '../base/node-variables.js';
 import { programsOnPath } from '../base/programs.js';
 import { realPath, statOf, visibleNamesIn } from '../base/stat.js';
 import { withLock } from '../install/locks.js';
@@ -17,7 +15,7 @@ import { discard, withStaging } from '../install/staging.js';
 import { releaseId } from '../registry/release.js';
 import type { Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
-import { globalPackages, TOOLING_PACKAGES } from '../settings/npm-package.js';
+import { globalPackages, nodePrefix, TOOLING_PACKAGES } from '../settings/npm-package.js';
 import { isOnPath, isSameFolder, pathAdvice, perUserFolder } from '../shims/folder.js';
 import { currentPackage, dataFolder, ownDataFolder, ownNode } from '../shims/own-installation.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
@@ -95,7 +93,7 @@ function runCli(
   args: string[],
 ): { stdout: string; stderr: string } {
   const { stdout, stderr, error } = spawnSync(ownNode(data), [join(root, 'dist', 'packbridge.js'), ...args], {
-    env: { ...env, NODE_OPTIONS: undefined, NO_COLOR: '1', [OLD_NODE]: undefined },
+    env: { ...env, NODE_OPTIONS: undefined, NO_COLOR: '1' },
     stdio: ['ignore', 'pipe', 'pipe'],
     encoding: 'utf8',
     timeout: 300_000,
@@ -141,7 +139,9 @@ function switchTo(data: string, version: string, env: Environment): void {
 
 function warnOfGlobalPackages(session: Session): void {
   const prefix = nodePrefix(process.execPath);
-  const packages = globalPackages(prefix).filter(({ name }) => !TOOLING_PACKAGES.includes(name));
+  const packages = globalPackages(session.inputs, prefix).filter(
+    ({ name }) => !TOOLING_PACKAGES.includes(name),
+  );
   if (packages.length === 0) return;
   warn(
     session,

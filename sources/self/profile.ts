@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path';
-import { IS_WINDOWS } from '../base/environment.js';
+import { IS_WINDOWS, userFolder } from '../base/environment.js';
 import { makeFolder } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { digString } from '../base/json.js';
@@ -7,7 +7,6 @@ import { shellQuote } from '../base/shell-quote.js';
 import { saveText } from '../project/edit.js';
 import type { Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
-import { userFolder } from '../settings/home.js';
 import { pathAdvice } from '../shims/folder.js';
 
 const MARK = '# added by packbridge';
@@ -51,7 +50,7 @@ function withoutOurLine(text: string): string {
 
 /** One character a byte, so that every other byte is kept. */
 function textOf(path: string): string {
-  return new Inputs({}).read(path)?.toString('latin1') ?? '';
+  return new Inputs().read(path)?.toString('latin1') ?? '';
 }
 
 function save(path: string, text: string): void {

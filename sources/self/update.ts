@@ -37,7 +37,7 @@ export async function selfUpdate(session: Session, wanted: string, cwd: string):
       const isTarball = /\.(tgz|tar\.gz)$/.test(wanted);
       await (isTarball ? unpackTarball(resolve(cwd, wanted), folder) : download(session, wanted, folder));
       if (
-        readPackage(new Inputs({}), folder).name !== PACKAGE ||
+        readPackage(new Inputs(), folder).name !== PACKAGE ||
         !statOf(join(folder, 'dist', 'launcher.sh'))
       ) {
         throw new PackbridgeError(

@@ -1,7 +1,7 @@
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
+import { userFolder } from '../base/environment.js';
 import { dig, digString } from '../base/json.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
 import { npmrcEntries } from './npmrc.js';
 import { optionalLayer, readOptionalFile } from './optional-file.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
@@ -15,20 +15,26 @@ export function bunEnvironmentLayer(context: Context): RcLayer {
 
 /** In a workspace, Bun goes by the root's file. */
 export function projectBunfigLayers(context: Context): Promise<RcLayer[]> {
-  const sources = context.projectFolders.toReversed().map((folder) => join(folder, 'bunfig.toml'));
+  const sources = context
+    .projectFolders()
+    .toReversed()
+    .map((folder) => join(folder, 'bunfig.toml'));
   return Promise.all(sources.map((source) => readBunfig(context, { source, project: true })));
 }
 
 export function userBunfigLayer(context: Context): Promise<RcLayer> {
   const folder = context.env.XDG_CONFIG_HOME || userFolder(context.env);
-  return readBunfig(context, { source: resolve(context.cwd, folder, '.bunfig.toml'), project: false });
+  return readBunfig(context, {
+    source: context.inputs.resolve(join(folder, '.bunfig.toml')),
+    project: false,
+  });
 }
 
 /** Bun alone looks for the user's `.npmrc` in `XDG_CONFIG_HOME`. */
 export async function bunNpmrcLayers(context: Context): Promise<RcLayer[]> {
   const folder = context.env.XDG_CONFIG_HOME;
   if (!folder) return [];
-  const origin: Origin = { source: resolve(context.cwd, folder, '.npmrc'), project: false };
+  const origin: Origin = { source: context.inputs.resolve(join(folder, '.npmrc')), project: false };
   return [await readOptionalFile(context, origin, 'npm', npmrcEntries)];
 }
 

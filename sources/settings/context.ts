@@ -5,12 +5,12 @@ import type { Settings } from './settings.js';
 
 /** All that a call knows of the world around it. Nothing below the entry files reads `process.env`. */
 export interface Context {
-  readonly cwd: string;
+  /** The same as `inputs.env`. */
   readonly env: Environment;
   readonly settings: Settings;
   readonly inputs: Inputs;
   /** The folders whose rc files are the project's, nearest first. The last is the project's root. */
-  readonly projectFolders: readonly string[];
+  projectFolders(): readonly string[];
   /** Set while `use` looks for the value to replace. */
   readonly keepsInvalidPins?: boolean;
   readonly signal: AbortSignal | undefined;
@@ -23,7 +23,7 @@ export interface Context {
 
 /** A warning has to be said on every run, so the run that it belongs to leaves no launch record. */
 export function warn(context: Context, message: string): void {
-  context.inputs.repeatable = false;
+  context.inputs.forbidRecord('it has a warning');
   context.report({ type: 'warning', message });
 }
 

@@ -7,7 +7,7 @@ export interface Declaration<Value> {
   readonly parse: (text: string | undefined) => Value;
   /** Never printed. */
   readonly secret?: boolean;
-  /** May hold a login, and matters only to downloads, so launch records leave it out. */
+  /** May hold a login. */
   readonly address?: boolean;
   /** Ignored in `.corepack.env`. */
   readonly userOnly?: boolean;

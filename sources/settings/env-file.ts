@@ -1,12 +1,11 @@
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { parseEnv } from 'node:util';
-import { type Environment, snapshotEnvironment } from '../base/environment.js';
+import { type Environment, snapshotEnvironment, userFolder } from '../base/environment.js';
+import { ancestors, isInstalledPackage } from '../base/folders.js';
 import type { Inputs } from '../base/inputs.js';
-import { realPath } from '../base/stat.js';
-import { plainText } from '../base/text.js';
+import { FORMAT_1_PINNING, HELD_OPTIONS, INHERITED, LOOP_GUARD } from '../base/private-variables.js';
 import { DECLARATIONS, type Declaration } from './declarations.js';
-import { userFolder } from './home.js';
-import { holdsSecret, type Origin } from './origin.js';
+import type { Origin } from './origin.js';
 
 export interface EnvFile {
   readonly origin: Origin;
@@ -16,24 +15,23 @@ export interface EnvFile {
 /** Lists the file that a parent packbridge read, then the variables that it took from projects, so that they stay the project's. */
 export const PROJECT_VARIABLES = 'COREPACK_PROJECT_VARIABLES';
 
-/** Reads the nearest `.corepack.env` in the given folders. */
-export function readEnvFile(
-  inputs: Inputs,
-  env: Environment,
-  folders: readonly string[],
-): EnvFile | undefined {
-  const name = inputs.variable(DECLARATIONS.envFile.variable) || '.corepack.env';
+/** Reads the nearest `.corepack.env`, up to the folder `top` or else the root. */
+export function readEnvFile(inputs: Inputs, top: string | undefined): EnvFile | undefined {
+  const name = inputs.env[DECLARATIONS.envFile.variable] || '.corepack.env';
   if (name === '0') return undefined;
-  // A path that leads to another folder is another file from each one.
-  if (/[\\/]/.test(name)) inputs.folderDependent ||= !isAbsolute(name);
-  else inputs.noteSearch({ [name]: [] });
+  // A name with a folder in it, such as `../ci.env`, may be another file from each working folder.
+  const hasFolder = /[\\/]/.test(name);
+  const folders = isAbsolute(name)
+    ? [name]
+    : hasFolder
+      ? ancestors(inputs.cwd)
+      : inputs.searchUp({ [name]: [] });
   for (const folder of folders) {
     const path = resolve(folder, name);
-    const bytes = inputs.read(path);
-    if (!bytes) continue;
-    const text = plainText(bytes);
-    if (holdsSecret(text)) inputs.repeatable = false;
-    const isUsers = isAbsolute(name) || dirname(path) === realPath(userFolder(env));
+    const text = isInstalledPackage(folder) && folder !== name ? undefined : inputs.settingsText(path);
+    if (text === undefined && folder === top) break;
+    if (text === undefined) continue;
+    const isUsers = isAbsolute(name) || dirname(path) === inputs.realPath(userFolder(inputs.env));
     const entries = Object.entries(
       snapshotEnvironment(parseEnv(`${text.replace(/^[ \t]+$/gm, '')}\n`) as Environment),
     );
@@ -49,7 +47,7 @@ function mayBeSetInFile(name: string): boolean {
   const declarations: Declaration<unknown>[] = Object.values(DECLARATIONS);
   return (
     /^COREPACK_\w+$/.test(name) &&
-    !/^COREPACK_(ROOT|PROJECT_VARIABLES|HOST_NODE|NODE_PINNING|NODE_OPTIONS|NODES_TRIED|OLD_NODE|FIRST_NODE|INHERITED_\w+)$/.test(
+    !['COREPACK_ROOT', PROJECT_VARIABLES, INHERITED, LOOP_GUARD, HELD_OPTIONS, FORMAT_1_PINNING].includes(
       name,
     ) &&
     !declarations.some(({ variable, userOnly }) => userOnly && variable === name)

@@ -1,5 +1,6 @@
 import { bunEnvironmentLayer, bunNpmrcLayers, projectBunfigLayers, userBunfigLayer } from './bunfig.js';
 import type { Context } from './context.js';
+import { PROJECT_VARIABLES } from './env-file.js';
 import { npmEnvironmentLayer, projectNpmrcLayers, userNpmrcLayers } from './npmrc.js';
 import type { Sourced } from './origin.js';
 import {
@@ -9,7 +10,7 @@ import {
   pnpmWorkspaceLayers,
 } from './pnpm-config.js';
 import { type Entry, type RcLayer, REGISTRY_KEY, ROUTE_KEY } from './rc-layer.js';
-import { splitOffInherited } from './script-settings.js';
+import { mayInheritSettings, splitOffInherited } from './script-settings.js';
 import type { SettingName } from './settings.js';
 import { withoutLockedRegistries } from './withheld-logins.js';
 import { projectYarnrcLayers, userYarnrcLayer, yarnEnvironmentLayer } from './yarnrc.js';
@@ -26,17 +27,22 @@ export async function readNetworkLayers(context: Context, manager: string): Prom
  * they change who may download, not what.
  */
 export async function projectNetworkFacts(context: Context, manager: string): Promise<string[]> {
-  const { given } = context.settings;
-  const variables = (['registry', 'integrityKeys', 'nodeMirror'] as const)
+  const { given, envFileOrigin } = context.settings;
+  // Only these can make a variable the project's. Without them, the user's own, which may hold a login, stays unread.
+  const mayBeProjects = envFileOrigin?.project || context.env[PROJECT_VARIABLES];
+  const variables = (mayBeProjects ? (['registry', 'integrityKeys', 'nodeMirror'] as const) : [])
     .filter((name) => given[name]?.origin.project)
     .map((name) => `${name}=${given[name]?.value}`);
   const files = await projectFileLayers(context, manager);
-  const { inherited } = splitOffInherited(context, npmEnvironmentLayer(context, manager));
+  const inherited = mayInheritSettings(context)
+    ? splitOffInherited(context, npmEnvironmentLayer(context, manager)).inherited.values
+    : [];
   const keys = [
     ...files.flatMap(({ values }) => [...values].filter(([key]) => ROUTE_KEY.test(key))),
-    ...[...inherited.values].filter((entry) => !files.some((file) => accountsFor(file, entry))),
+    ...[...inherited].filter((entry) => !files.some((file) => accountsFor(file, entry))),
   ];
-  return [...variables, ...keys.map(([key, value]) => `${key}=${value}`)];
+  const yarnMirror = mayBeProjects && given.yarnMirror?.origin.project ? [given.yarnMirror.value] : [];
+  return [...variables, ...keys.map(([key, value]) => `${key}=${value}`), ...yarnMirror];
 }
 
 /** The first layer's value for a key. Case is ignored, since Windows loses it in variable names. */

@@ -1,11 +1,9 @@
 import { dirname, join } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { IS_WINDOWS } from '../base/environment.js';
-import { Inputs } from '../base/inputs.js';
-import { nodePrefix } from '../base/installed-node.js';
+import type { Inputs } from '../base/inputs.js';
 import { digString } from '../base/json.js';
 import { readPackage } from '../base/package.js';
-import { realPath, visibleNamesIn } from '../base/stat.js';
 import type { Context } from './context.js';
 
 /** An npm that packbridge did not download. */
@@ -14,6 +12,25 @@ export interface NpmPackage {
   readonly version: string;
   /** Its `engines.node`. */
   readonly node: string | undefined;
+}
+
+/** The Node that `node` would start if packbridge were not there. */
+export interface InstalledNode {
+  /** What PATH has. It differs from `file` for a link, and for another tool's shim. */
+  readonly command: string;
+  readonly file: string;
+  version(): string;
+}
+
+export function installedNode(inputs: Inputs): InstalledNode | undefined {
+  const command = inputs.installed('node');
+  const node = command && inputs.nodeBehind(command);
+  return node ? { ...node, command } : undefined;
+}
+
+/** The folder that a Node was installed into, from which npm takes its global prefix. */
+export function nodePrefix(file: string): string {
+  return IS_WINDOWS ? dirname(file) : dirname(dirname(file));
 }
 
 /** The user's own npm: the one on PATH, or the one that a shim replaced. */
@@ -27,7 +44,7 @@ export function installedNpmFolder(inputs: Inputs): string | undefined {
   const command = inputs.installed('npm');
   return (
     command &&
-    (IS_WINDOWS ? join(dirname(command), 'node_modules', 'npm') : dirname(dirname(realPath(command))))
+    (IS_WINDOWS ? join(dirname(command), 'node_modules', 'npm') : dirname(dirname(inputs.realPath(command))))
   );
 }
 
@@ -46,22 +63,24 @@ export function globalCommands(prefix: string): string {
 }
 
 /** The name and version of each global package in a prefix. */
-export function globalPackages(prefix: string): { name: string; version: string }[] {
+export function globalPackages(inputs: Inputs, prefix: string): { name: string; version: string }[] {
   const modules = globalModules(prefix);
-  return packageNamesIn(modules).flatMap((name) => {
-    const version = validVersion(digString(readPackage(new Inputs({}), join(modules, name)), 'version'));
+  return packageNamesIn(inputs, modules).flatMap((name) => {
+    const version = validVersion(digString(readPackage(inputs, join(modules, name)), 'version'));
     return version ? { name, version } : [];
   });
 }
 
-export function packageNamesIn(folder: string): string[] {
-  return visibleNamesIn(folder).flatMap((name) =>
-    name.startsWith('@') ? visibleNamesIn(join(folder, name)).map((inner) => `${name}/${inner}`) : name,
-  );
+export function packageNamesIn(inputs: Inputs, folder: string): string[] {
+  return inputs
+    .list(folder)
+    .flatMap((name) =>
+      name.startsWith('@') ? inputs.list(join(folder, name)).map((inner) => `${name}/${inner}`) : name,
+    );
 }
 
 function npmIn(inputs: Inputs, folder: string): NpmPackage | undefined {
-  if (!inputs.size(join(folder, 'bin', 'npm-cli.js'))) return undefined;
+  if (!inputs.isFile(join(folder, 'bin', 'npm-cli.js'))) return undefined;
   const manifest = readPackage(inputs, folder);
   const version = validVersion(digString(manifest, 'version'));
   return version ? { folder, version, node: digString(manifest, 'engines', 'node') } : undefined;

@@ -1,19 +1,12 @@
 // npm works out its global prefix, and from that its global `npmrc`, from where the running Node lies. These
 // functions give what it would find on the installed Node, so that a pinned one can be told the same.
 
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { parse } from 'ini';
-import type { Environment } from '../base/environment.js';
-import { IS_WINDOWS, spelled } from '../base/environment.js';
-import type { Inputs } from '../base/inputs.js';
-import { installedNode, nodePrefix } from '../base/installed-node.js';
+import { IS_WINDOWS, spelled, userFolder } from '../base/environment.js';
 import { digString } from '../base/json.js';
-import { isShim, programsOnPath } from '../base/programs.js';
-import { isWritable } from '../base/stat.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
-import { installedNpmFolder } from './npm-package.js';
-import { holdsSecret } from './origin.js';
+import { installedNode, installedNpmFolder, nodePrefix } from './npm-package.js';
 
 type Setting = (key: string) => string | undefined;
 
@@ -31,17 +24,14 @@ export function globalNpmrc(context: Context, setting: Setting): string {
   return named ?? join(setting('prefix') ?? builtIn('prefix') ?? defaultPrefix(context), 'etc', 'npmrc');
 }
 
+export function userNpmrc(context: Context): string {
+  return pathVariable(context, 'userconfig') ?? join(userFolder(context.env), '.npmrc');
+}
+
 /** Reads only the lines that it needs, so that a record can watch them without holding the logins beside them. */
 export function npmLocations(context: Context): NpmLocations {
-  const { inputs, env, cwd } = context;
-  const variable: Setting = (key) => {
-    const value =
-      inputs.variable(spelled(`npm_config_${key}`)) || inputs.variable(`npm_config_${key}`.toUpperCase());
-    if (value && !isAbsolute(value)) inputs.folderDependent = true;
-    return value ? absolute(env, cwd, value) : undefined;
-  };
-  const user = settingsIn(context, variable('userconfig') ?? join(userFolder(env), '.npmrc'));
-  const own: Setting = (key) => variable(key) ?? user(key);
+  const user = settingsIn(context, userNpmrc(context));
+  const own: Setting = (key) => pathVariable(context, key) ?? user(key);
   const globalconfig = globalNpmrc(context, own);
   const prefix =
     own('prefix') ?? settingsIn(context, globalconfig)('prefix') ?? builtInSettings(context)('prefix');
@@ -55,34 +45,28 @@ function builtInSettings(context: Context): Setting {
 }
 
 function defaultPrefix({ inputs, env }: Context): string {
-  const named = inputs.variable('PREFIX');
-  if (named) return named;
-  const node = installedNode(inputs, env);
-  return node ? nodePrefix(node.file) : perUserPrefix(inputs, env);
+  if (env.PREFIX) return env.PREFIX;
+  const node = installedNode(inputs);
+  if (node) return nodePrefix(node.file);
+  if (IS_WINDOWS) return join(env.APPDATA ?? join(userFolder(env), 'AppData/Roaming'), 'npm');
+  // With no Node installed, global commands go beside the `node` shim if they can, since that folder is on PATH.
+  const shims = inputs.enabledIn('node');
+  const isUsable = shims && basename(shims) === 'bin' && inputs.test('-w', dirname(shims));
+  return isUsable ? dirname(shims) : join(userFolder(env), '.local');
 }
 
-/** With no Node installed, global commands go beside the `node` shim if they can, since that folder is on PATH. */
-function perUserPrefix(inputs: Inputs, env: Environment): string {
-  if (IS_WINDOWS) return join(inputs.variable('APPDATA') ?? join(userFolder(env), 'AppData/Roaming'), 'npm');
-  const shim = [...programsOnPath(env, 'node')].find(isShim);
-  const prefix = shim && basename(dirname(shim)) === 'bin' && resolve(shim, '../..');
-  if (shim) inputs.size(shim);
-  return prefix && isWritable(prefix) ? prefix : join(userFolder(env), '.local');
+function pathVariable(context: Context, key: string): string | undefined {
+  const name = `npm_config_${key}`;
+  return absolute(context, context.env[spelled(name)] || context.env[name.toUpperCase()]);
 }
 
-function settingsIn({ inputs, env, cwd }: Context, path: string): Setting {
-  const text = inputs.lines(path, KEYS);
-  if (holdsSecret(text)) inputs.repeatable = false;
-  const values = parse(text);
-  return (key) => {
-    const value = digString(values, key)?.replace(
-      /\$\{(\w+)\??\}/g,
-      (_, name) => inputs.variable(spelled(name)) ?? '',
-    );
-    return value ? absolute(env, cwd, value) : undefined;
-  };
+function settingsIn(context: Context, path: string): Setting {
+  const values = parse(context.inputs.lines(path, KEYS));
+  const expand = (_: string, name: string): string => context.env[spelled(name)] ?? '';
+  return (key) => absolute(context, digString(values, key)?.replace(/\$\{(\w+)\??\}/g, expand));
 }
 
-function absolute(env: Environment, cwd: string, path: string): string {
-  return /^~[\\/]/.test(path) ? resolve(userFolder(env), path.slice(2)) : resolve(cwd, path);
+function absolute({ inputs, env }: Context, path: string | undefined): string | undefined {
+  if (!path) return undefined;
+  return /^~[\\/]/.test(path) ? resolve(userFolder(env), path.slice(2)) : inputs.resolve(path);
 }

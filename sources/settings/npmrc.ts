@@ -1,12 +1,10 @@
 import { join } from 'node:path';
 import { parse } from 'ini';
-import { IS_WINDOWS } from '../base/environment.js';
-import { realPath } from '../base/stat.js';
+import { IS_WINDOWS, userFolder } from '../base/environment.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
-import { globalNpmrc } from './npm-prefix.js';
+import { globalNpmrc, userNpmrc } from './npm-prefix.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
-import { createLayer, type Entry, type RcLayer, readRcText, textOf } from './rc-layer.js';
+import { createLayer, type Entry, type RcLayer, textOf } from './rc-layer.js';
 
 /** `npm_config_*`, and `pnpm_config_*` for pnpm. As in npm, a lower-case name beats an upper-case one. */
 export function npmEnvironmentLayer(context: Context, manager: string): RcLayer {
@@ -23,9 +21,10 @@ export function npmEnvironmentLayer(context: Context, manager: string): RcLayer 
 }
 
 export function projectNpmrcLayers(context: Context): RcLayer[] {
-  const home = realPath(userFolder(context.env));
-  const userFile = realPath(userNpmrc(context));
-  return context.projectFolders
+  const home = context.inputs.realPath(userFolder(context.env));
+  const userFile = context.inputs.realPath(userNpmrc(context));
+  return context
+    .projectFolders()
     .filter((folder) => folder !== home && join(folder, '.npmrc') !== userFile)
     .map((folder) => readNpmrc(context, { source: join(folder, '.npmrc'), project: true }));
 }
@@ -50,12 +49,7 @@ export function npmrcEntries(text: string): Entry[] {
 }
 
 function readNpmrc(context: Context, origin: Origin): RcLayer {
-  return createLayer(context, origin, 'npm', npmrcEntries(readRcText(context, origin) ?? ''));
-}
-
-function userNpmrc(context: Context): string {
-  const named = npmEnvironmentLayer(context, 'npm').values.get('userconfig');
-  return named ?? join(userFolder(context.env), '.npmrc');
+  return createLayer(context, origin, 'npm', npmrcEntries(context.inputs.settingsText(origin.source) ?? ''));
 }
 
 export function pnpmConfigFolder({ env }: Context): string {

@@ -2,7 +2,7 @@ import { PackbridgeError } from '../base/error.js';
 import { httpUrl, proxyUrl } from './addresses.js';
 import type { Context } from './context.js';
 import type { Origin } from './origin.js';
-import { createLayer, type Entry, PROXY_KEYS, type RcLayer, REGISTRY_KEY, readRcText } from './rc-layer.js';
+import { createLayer, type Entry, PROXY_KEYS, type RcLayer, REGISTRY_KEY } from './rc-layer.js';
 
 /** Most of these files are about other things, and need no parser. */
 const NETWORK_WORD = /registr|scopes|proxy|ssl|auth|password|\bca(file)?\b/i;
@@ -18,7 +18,7 @@ export async function readOptionalFile(
   parse: (text: string) => Iterable<Entry> | Promise<Iterable<Entry>>,
 ): Promise<RcLayer> {
   try {
-    const text = readRcText(context, origin) ?? '';
+    const text = context.inputs.settingsText(origin.source) ?? '';
     return optionalLayer(context, origin, family, NETWORK_WORD.test(text) ? await parse(text) : []);
   } catch (error) {
     if (!(error instanceof PackbridgeError)) throw error;

@@ -9,7 +9,7 @@ import type { Context } from './context.js';
  * reads other files, and settings are needed before a version can be resolved.
  */
 export function pinnedMajor(context: Context, manager: string): number | undefined {
-  for (const folder of context.projectFolders) {
+  for (const folder of context.projectFolders()) {
     const manifest = manifestIn(context, folder);
     const engines = [dig(manifest, 'devEngines', 'packageManager')]
       .flat()

@@ -30,9 +30,9 @@ export async function pnpmWorkspaceLayers(context: Context): Promise<RcLayer[]> 
   const major = pinnedMajor(context, 'pnpm');
   if (major !== undefined && major < 10) return [];
   const keys = major === 10 ? KEYS_UP_TO_10 : major ? KEYS_FROM_11 : { ...KEYS_UP_TO_10, ...KEYS_FROM_11 };
-  const source = [...ancestors(context.cwd)]
+  const source = [...ancestors(context.inputs.cwd)]
     .map((folder) => join(folder, 'pnpm-workspace.yaml'))
-    .find((path) => context.inputs.size(path) !== undefined);
+    .find((path) => context.inputs.isFile(path));
   if (!source) return [];
   const layer = await readOptionalFile(context, { source, project: true }, 'pnpm', async (text) => {
     const settings = await parse(source, text);

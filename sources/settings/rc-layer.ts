@@ -1,10 +1,8 @@
-import { dirname, resolve } from 'node:path';
-import { spelled } from '../base/environment.js';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { spelled, userFolder } from '../base/environment.js';
 import { dig, digString, isObject } from '../base/json.js';
-import { plainText } from '../base/text.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
-import { holdsSecret, type Origin } from './origin.js';
+import type { Origin } from './origin.js';
 
 /** One source of network settings. Whatever its format, its keys are spelled as in `.npmrc`. */
 export interface RcLayer {
@@ -29,13 +27,6 @@ export const PROXY_KEYS: readonly string[] = ['https-proxy', 'proxy', 'httpProxy
 /** The keys that say where releases come from, and over which connection. */
 export const ROUTE_KEY =
   /(^|:)registry$|^(https-proxy|proxy|httpProxy|noproxy|ca|cafile|strict-ssl)$|^host:.*:(https-proxy|proxy|cafile)$/;
-
-export function readRcText(context: Context, { source }: Origin): string | undefined {
-  const bytes = context.inputs.read(source);
-  const text = bytes && plainText(bytes);
-  if (text && holdsSecret(text)) context.inputs.repeatable = false;
-  return text;
-}
 
 /** Builds a layer from raw entries: expands variables where that is allowed, and makes paths absolute. */
 export function createLayer(
@@ -100,8 +91,8 @@ function expand(context: Context, origin: Origin, text: string): string | undefi
     (whole, slashes: string, name: string, optional, colon, fallback) => {
       if (slashes.length % 2 === 1) return whole.slice((slashes.length + 1) / 2);
       const value = mayRead ? variable(context, name) : undefined;
-      // The value may be a secret, so a launch record cannot watch it.
-      if (mayRead) context.inputs.repeatable = false;
+      // Whatever its name, the value may be a secret.
+      if (mayRead) context.inputs.forbidRecord(`${origin.source} refers to a variable`);
       const result =
         (colon ? value || undefined : value) ?? fallback ?? (optional && mayRead ? '' : undefined);
       complete &&= result !== undefined;
@@ -129,5 +120,5 @@ function variable({ env }: Context, name: string): string | undefined {
 
 function absolute(context: Context, origin: Origin, path: string): string {
   if (/^~[\\/]/.test(path)) return resolve(userFolder(context.env), path.slice(2));
-  return resolve(context.cwd, dirname(origin.source), path);
+  return isAbsolute(path) ? path : context.inputs.resolve(join(dirname(origin.source), path));
 }

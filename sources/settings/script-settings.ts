@@ -1,10 +1,9 @@
 import { dirname, join } from 'node:path';
+import { userFolder } from '../base/environment.js';
 import { ancestors } from '../base/folders.js';
-import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
-import { INHERITED } from './origin.js';
-import { type RcLayer, ROUTE_KEY, readRcText } from './rc-layer.js';
+import { FROM_CALLER } from './origin.js';
+import { type RcLayer, ROUTE_KEY } from './rc-layer.js';
 
 const PROJECT_FILES = ['.npmrc', '.yarnrc', 'pnpm-workspace.yaml'];
 
@@ -18,24 +17,29 @@ export function splitOffInherited(context: Context, layer: RcLayer): { own: RcLa
   const inherited = new Map(
     addresses.filter(([, value]) => texts.some((text) => text.includes(value.replace(/\/+$/, '')))),
   );
-  // No launch record watches these variables.
-  if (inherited.size > 0) context.inputs.repeatable = false;
   return {
     own: { ...layer, values: new Map([...layer.values].filter(([key]) => !inherited.has(key))) },
-    inherited: { ...layer, origin: INHERITED, values: inherited, unexpanded: [] },
+    inherited: { ...layer, origin: FROM_CALLER, values: inherited, unexpanded: [] },
   };
 }
 
+/** Whether this call comes from a script of one of those managers. */
+export function mayInheritSettings({ env }: Context): boolean {
+  return /^(pnpm|yarn)\//.test(env.npm_config_user_agent ?? env.NPM_CONFIG_USER_AGENT ?? '');
+}
+
 function callersFiles(context: Context): string[] {
-  const { env } = context;
+  const { env, inputs } = context;
   const manifest = env.npm_package_json ?? env.NPM_PACKAGE_JSON;
   const start = env.INIT_CWD ?? (manifest && dirname(manifest));
-  const agent = env.npm_config_user_agent ?? env.NPM_CONFIG_USER_AGENT ?? '';
-  if (!start || !/^(pnpm|yarn)\//.test(agent)) return [];
-  const home = realPath(userFolder(env));
-  const folders = new Set([...ancestors(realPath(start)), ...(manifest ? ancestors(dirname(manifest)) : [])]);
+  if (!start || !mayInheritSettings(context)) return [];
+  const home = inputs.realPath(userFolder(env));
+  const folders = new Set([
+    ...ancestors(inputs.realPath(start)),
+    ...(manifest ? ancestors(dirname(manifest)) : []),
+  ]);
   return [...folders]
     .filter((folder) => folder !== home)
     .flatMap((folder) => PROJECT_FILES.map((name) => join(folder, name)))
-    .flatMap((source) => readRcText(context, { source, project: true }) ?? []);
+    .flatMap((source) => inputs.settingsText(source) ?? []);
 }

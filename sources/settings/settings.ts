@@ -1,11 +1,11 @@
-import { dirname, isAbsolute, resolve } from 'node:path';
-import { type Environment, IS_WINDOWS } from '../base/environment.js';
+import { dirname, resolve } from 'node:path';
+import { IS_WINDOWS } from '../base/environment.js';
 import { messageOf, PackbridgeError } from '../base/error.js';
 import type { Inputs } from '../base/inputs.js';
 import { DECLARATIONS, type Declaration } from './declarations.js';
 import { type EnvFile, PROJECT_VARIABLES, readEnvFile } from './env-file.js';
-import { cacheHome, HOME_VARIABLES } from './home.js';
-import { FROM_ENVIRONMENT, holdsSecret, INHERITED, type Origin, type Sourced } from './origin.js';
+import { defaultCacheHome } from './home.js';
+import { FROM_CALLER, FROM_ENVIRONMENT, type Origin, type Sourced } from './origin.js';
 
 type Declared = typeof DECLARATIONS;
 
@@ -22,40 +22,48 @@ export interface Settings extends Values {
   readonly envFileOrigin: Origin | undefined;
 }
 
-/** Reads the environment and the nearest `.corepack.env` in `folders`. The environment wins, unless another project's file filled it. */
-export function readSettings(inputs: Inputs, env: Environment, cwd: string, folders: string[]): Settings {
-  for (const name of HOME_VARIABLES) inputs.variable(name);
-  const file = readEnvFile(inputs, env, folders);
-  const [callersFile, ...inherited] = inputs.variable(PROJECT_VARIABLES)?.split(',') ?? [];
+/**
+ * Reads the environment and the nearest `.corepack.env` up to the folder `top`. The environment wins, unless another
+ * project's file filled it.
+ */
+export function readSettings(inputs: Inputs, top: string | undefined): Settings {
+  const file = readEnvFile(inputs, top);
+  const [callersFile, ...inherited] = inputs.env[PROJECT_VARIABLES]?.split(',') ?? [];
   // What another project's file set gives way to this one's. What a script changed in its own does not.
   const superseded = file && callersFile !== encodeURIComponent(file.origin.source) ? inherited : [];
-  const values: Record<string, unknown> = {};
-  const given: Record<string, Sourced<string>> = {};
 
-  for (const [name, declaration] of Object.entries<Declaration<unknown>>(DECLARATIONS)) {
-    const { variable, secret, address, allowEmpty, path } = declaration;
+  const find = ({ variable, allowEmpty, path }: Declaration<unknown>): Sourced<string> | undefined => {
     const isSet = (text: string | undefined): text is string => (allowEmpty ? text !== undefined : !!text);
-    const own = secret || address ? env[variable] : inputs.variable(variable);
-    const filed = file?.variables[variable];
+    const [own, filed] = [inputs.env[variable], file?.variables[variable]];
     const isFiles =
       isSet(filed) && (superseded.includes(variable) || (inherited.includes(variable) && own === filed));
     if (isSet(own) && !isFiles) {
-      const origin = inherited.includes(variable) ? INHERITED : FROM_ENVIRONMENT;
-      if (path && !isAbsolute(own)) inputs.folderDependent = true;
-      given[name] = { value: path ? resolve(cwd, own) : own, origin };
-    } else if (file && isSet(filed)) {
-      given[name] = {
-        value: path ? resolve(dirname(file.origin.source), filed) : filed,
-        origin: file.origin,
-      };
+      const origin = inherited.includes(variable) ? FROM_CALLER : FROM_ENVIRONMENT;
+      return { value: path ? inputs.resolve(own) : own, origin };
     }
-    values[name] = parse(declaration, given[name]);
+    if (!file || !isSet(filed)) return undefined;
+    return { value: path ? resolve(dirname(file.origin.source), filed) : filed, origin: file.origin };
+  };
+
+  const values: Record<string, unknown> = {};
+  const given: Record<string, Sourced<string> | undefined> = {};
+  for (const [name, declaration] of Object.entries<Declaration<unknown>>(DECLARATIONS)) {
+    if (declaration.secret || declaration.address) {
+      // Read on use, so that a login keeps a record only from the decisions that needed it.
+      Object.defineProperty(given, name, { enumerable: true, get: () => find(declaration) });
+      Object.defineProperty(values, name, { enumerable: true, get: () => parse(declaration, given[name]) });
+    } else {
+      given[name] = find(declaration);
+      values[name] = parse(declaration, given[name]);
+    }
   }
 
-  values.home ??= cacheHome(env, cwd);
+  values.home ??= inputs.resolve(defaultCacheHome(inputs.env));
   values.systemHome ??= IS_WINDOWS ? undefined : '/usr/local/share/packbridge';
   const exported = file ? exportedVariables(inputs, file, given, inherited, superseded) : {};
-  return Object.freeze({ ...values, given, exported, envFileOrigin: file?.origin }) as Settings;
+  return Object.freeze(
+    Object.assign(values, { given, exported, envFileOrigin: file?.origin }),
+  ) as unknown as Settings;
 }
 
 function parse(declaration: Declaration<unknown>, given: Sourced<string> | undefined): unknown {
@@ -73,15 +81,15 @@ function parse(declaration: Declaration<unknown>, given: Sourced<string> | undef
 function exportedVariables(
   inputs: Inputs,
   file: EnvFile,
-  given: Record<string, Sourced<string>>,
+  given: Record<string, Sourced<string> | undefined>,
   inherited: string[],
   superseded: string[],
 ): Record<string, string> {
   const exported: Record<string, string> = {};
   for (const [name, value] of Object.entries(file.variables)) {
-    const own = inputs.variable(name);
-    if (own === undefined || superseded.includes(name)) exported[name] = value;
-    if (own !== undefined && own !== value) inputs.repeatable &&= !holdsSecret(`${name}=${own}`);
+    // A project's override holds for that project alone. Its scripts find the file again while they stay in it.
+    if (name === DECLARATIONS.override.variable && file.origin.project) continue;
+    if (superseded.includes(name) || inputs.env[name] === undefined) exported[name] = value;
   }
   // Scripts run in other folders, where a relative path would name another cache.
   for (const [name, { variable, path }] of Object.entries<Declaration<unknown>>(DECLARATIONS)) {

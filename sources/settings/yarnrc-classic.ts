@@ -1,8 +1,7 @@
 import { join } from 'node:path';
+import { userFolder } from '../base/environment.js';
 import { ancestors } from '../base/folders.js';
-import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
 import { optionalLayer, readOptionalFile } from './optional-file.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
 import { pinnedMajor } from './pinned-major.js';
@@ -26,9 +25,9 @@ export function classicEnvironmentLayers(context: Context): RcLayer[] {
 export async function classicYarnrcLayers(context: Context, whose: 'all' | 'project'): Promise<RcLayer[]> {
   if (!mayBeClassic(context)) return [];
   const isRoot = process.getuid?.() === 0 && !context.env.FAKEROOTKEY;
-  const homes = [...(isRoot ? [ROOTS_FOLDER] : []), realPath(userFolder(context.env))];
-  const [nearest = context.cwd] = context.projectFolders;
-  const origins = [...new Set([nearest, ...homes, ...ancestors(context.cwd)])]
+  const homes = [...(isRoot ? [ROOTS_FOLDER] : []), context.inputs.realPath(userFolder(context.env))];
+  const [nearest = context.inputs.cwd] = context.projectFolders();
+  const origins = [...new Set([nearest, ...homes, ...ancestors(context.inputs.cwd)])]
     .map((folder): Origin => ({ source: join(folder, '.yarnrc'), project: !homes.includes(folder) }))
     .filter(({ project }) => project || whose === 'all');
   return Promise.all(origins.map((origin) => readOptionalFile(context, origin, 'npm', entriesIn)));

@@ -1,12 +1,11 @@
 import { join } from 'node:path';
+import { userFolder } from '../base/environment.js';
 import { ancestors } from '../base/folders.js';
 import { digString } from '../base/json.js';
-import { realPath } from '../base/stat.js';
 import type { Context } from './context.js';
-import { userFolder } from './home.js';
 import { hostKey } from './host-settings.js';
 import { FROM_ENVIRONMENT, type Origin } from './origin.js';
-import { createLayer, type Entry, entriesAt, type RcLayer, readRcText, renamed } from './rc-layer.js';
+import { createLayer, type Entry, entriesAt, type RcLayer, renamed } from './rc-layer.js';
 
 /** The settings that `networkSettings` may give for some hosts alone. */
 const CONNECTION_KEYS = {
@@ -35,8 +34,8 @@ export function yarnEnvironmentLayer(context: Context): RcLayer {
 
 /** Yarn reads a file in every folder from here up. The one in the home folder is the user's. */
 export async function projectYarnrcLayers(context: Context): Promise<RcLayer[]> {
-  const home = realPath(userFolder(context.env));
-  const folders = [...ancestors(context.cwd)].filter((folder) => folder !== home);
+  const home = context.inputs.realPath(userFolder(context.env));
+  const folders = [...ancestors(context.inputs.cwd)].filter((folder) => folder !== home);
   return Promise.all(folders.map((folder) => readYarnrc(context, folder, true)));
 }
 
@@ -46,7 +45,7 @@ export function userYarnrcLayer(context: Context): Promise<RcLayer> {
 
 async function readYarnrc(context: Context, folder: string, project: boolean): Promise<RcLayer> {
   const origin: Origin = { source: join(folder, '.yarnrc.yml'), project };
-  const text = readRcText(context, origin);
+  const text = context.inputs.settingsText(origin.source);
   const settings = text && (await import('./yaml.js')).parseYaml(origin.source, text, 'SETTING_INVALID');
   return createLayer(context, origin, 'yarn', translate(settings));
 }

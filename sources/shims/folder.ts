@@ -1,12 +1,11 @@
 import { dirname, join, resolve } from 'node:path';
-import { type Environment, IS_WINDOWS, searchPath } from '../base/environment.js';
+import { type Environment, IS_WINDOWS, searchPath, userFolder } from '../base/environment.js';
 import { canWriteIn } from '../base/files.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
 import { isShim, programsOnPath } from '../base/programs.js';
 import { shellQuote } from '../base/shell-quote.js';
 import { realPath } from '../base/stat.js';
-import { userFolder } from '../settings/home.js';
 import { selfInstallation } from './own-installation.js';
 import { CLI_ALIAS } from './selection.js';
 

@@ -6,10 +6,9 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Environment } from '../base/environment.js';
-import { IS_WINDOWS } from '../base/environment.js';
+import { IS_WINDOWS, userFolder } from '../base/environment.js';
 import { PACKAGE_ROOT } from '../base/installation.js';
 import { statOf } from '../base/stat.js';
-import { userFolder } from '../settings/home.js';
 
 export function dataFolder(env: Environment): string {
   if (env.XDG_DATA_HOME && isAbsolute(env.XDG_DATA_HOME)) return join(env.XDG_DATA_HOME, 'packbridge');

@@ -6,14 +6,13 @@ import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { rename, viaTemporaryFile, writeAtomically, writeFailure } from '../base/files.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
-import { isShim, keptPath } from '../base/programs.js';
+import { isShim, keptPath, switchFile } from '../base/programs.js';
 import { isProgram, lstatOf, realPath } from '../base/stat.js';
 import { findRuntime, NODE } from '../tools/tool.js';
 import { renderCmdFile } from './cmd-file.js';
 import { shimTarget } from './own-installation.js';
 import { renderPowerShellFile } from './powershell.js';
 import { renderShim } from './render.js';
-import { switchFile } from './runtime-switch.js';
 
 export interface ShimStyle {
   /** What follows `#!`. */

@@ -1,14 +1,13 @@
 import { writeSync } from 'node:fs';
-import { type Environment, IS_WINDOWS, isCI } from '../base/environment.js';
+import type { Call } from '../base/call.js';
+import { IS_WINDOWS, isCI } from '../base/environment.js';
 import { systemCode } from '../base/error.js';
 import { isTerminal } from '../base/terminal.js';
 import { wrap } from './layout.js';
 import { type Style, styleFor } from './style.js';
 
 /** What the CLI is given by whoever starts it. Tests pass their own, and so run it with no new process. */
-export interface Caller {
-  readonly env: Environment;
-  readonly cwd: string;
+export interface Caller extends Call {
   /** File descriptors. */
   readonly stdio: readonly [stdin: number, stdout: number, stderr: number];
 }

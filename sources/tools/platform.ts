@@ -1,6 +1,6 @@
 import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
-import { fileSize } from '../base/stat.js';
+import type { Inputs } from '../base/inputs.js';
 import type { Executable } from './tool.js';
 
 /** Spelled `<os>-<arch>[-musl]`, with Node's names. */
@@ -13,12 +13,24 @@ export interface Platform {
 const SYSTEMS = ['linux', 'darwin', 'win32', 'freebsd', 'netbsd', 'openbsd', 'android', 'aix', 'sunos'];
 const PROCESSORS = ['x64', 'arm64', 'arm', 'ia32', 'ppc64', 's390x', 'riscv64', 'loong64'];
 
-const MUSL_NAMES = ['x86_64', 'aarch64', 'armhf', 'i386', 'powerpc64le', 's390x', 'riscv64', 'loongarch64'];
+/** By processor, musl's name for it and the path of glibc's loader. */
+const LOADERS: Readonly<Record<string, readonly [musl: string, glibc?: string]>> = {
+  x64: ['x86_64', '/lib64/ld-linux-x86-64.so.2'],
+  arm64: ['aarch64', '/lib/ld-linux-aarch64.so.1'],
+  arm: ['armhf'],
+  ia32: ['i386'],
+  ppc64: ['powerpc64le'],
+  s390x: ['s390x'],
+  riscv64: ['riscv64'],
+  loong64: ['loongarch64'],
+};
 
-export async function hostPlatform(): Promise<Platform> {
+export async function hostPlatform({ inputs }: { readonly inputs: Inputs }): Promise<Platform> {
+  const [name, glibc] = (process.platform === 'linux' && LOADERS[process.arch]) || [];
+  // Looking for the loaders also ties a launch record to this kind of machine, for caches that containers share.
+  if (glibc) inputs.isFile(glibc);
   // The library is slow to load, and a system without musl's loader needs no closer look.
-  const mayBeMusl =
-    process.platform === 'linux' && MUSL_NAMES.some((name) => fileSize(`/lib/ld-musl-${name}.so.1`));
+  const mayBeMusl = name !== undefined && inputs.isFile(`/lib/ld-musl-${name}.so.1`);
   const musl = mayBeMusl && (await import('detect-libc')).default.familySync() === 'musl';
   return { os: process.platform, arch: process.arch, musl };
 }

@@ -45,6 +45,10 @@ export interface RuntimeRules {
   readonly bareName: string;
   /** Long-term-support names, for sources that do not give them. */
   readonly lts?: Readonly<Record<string, string>>;
+  /** The major version of npm that it shipped with, by range. The first that matches counts. */
+  readonly npm?: Readonly<Record<string, number>>;
+  /** Its own project files. Beside one, `use` writes the first version file and leaves `package.json` alone. */
+  readonly projectFiles?: readonly string[];
 }
 
 /** A run of versions that are published and laid out alike. */
@@ -121,6 +125,11 @@ export const TOOL_NAMES: readonly string[] = TOOLS.map(({ name }) => name);
 
 export function findTool(name: string): Tool | undefined {
   return TOOLS.find((tool) => tool.name === name);
+}
+
+/** Also by a name that other version managers use, such as `nodejs`. */
+export function findToolByAnyName(name: string): Tool | undefined {
+  return TOOLS.find((tool) => tool.name === name || tool.otherNames?.includes(name));
 }
 
 export function findRuntime(name: string): Runtime | undefined {

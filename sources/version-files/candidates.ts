@@ -24,7 +24,7 @@ export function firstUsable(
   const hint = `Name a published version there, or \`packbridge link\` your own build and name the link.`;
   for (const [index, { text, location }] of candidates.entries()) {
     if (!UNSUPPORTED.test(text) || context.keepsInvalidPins) {
-      const spec = parsePinned(context, `${name}@${text.replace(/^(?:prefix|latest):/, '')}`, `in ${where}`);
+      const spec = parsePinned(context, name, text.replace(/^(?:prefix|latest):/, ''), `in ${where}`);
       if (spec.kind !== 'any') return { specs: [spec], location };
     }
     const problem = `packbridge cannot honour ${JSON.stringify(text.slice(0, 200))} for ${name} in ${where}`;

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import intersects from 'semver/ranges/intersects.js';
+import type { SearchedFiles } from '../base/checks.js';
+import { userFolder } from '../base/environment.js';
 import { hasCode } from '../base/error.js';
-import { digString } from '../base/json.js';
-import type { SearchedFiles } from '../base/observation.js';
-import { realPath } from '../base/stat.js';
+import { isInstalledPackage } from '../base/folders.js';
 import type { Manifest } from '../project/manifest.js';
-import { isInstalledPackage, MANIFEST_NAMES, manifestsWith, readManifest } from '../project/manifest.js';
+import { MANIFEST_NAMES, manifestsWith, readManifest } from '../project/manifest.js';
 import type { Context } from '../settings/context.js';
 import { warn } from '../settings/context.js';
-import { userFolder } from '../settings/home.js';
+import { rangeOfAlias } from '../tools/aliases.js';
 import type { Tool } from '../tools/tool.js';
 import { readEngines } from './engines.js';
 import { MISE_FILES, readMise } from './mise.js';
@@ -20,7 +20,7 @@ import { readVolta } from './volta.js';
 
 /** The nearest folder's pin for a tool. The home folder's `.tool-versions` is a default, and is left out. */
 export async function findVersionPin(context: Context, tool: Tool): Promise<VersionPin | undefined> {
-  for (const folder of context.inputs.searchUp(context.cwd, filesFor(tool))) {
+  for (const folder of context.inputs.searchUp(filesFor(tool))) {
     if (isInstalledPackage(folder)) continue;
     let rule: VersionPin | undefined;
     for await (const pin of pinsIn(context, folder, tool)) {
@@ -44,7 +44,7 @@ export async function* pinsIn(context: Context, folder: string, tool: Tool): Asy
       (file) => () => readPlainFile(context, join(folder, file), tool),
     ),
     () => manifest && readVolta(inputs, manifest, tool),
-    () => (folder === realPath(userFolder(env)) ? undefined : readToolVersions(context, folder, tool)),
+    () => (folder === inputs.realPath(userFolder(env)) ? undefined : readToolVersions(context, folder, tool)),
     ...MISE_FILES.map((file) => () => readMise(context, join(folder, file), tool)),
   ];
   for (const read of readers) {
@@ -65,13 +65,10 @@ export function agree(
 }
 
 /** The versions that a pin may stand for, if that can be told without asking anyone. */
-export function rangeOf({ runtime }: Tool, { specs }: Pick<VersionPin, 'specs'>): string | undefined {
-  const ranges = specs.map(({ kind, value }) => {
-    if (kind === 'version' || kind === 'range') return value;
-    const alias = digString(runtime?.aliases, value.toLowerCase()) ?? value.toLowerCase();
-    if (/^lts\/(\*|-\d+)$/.test(alias)) return Object.values(runtime?.lts ?? {}).join(' || ');
-    return alias === '*' ? alias : digString(runtime?.lts, alias.replace(/^lts[/-]/, ''));
-  });
+export function rangeOf(tool: Tool, { specs }: Pick<VersionPin, 'specs'>): string | undefined {
+  const ranges = specs.map(({ kind, value }) =>
+    kind === 'version' || kind === 'range' ? value : rangeOfAlias(tool, value),
+  );
   return ranges.includes(undefined) ? undefined : ranges.join(' || ');
 }
 

@@ -1,14 +1,19 @@
 import { join } from 'node:path';
-import { ancestors, isInside } from '../base/folders.js';
-import { realPath, statOf } from '../base/stat.js';
+import { userFolder } from '../base/environment.js';
+import { isInside } from '../base/folders.js';
 import type { Context } from '../settings/context.js';
-import { userFolder } from '../settings/home.js';
 
 /** Whether a pin's folder serves other projects too: it is the home folder, or lies outside the repository. */
-export function isShared({ cwd, env }: Context, folder: string): boolean {
-  const repository = [...ancestors(cwd)].find((candidate) => statOf(join(candidate, '.git')));
-  return (
-    folder !== cwd &&
-    (isInside(folder, realPath(userFolder(env))) || Boolean(repository && !isInside(repository, folder)))
-  );
+export function isShared({ inputs, env }: Context, folder: string): boolean {
+  if (isInside(folder, inputs.realPath(userFolder(env)))) return true;
+  for (const candidate of inputs.searchUp({ '.git': [] })) {
+    if (isInside(candidate, folder)) return false;
+    if (inputs.test('-e', join(candidate, '.git'))) return true;
+  }
+  return false;
+}
+
+/** The same for a command that edits or locks a pin. Whoever runs it in the pin's own folder means that pin. */
+export function isOthersPin(context: Context, folder: string): boolean {
+  return folder !== context.inputs.cwd && isShared(context, folder);
 }

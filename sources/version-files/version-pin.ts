@@ -3,7 +3,7 @@ import { positionOf } from '../base/text.js';
 import type { FieldPath } from '../project/dev-engines.js';
 import type { Manifest } from '../project/manifest.js';
 import type { Spec } from '../project/spec.js';
-import { formatSpec, parseSpec } from '../project/spec.js';
+import { formatSpec, parseVersion } from '../project/spec.js';
 import type { Context } from '../settings/context.js';
 import type { Tool } from '../tools/tool.js';
 
@@ -48,12 +48,11 @@ export function lineAt(path: string, text: string, offset: number): string {
 }
 
 /** Parses a pin's text. One that is about to be replaced need not be valid. */
-export function parsePinned({ keepsInvalidPins }: Context, text: string, where: string): Spec {
+export function parsePinned({ keepsInvalidPins }: Context, name: string, text: string, where: string): Spec {
   try {
-    return parseSpec(text, where);
+    return parseVersion(name, text, where);
   } catch (error) {
     if (!keepsInvalidPins) throw error;
-    const [name = '', ...rest] = text.split('@');
-    return { name, kind: 'tag', value: rest.join('@') };
+    return { name, kind: 'tag', value: text };
   }
 }

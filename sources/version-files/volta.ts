@@ -4,7 +4,7 @@ import type { Inputs } from '../base/inputs.js';
 import { dig } from '../base/json.js';
 import type { Manifest } from '../project/manifest.js';
 import { readManifestFile } from '../project/manifest.js';
-import { parseSpec } from '../project/spec.js';
+import { parseVersion } from '../project/spec.js';
 import type { Tool } from '../tools/tool.js';
 import type { VersionPin } from './version-pin.js';
 
@@ -26,8 +26,9 @@ export async function readVolta(
     const version = dig(data, 'volta', name);
     if (version === undefined || version === null || version === '') continue;
     const where = `"volta.${name}" in ${path}`;
-    const spec = parseSpec(
-      `${name}@${typeof version === 'string' ? version : JSON.stringify(version)}`,
+    const spec = parseVersion(
+      name,
+      typeof version === 'string' ? version.trim() : JSON.stringify(version),
       `in "volta.${name}" of ${path}`,
     );
     return {

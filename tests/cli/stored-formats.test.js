@@ -94,3 +94,13 @@ test('a lock and links of format 1 are followed, and the lock is written back as
   ).toBe('node 22.12.0 --version\npnpm@12.0.0\nhello');
   expect(await box.ok('packbridge node@work')).toBe('node 22.12.0');
 });
+
+test('a list of releases of format 1 says what lts/* means, offline', async () => {
+  const { box } = await withRuntimes();
+  box.write('.nvmrc', 'lts/*');
+  await box.given('install -g --cache-only node@16');
+  await box.given('install');
+  const [name] = box.list(`${box.cache}/lists-v1`);
+  fs.cpSync(join(import.meta.dirname, '../fixtures/lists-v1/node.json'), `${box.cache}/lists-v1/${name}`);
+  expect(await box.run('node --version', OFFLINE)).toMatchObject({ stdout: 'v16.20.0\n', stderr: '' });
+});

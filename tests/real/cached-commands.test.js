@@ -152,6 +152,7 @@ function steady(output) {
   return output
     .replace(/^(Progress: |.*\| +Progress: ).*\n/gm, '')
     .replace(/\b\d[\d.]*m?s( \d+ms)?\b/g, '<time>')
+    .replace(/Completed in <time>/g, 'Completed')
     .replace(/\(node:\d+\)/g, '')
     .replace(/\/dlx\/\S+/g, '/dlx');
 }

@@ -24,7 +24,7 @@ function withoutNode(downloader, env) {
   box.env.PATH = `${box.home}/.local/bin:${box.tools}`;
   create(
     { file: box.path('../packbridge.tgz'), cwd: ROOT, prefix: 'package', gzip: { level: 1 }, sync: true },
-    ['package.json', 'dist'],
+    ['package.json', ...manifest.files],
   );
   return box;
 }

@@ -6,24 +6,26 @@ import { compileFunction } from 'node:vm';
 import { programsOnPath } from '../../sources/base/programs.ts';
 import { commandLine } from '../../sources/launch/native.ts';
 import { start } from '../../sources/launcher.ts';
-import { applySurroundings, nodeFor } from '../../sources/plan/plan.ts';
+import { applySurroundings } from '../../sources/plan/plan.ts';
 import { commandOfShim } from '../../sources/shims/write.ts';
 import { printFailure } from '../../sources/terminal/failure.ts';
 
-/** The name under which a command would start packbridge, or nothing if it is another program. */
-export function launcherName(command, env) {
-  if (command === 'packbridge') return command;
+/** How a command would start packbridge, or nothing if it is another program. */
+export function launcherOf(command, env) {
+  if (command === 'packbridge') return { name: command };
   const [file] = command.includes('/') ? [command] : programsOnPath(env, command);
-  return file && commandOfShim(file);
+  const name = file && commandOfShim(file);
+  return name && { name, shimFolder: dirname(fs.realpathSync(file)) };
 }
 
 /**
  * Gives `{ status, signal, stdout, stderr }`, as a process would. If the call ends in a manager or a runtime,
  * `spawn` gets its command line and environment, and its output follows packbridge's own.
  */
-export async function runInProcess(name, args, { cwd, env, scratch }, spawn) {
+export async function runInProcess({ name, shimFolder }, args, { cwd, env, scratch }, spawn) {
+  const call = { cwd: fs.realpathSync(cwd), env: withoutUnset(env), shimFolder };
   const { status, launch, ...output } = await withOutputFiles(scratch, async (stdio) => {
-    const caller = { cwd: fs.realpathSync(cwd), env: withoutUnset(env), stdio };
+    const caller = { ...call, stdio };
     try {
       const outcome = await start(caller, name, args);
       return typeof outcome === 'number' ? { status: outcome } : { launch: outcome };
@@ -36,12 +38,16 @@ export async function runInProcess(name, args, { cwd, env, scratch }, spawn) {
 
   const { plan } = launch;
   const { target } = plan;
+  const [file] = commandLine(plan, call);
   // The loader is a built file, and has tests of its own.
-  const program = target.kind === 'script' ? [nodeFor(target, env), target.file] : commandLine(target, env);
+  const program = target.kind === 'script' ? [file, target.file] : [file];
   const programArgs = [...plan.args, ...launch.args];
   const changed = withoutUnset(env);
   applySurroundings(plan, changed);
-  const onlyPrints = /\.c?js$/.test(target.file) && !target.node && !programArgs.includes('--eval');
+  const onlyPrints =
+    /\.c?js$/.test(target.file) &&
+    fs.realpathSync(file) === process.execPath &&
+    !programArgs.includes('--eval');
   const result = onlyPrints
     ? runStandIn(target.file, programArgs)
     : await spawn([...program, ...programArgs], changed);

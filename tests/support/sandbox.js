@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
 import { realNode } from '../../scripts/real-packages.ts';
-import { launcherName, runInProcess } from './in-process.js';
+import { launcherOf, runInProcess } from './in-process.js';
 import { startRegistry } from './registry.js';
 import { placeShims } from './shims.js';
 
@@ -92,11 +92,11 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
   box.run = (command, { inProcess = inject('inProcess'), ...options } = {}) => {
     const [file, ...args] = wordsOf(command);
     const env = { ...box.env, ...options.env };
-    const name = inProcess && !OTHER_NODE && launcherName(file, env);
-    if (!name) return box.start(command, options).result;
+    const launcher = inProcess && !OTHER_NODE && launcherOf(file, env);
+    if (!launcher) return box.start(command, options).result;
     const cwd = box.path(options.cwd ?? '.');
     fs.mkdirSync(cwd, { recursive: true });
-    return runInProcess(name, args, { cwd, env, scratch: root }, (line, changed) =>
+    return runInProcess(launcher, args, { cwd, env, scratch: root }, (line, changed) =>
       finished(spawn(line[0], line.slice(1), { cwd, env: changed }), options.input),
     );
   };

@@ -14,6 +14,7 @@ export function settingsIn(box, manager, { name = manager, cwd = '.', env } = {}
   };
   return withSession(options, async (session) => {
     const facts = await projectNetworkFacts(session, manager);
+    const { observations = [] } = session.inputs.dependencies();
     const network = await networkFor(session, manager);
     const registry = registryFor(network, name);
     return {
@@ -23,7 +24,7 @@ export function settingsIn(box, manager, { name = manager, cwd = '.', env } = {}
       proxy: proxyFor(network, registry.url)?.value.origin,
       cafile: lookUp(network.layers, 'cafile')?.value,
       strictSsl: lookUp(network.layers, 'strict-ssl')?.value,
-      recordable: session.inputs.repeatable,
+      recorded: observations.map(({ content, text }) => content ?? text).join(''),
       facts,
       warnings,
     };

@@ -16,6 +16,7 @@ test('info does not take a cached release for a default that the registry has ye
 
 test('use, info, which and doctor say so when yarnPath names another version than the pin', async () => {
   const { box } = await setUp('yarn@4.1.0');
+  await box.enable('yarn');
   const file = box.write('.yarn/releases/yarn-3.6.4.cjs', '');
   box.write('.yarnrc.yml', 'yarnPath: .yarn/releases/yarn-3.6.4.cjs\n');
   expect((await box.run('packbridge use yarn@4.1.0 --no-install')).stderr).toContain(

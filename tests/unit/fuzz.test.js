@@ -13,10 +13,9 @@ import { recallPlan, recordKey } from '../../sources/launch/record.ts';
 import { readLockedPnpm, readLockedRuntime } from '../../sources/lockfiles/pnpm-lock.ts';
 import { parseSpec } from '../../sources/project/spec.ts';
 import { readTools } from '../../sources/project/tool-declarations.ts';
-import { overrides } from '../../sources/resolve/override.ts';
-import { resolveRuntime } from '../../sources/resolve/runtime.ts';
+import { chooseNode } from '../../sources/resolve/node.ts';
+import { overrides } from '../../sources/resolve/request.ts';
 import { withSession } from '../../sources/resolve/session.ts';
-import { NODE } from '../../sources/tools/tool.ts';
 import { createSandbox, OFFLINE, setUp } from '../support/sandbox.js';
 
 const OPTIONS = { seed: 20261219, numRuns: Number(process.env.FUZZ_RUNS ?? 250) };
@@ -72,7 +71,7 @@ const damaged = (sample) =>
     ? damagedText(sample)
     : fc.oneof(damagedText(JSON.stringify(sample)), damagedData(sample));
 
-const pinnedNode = (session) => resolveRuntime(session, NODE);
+const pinnedNode = (session) => chooseNode(session, { user: 'node' });
 const everyPin = async (session) => [
   await projectPins(session),
   readTools(session.project),
@@ -99,8 +98,8 @@ const FILES = {
   'pnpm-lock.yaml': [
     `---\nimporters:\n  .:\n    packageManagerDependencies:\n      pnpm:\n        version: 12.0.0\npackages:\n  a@1: {resolution: {integrity: ${SRI}}}\n---\nimporters:\n  .:\n    devDependencies:\n      node:\n        version: runtime:22.1.0\npackages:\n  node@runtime:22.1.0:\n    resolution:\n      variants:\n        - resolution: {integrity: ${SRI}, url: a}\n`,
     async (session) => [
-      await readLockedPnpm(session, session.cwd),
-      await readLockedRuntime(session, session.cwd, session.cwd, 'node'),
+      await readLockedPnpm(session, session.inputs.cwd),
+      await readLockedRuntime(session, session.inputs.cwd, session.inputs.cwd, 'node'),
     ],
   ],
   'packbridge.lock': [
@@ -140,7 +139,7 @@ const FILES = {
         hash: { algorithm: 'sha1', digest: 'ab' },
         lockedHashes: {},
       };
-      const entry = readEntry(new Inputs({}), `${session.settings.home}/v1/pnpm/10.1.0`, release);
+      const entry = readEntry(new Inputs(), `${session.settings.home}/v1/pnpm/10.1.0`, release);
       return [
         entry && [digestsOf(entry), requiredNodeOf(session.inputs, entry)],
         await findCached(session, release),
@@ -174,10 +173,10 @@ test('a damaged launch record gives no plan, or one that can be run', async () =
   box.pin('pnpm@12.0.0');
   await box.ok('packbridge pnpm');
   const path = `${box.cache}/startup-v1/records${box.project}/.pnpm.json`;
-  const record = { ...box.json(path), node: process.versions.node };
+  const record = box.json(path);
   const recall = (text) => {
     box.write(path, text);
-    return recallPlan(recordKey(box.env, box.project, 'pnpm', []), box.project, []);
+    return recallPlan(recordKey({ env: box.env, cwd: box.project }, 'pnpm', []), box.project, []);
   };
   expect(recall(JSON.stringify(record))).toEqual(record.plan);
   const plans = damagedData(record.plan).map((plan) => JSON.stringify({ ...record, plan: JSON.parse(plan) }));

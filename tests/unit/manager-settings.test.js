@@ -218,9 +218,11 @@ describe("a manager's own file", () => {
     ['pnpm', WORKSPACE, 'httpsProxy: http://ann:hush@proxy.test'],
     ['pnpm', PNPM_CONFIG, `_auth:\n  ${at('a')}:\n    "@": { authToken: hush }`],
     ['bun', 'bunfig.toml', 'install.registry.password = "hush"'],
-  ])('of %s leaves no launch record if %s holds a secret', async ([manager, file, text]) => {
-    expect((await settingsWith(manager, { [file]: text })).recordable).toBe(false);
-    expect((await settingsWith(manager, { [file]: naming(file, at('a')) })).recordable).toBe(true);
+  ])('of %s leaves no secret from %s in a launch record', async ([manager, file, text]) => {
+    expect((await settingsWith(manager, { [file]: text })).recorded).not.toContain('hush');
+    const { recorded } = await settingsWith(manager, { [file]: naming(file, at('a')) });
+    // The user's own files have no say in which release runs.
+    expect(recorded.includes(at('a'))).toBe(!file.startsWith('..'));
   });
 
   test.for([

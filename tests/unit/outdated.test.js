@@ -46,9 +46,8 @@ test('outdated exits with 1 until up has moved every pin within its line', async
 test('up leaves a name such as lts/* in place, and fetches what it now stands for', async () => {
   const { box } = await behind();
   box.write('.nvmrc', 'lts/*');
-  await box.ok('packbridge node@16 --version');
-  expect(await box.ok('node --version')).toBe('v16.20.0');
   await box.ok('packbridge up node');
+  expect(box.cached()).toContain('node/22.12.0');
   expect(box.read('.nvmrc')).toBe('lts/*');
   expect(await box.ok('node --version')).toBe('v22.12.0');
 });

@@ -79,8 +79,8 @@ function manifests(name, pin) {
 
 async function edit(box, name, bytes, change) {
   const path = box.write(name, bytes);
-  await editManifest(await readManifest(new Inputs({}), box.project), [change]);
-  return { bytes: fs.readFileSync(path), ...(await readManifest(new Inputs({}), box.project)) };
+  await editManifest(await readManifest(new Inputs(), box.project), [change]);
+  return { bytes: fs.readFileSync(path), ...(await readManifest(new Inputs(), box.project)) };
 }
 
 function expectOnlyInsertion(before, after) {

@@ -7,6 +7,7 @@ import { zip } from '../support/zip.js';
 
 test('install, pack, list, which, info, doctor and cache know a tool', async () => {
   const { box } = await withTool('tool.zip');
+  await box.enable('pnpm');
   expect(await findings(box)).toMatchObject([{ id: 'lock-outdated' }]);
   await box.ok('packbridge lock');
   expect(await box.ok('packbridge install')).toContain('Adding show@1.2');

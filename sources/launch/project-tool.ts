@@ -1,0 +1,24 @@
+import { basename, dirname } from 'node:path';
+import { PackbridgeError } from '../base/error.js';
+import { programsOnPath } from '../base/programs.js';
+import type { Launch } from '../plan/plan.js';
+import { provideTool } from '../plan/tool.js';
+import type { SessionOptions } from '../resolve/session.js';
+import { withSession } from '../resolve/session.js';
+import { TOOL_LAUNCHERS } from '../settings/home.js';
+
+/** What a project tool's launcher starts, with a folder to look in, the tool's name and its arguments. */
+export async function launchTool(
+  options: SessionOptions,
+  [folder, name = '', ...args]: readonly string[],
+): Promise<Launch> {
+  const { file } = await withSession({ ...options, folder }, async (session) => {
+    const tool = await provideTool(session, name);
+    const isLauncher = (path: string): boolean => basename(dirname(dirname(path))) === TOOL_LAUNCHERS;
+    const next = tool?.file ?? [...programsOnPath(session.env, name)].find((path) => !isLauncher(path));
+    if (next) return { file: next };
+    const message = `No project in ${session.inputs.cwd} declares ${name}, and it is not on PATH.`;
+    throw new PackbridgeError('LAUNCH_FAILED', message, 'Run it in a project that declares it.');
+  });
+  return { plan: { target: { kind: 'executable', file }, args: [], env: {}, path: [] }, args };
+}

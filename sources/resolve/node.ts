@@ -1,0 +1,165 @@
+// The one answer to "which Node, and why". Shims, `info`, `which`, `exec`, `shell` and `doctor` all ask here.
+
+import { basename, dirname, join } from 'node:path';
+import satisfies from 'semver/functions/satisfies.js';
+import validRange from 'semver/ranges/valid.js';
+import { IS_WINDOWS } from '../base/environment.js';
+import { ancestors, isInside } from '../base/folders.js';
+import { distFile } from '../base/installation.js';
+import { digString } from '../base/json.js';
+import { readPackage } from '../base/package.js';
+import type { InheritedNode } from '../base/private-variables.js';
+import type { Entry } from '../cache/entry.js';
+import { fileOf } from '../cache/entry.js';
+import type { Spec } from '../project/spec.js';
+import type { Context } from '../settings/context.js';
+import { globalModules, installedNode } from '../settings/npm-package.js';
+import { npmLocations } from '../settings/npm-prefix.js';
+import { BUNDLED } from '../tools/bundled.js';
+import { NODE } from '../tools/tool.js';
+import { provide } from './provide.js';
+import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
+import type { Resolution } from './resolution.js';
+import type { RuntimeResolution } from './runtime.js';
+import { defaultRuntime, pinnedRuntime, requestedRuntime } from './runtime.js';
+import type { Session } from './session.js';
+import type { ResolvePinOptions } from './version-file.js';
+
+export type ChosenNode = RuntimeResolution & {
+  /** False without `enable node`. A manager then runs on whichever Node was started, as under Corepack. */
+  readonly isFollowed: boolean;
+  /** A function, because asking for the installed Node's version ties a launch record to it. */
+  version(): string;
+};
+
+/** A chosen Node that is on this machine, with what its scripts inherit: its scope and its folders on PATH. */
+export type ReadyNode = ChosenNode & InheritedNode & { readonly entry?: Entry };
+
+export interface NodeQuestion extends ResolvePinOptions {
+  /**
+   * Who will run on it. A `manager` follows pins only after `enable node`, and `npm` as Node's companion always.
+   * In a script, both take their folder's pin, while `node` itself keeps the Node of that script's manager.
+   */
+  readonly user?: 'manager' | 'npm' | 'node';
+  /** What the command line has, such as `node@22`. */
+  readonly spec?: Spec;
+  /** The first argument of `node`, if that may be a global command. */
+  readonly script?: string | undefined;
+}
+
+const BARE_NODE: Spec = { name: NODE.name, kind: 'any', value: '' };
+
+export async function chooseNode(session: Session, question: NodeQuestion = {}): Promise<ChosenNode> {
+  const { inputs } = session;
+  const { user = 'manager', spec = BARE_NODE, script } = question;
+  if (user === 'manager' && !followsNodePins(session)) {
+    const reason = { kind: 'default', text: '`enable node` has not been run' } as const;
+    return { reason, isFollowed: false, version: () => inputs.startedVersion() };
+  }
+  const request = await findRequest(session, spec);
+  const inherited = inheritedNode(session);
+  const keepsInherited = user === 'node' && inherited && (!request || request.scope === 'project');
+  const forFolder = keepsInherited
+    ? inherited
+    : ((request && (await requestedRuntime(session, NODE, request, question))) ??
+      (await pinnedRuntime(session, NODE, question)) ??
+      inherited ??
+      (await defaultRuntime(session, NODE, question)));
+  const resolution =
+    script && request?.scope !== 'call' ? await forGlobalCommand(session, forFolder, script) : forFolder;
+  const version = (): string =>
+    resolution.release?.version ?? installedNode(inputs)?.version() ?? inputs.ownNode().version;
+  return { ...resolution, isFollowed: true, version };
+}
+
+/** Whether managers follow Node pins: after `enable node`, under `exec`, or when the user's override names a Node. */
+export function followsNodePins(session: Session): boolean {
+  return Boolean(
+    inheritance(session).node ?? session.inputs.enabledIn(NODE.name) ?? usersOverride(session, NODE.name),
+  );
+}
+
+/** Downloads a chosen Node if need be, and says what its scripts need to keep it. */
+export async function prepareNode(session: Session, node: ChosenNode): Promise<ReadyNode> {
+  if (!node.isFollowed) return { ...node, scope: 'none', addedToPath: [] };
+  const entry = node.release && !node.local ? (await provide(session, node, 'any-cache')).entry : undefined;
+  const file = entry ? fileOf(entry, NODE.name).file : localFileOf(session, node);
+  if (!file) return { ...node, scope: 'scripts', addedToPath: [] };
+  // Our launchers come before the distribution's own `npm` and `corepack`, which would write into the cache.
+  const addedToPath = [distFile('bin', BUNDLED), dirname(file)];
+  return { ...node, entry, scope: 'scripts', program: { version: node.version(), file }, addedToPath };
+}
+
+/** The program of a Node that needs no download. `undefined` if it is the installed one, and PATH leads to it. */
+export function localFileOf({ inputs }: Context, { local }: ChosenNode): string | undefined {
+  if (local && !local.isInstalled) return local.file;
+  const installed = inputs.installed(NODE.name);
+  if (!installed) return inputs.ownNode().file;
+  // As from cron, a shim may be called with a PATH that lacks its folder, and so the Node that it replaced.
+  const isReplaced = basename(installed) !== NODE.name && !IS_WINDOWS;
+  return isReplaced && inputs.installed(NODE.name, false) !== installed ? installed : undefined;
+}
+
+/** A chosen Node with its version and its file, also where it is simply the installed one. */
+export function describeNode({ inputs }: Context, node: ChosenNode): Resolution {
+  if (node.release) return node;
+  const file = inputs.installed(NODE.name) ?? inputs.ownNode().file;
+  return {
+    release: { name: NODE.name, version: node.version() },
+    reason: node.reason,
+    local: { file, isInstalled: true },
+  };
+}
+
+/** pnpm links its own `devEngines.runtime` into `node_modules/.bin`, which managers put first on a script's PATH. */
+export function shadowingNode(
+  session: Session,
+  node: ChosenNode,
+): { message: string; remedy: string } | undefined {
+  const [link] = session.project.files(join('node_modules', '.bin', IS_WINDOWS ? 'node.exe' : 'node'));
+  const version = link && /\d+\.\d+\.\d+/.exec(session.inputs.ask(link, ['--version']).stdout)?.[0];
+  if (!version || version === node.version()) return undefined;
+  return {
+    message: `${link} is Node ${version}, and comes first on PATH in scripts, so they do not get Node ${node.version()}.`,
+    remedy: "Remove that file, or change the version that the project's manager installs there.",
+  };
+}
+
+/** The Node of the manager whose script is running. */
+function inheritedNode(session: Session): RuntimeResolution | undefined {
+  const { scope, program } = inheritance(session).node ?? {};
+  const reason = { kind: 'requested', text: INHERITED_REASON } as const;
+  if (scope !== 'scripts') return undefined;
+  if (!program) return { reason };
+  const { version, file } = program;
+  return session.inputs.isFile(file)
+    ? { release: { name: NODE.name, version }, reason, local: { file, isInstalled: false } }
+    : undefined;
+}
+
+/** A global command runs on the project's Node, unless its `engines.node` excludes that. Then the default serves. */
+async function forGlobalCommand(
+  session: Session,
+  forFolder: RuntimeResolution,
+  script: string,
+): Promise<RuntimeResolution> {
+  const required = forFolder.release && requiredNodeOfCommand(session, script);
+  const fits = (version: string | undefined): boolean =>
+    !required || Boolean(version && satisfies(version, required, { includePrerelease: true }));
+  if (fits(forFolder.release?.version)) return forFolder;
+  const fallback = await defaultRuntime(session, NODE);
+  if (fits(fallback.release?.version)) return fallback;
+  const reason = { kind: 'default', text: `${script} needs Node ${required}` } as const;
+  return fits(installedNode(session.inputs)?.version()) ? { reason } : forFolder;
+}
+
+function requiredNodeOfCommand(session: Session, script: string): string | undefined {
+  const file = session.inputs.realPath(script);
+  if (IS_WINDOWS && !isInside(globalModules(npmLocations(session).prefix), file)) return undefined;
+  for (const folder of ancestors(dirname(file))) {
+    const manifest = readPackage(session.inputs, folder);
+    if (manifest.bin) return validRange(digString(manifest, 'engines', 'node')) ?? undefined;
+    if (basename(folder) === 'node_modules') break;
+  }
+  return undefined;
+}

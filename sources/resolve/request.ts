@@ -1,0 +1,116 @@
+// The versions that outrank a project's pins: from the command line, from the command that runs this script, and
+// from `COREPACK_OVERRIDE`. Each holds within a scope, which docs/versions.md lists.
+
+import { dirname } from 'node:path';
+import { PackbridgeError } from '../base/error.js';
+import { isInside } from '../base/folders.js';
+import { dig } from '../base/json.js';
+import type { Inheritance } from '../base/private-variables.js';
+import { INHERITED, parseInheritance } from '../base/private-variables.js';
+import type { Manifest } from '../project/manifest.js';
+import type { Spec } from '../project/spec.js';
+import { formatSpec, parseSpec } from '../project/spec.js';
+import type { Context } from '../settings/context.js';
+import type { Tool } from '../tools/tool.js';
+import { findTool, TOOL_NAMES } from '../tools/tool.js';
+import { findVersionPin } from '../version-files/find.js';
+import type { Reason } from './resolution.js';
+import type { Session } from './session.js';
+
+export interface VersionRequest {
+  readonly spec: Spec;
+  readonly reason: Reason;
+  /** `call`: it is on this very command line. `everything`: it holds in any folder. `project`: only in this one. */
+  readonly scope: 'call' | 'everything' | 'project';
+}
+
+/** The request that holds here for a manager or runtime, if any. `spec` is what the command line has. */
+export async function findRequest(session: Session, spec: Spec): Promise<VersionRequest | undefined> {
+  const { name } = spec;
+  const request = (wanted: Spec, scope: VersionRequest['scope'], text: string): VersionRequest => ({
+    spec: wanted,
+    scope,
+    reason: { kind: 'requested', text },
+  });
+  if (spec.kind !== 'any') return request(spec, 'call', `${formatSpec(spec)} was asked for`);
+
+  const { named: all = {} } = inheritance(session);
+  const named = Object.hasOwn(all, name) ? all[name] : undefined;
+  if (named?.override === usersOverride(session, name)) {
+    const folder = await pinFolderOf(session, name);
+    if (folder === undefined || folder === named.pinFolder)
+      return request(parseSpec(`${name}@${named.reference}`, `in ${INHERITED}`), 'project', INHERITED_REASON);
+  }
+
+  const override = overrides(session).findLast((candidate) => candidate.name === name);
+  const origin = session.settings.given.override?.origin;
+  if (!override || !origin) return undefined;
+  const text = `COREPACK_OVERRIDE in ${origin.source} asks for ${formatSpec(override)}`;
+  if (!origin.project) return request(override, 'everything', text);
+  // A pin below the file's folder is another project's.
+  const folder = await pinFolderOf(session, name);
+  return folder === undefined || isInside(folder, dirname(origin.source))
+    ? request(override, 'project', text)
+    : undefined;
+}
+
+export const INHERITED_REASON = 'the command that runs this script uses it';
+
+export function inheritance({ env }: Context): Inheritance {
+  return parseInheritance(env[INHERITED]);
+}
+
+/** What hands a requested version down to the scripts of this project. */
+export async function nameForScripts(
+  session: Session,
+  name: string,
+  reference: string,
+): Promise<Inheritance['named']> {
+  const pinFolder = (await pinFolderOf(session, name)) ?? '';
+  return { [name]: { reference, pinFolder, override: usersOverride(session, name) } };
+}
+
+/** The versions in `COREPACK_OVERRIDE`. Spaces or commas part them, and a range may have spaces of its own. */
+export function overrides({ settings }: Context): Spec[] {
+  const given = settings.given.override;
+  const where = `in COREPACK_OVERRIDE (${given?.origin.source})`;
+  const texts =
+    given?.value.split(/[\s,]+(?=[a-z][\w.-]*(?:@|[\s,]|$))/i).filter((text) => text.trim()) ?? [];
+  return texts.map((text) => {
+    const spec = parseSpec(text.replace(/[\s,]+$/, ''), where);
+    if (findTool(spec.name) && spec.kind !== 'any') return spec;
+    throw new PackbridgeError(
+      'SETTING_INVALID',
+      `${JSON.stringify(text.trim())} ${where} is not a manager or runtime with a version.`,
+      `Write it as "node@26 pnpm@9", choosing from ${TOOL_NAMES.join(', ')}.`,
+    );
+  });
+}
+
+/** What the user's own `COREPACK_OVERRIDE`, and not a project's, says of a name. `''` if nothing. */
+export function usersOverride(context: Context, name: string): string {
+  if (context.settings.given.override?.origin.project) return '';
+  return overrides(context).findLast((spec) => spec.name === name)?.value ?? '';
+}
+
+/** The folder whose pin would decide without a request, whichever file it is in. A broken pin gives way to a request. */
+async function pinFolderOf(session: Session, name: string): Promise<string | undefined> {
+  const tool = findTool(name);
+  const { pinned } = session.project;
+  if (!session.settings.projectSpec) return undefined;
+  if (!tool || (pinned && pinsInManifest(pinned, tool))) return pinned?.folder;
+  try {
+    return (await findVersionPin({ ...session, keepsInvalidPins: true }, tool))?.folder;
+  } catch (error) {
+    if (error instanceof PackbridgeError) return undefined;
+    throw error;
+  }
+}
+
+/** A manifest that pins any manager decides for them all. For a runtime, it has to name that one, as it may Bun. */
+export function pinsInManifest({ data }: Manifest, { name, runtime }: Tool): boolean {
+  return (
+    !runtime ||
+    JSON.stringify([data.packageManager, dig(data, 'devEngines', 'packageManager')]).includes(`"${name}`)
+  );
+}
