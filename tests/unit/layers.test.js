@@ -45,3 +45,15 @@ test('no file imports itself through others, counting types and dynamic imports'
   for (const file of fs.readdirSync(SOURCES, { recursive: true })) if (file.endsWith('.ts')) visit(file, []);
   expect(cycles).toEqual([]);
 });
+
+const DECIDING = ['settings', 'tools', 'project', 'version-files', 'lockfiles', 'cache', 'resolve', 'plan'];
+
+test.for(DECIDING)('%s/ sees files, programs and variables only through Inputs', (layer) => {
+  const directRoutes =
+    /'(node:(fs|child_process|os)\b|\.\.\/base\/(stat|programs)\.js)|\bprocess\.(?!platform|arch|getuid)\w+|new Inputs/g;
+  const offences = fs.readdirSync(join(SOURCES, layer)).flatMap((file) => {
+    const code = fs.readFileSync(join(SOURCES, layer, file), 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, '');
+    return [...code.matchAll(directRoutes)].map(([route]) => `${file}: ${route}`);
+  });
+  expect(offences).toEqual(layer === 'resolve' ? ['session.ts: new Inputs'] : []);
+});
