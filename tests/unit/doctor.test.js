@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { program } from '../support/releases.js';
+import { findings, withRuntimes } from '../support/runtimes.js';
 import { ROOT, setUp } from '../support/sandbox.js';
 import { closedAddress } from '../support/server.js';
 
@@ -105,5 +106,27 @@ test('no shims, no pin and no network are notes, not problems', async () => {
     'shims-missing',
     'pin-missing',
     'registry-skipped',
+  ]);
+});
+
+test('a download that would be refused for a missing signature is a problem', async () => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  await box.enable('pnpm');
+  box.pin('pnpm@10.1.0');
+  expect(await findings(box)).toEqual([]);
+  const env = { COREPACK_ON_UNVERIFIED_DOWNLOAD: 'error' };
+  registry.key = undefined;
+  expect(await findings(box, { env })).toMatchObject([{ id: 'cannot-run', remedy: expect.any(String) }]);
+  expect((await box.run('pnpm', { env })).status).toBe(1);
+});
+
+test('a pin that no shim follows, or that an override outranks, is a problem', async () => {
+  const { box } = await withRuntimes('');
+  box.write('.nvmrc', '22');
+  expect(await findings(box)).toMatchObject([{ id: 'pin-not-followed' }]);
+  await box.enable('node');
+  expect(await findings(box)).toEqual([]);
+  expect(await findings(box, { env: { COREPACK_OVERRIDE: 'node@16' } })).toMatchObject([
+    { id: 'version-differs' },
   ]);
 });
