@@ -1,11 +1,12 @@
-// npm run bench -- [--node 20|24] [--runs N] [--only <pattern>]
+// npm run bench -- [--node 20|24] [--runs N] [--only <pattern>] [--against <a built checkout>]
 // Prints the tables of docs/performance.md. It needs Linux, bash 5 and GNU time.
 
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { casesFor } from './bench/cases.js';
+import { distFile } from '../sources/base/installation.js';
+import { type Case, casesFor } from './bench/cases.js';
 import { PACKAGES } from './bench/machine.js';
 import { type Figures, race } from './bench/measure.js';
 import { startMirror } from './bench/mirror.js';
@@ -16,6 +17,7 @@ const { values } = parseArgs({
     node: { type: 'string' },
     runs: { type: 'string', default: '21' },
     only: { type: 'string', default: '' },
+    against: { type: 'string' },
   },
 });
 
@@ -26,18 +28,23 @@ for (const major of ([24, 20] as const).filter(
   const root = mkdtempSync(join(tmpdir(), 'packbridge-bench-'));
   const mirror = await startMirror(PACKAGES);
   console.log(`\nNode ${NODE_VERSIONS[major]}\n`);
+  const rival = values.against ?? 'Corepack';
   console.log(
-    '| case | packbridge, ms | Corepack, ms | ratio | no bridge, ms | packbridge, MB | Corepack, MB |',
+    `| case | packbridge, ms | ${rival}, ms | ratio | no bridge, ms | packbridge, MB | ${rival}, MB |`,
   );
   console.log('| --- | ---: | ---: | ---: | ---: | ---: | ---: |');
+  const casesOf = (dist: string): Case[] =>
+    casesFor(major, mkdtempSync(join(root, 'cases-')), mirror, join(dist, 'packbridge.js')).filter(
+      ({ title }) => new RegExp(values.only).test(title),
+    );
+  const others = values.against ? casesOf(resolve(values.against, 'dist')) : [];
   try {
-    for (const { title, weight, prepare } of casesFor(major, root, mirror).filter((item) =>
-      new RegExp(values.only).test(item.title),
-    )) {
-      const contestants = await prepare();
+    for (const [index, { title, weight, prepare }] of casesOf(distFile()).entries()) {
+      const other = await others[index]?.prepare();
+      const contestants = { ...(await prepare()), ...(other && { corepack: other.packbridge }) };
       const results = await race(Object.values(contestants), Math.ceil(Number(values.runs) * weight), root);
       console.log(
-        row(title, Object.fromEntries(Object.keys(contestants).map((name, index) => [name, results[index]]))),
+        row(title, Object.fromEntries(Object.keys(contestants).map((name, at) => [name, results[at]]))),
       );
     }
   } finally {

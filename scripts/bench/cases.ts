@@ -15,8 +15,9 @@ export interface Case {
   prepare(): Promise<{ packbridge: Contestant; corepack?: Contestant; bare?: Contestant }>;
 }
 
-export function casesFor(major: 20 | 24, root: string, mirror: Mirror): Case[] {
-  const machine = machineMaker(major, root, mirror);
+/** `cli` is the `packbridge.js` to measure. */
+export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: string): Case[] {
+  const machine = machineMaker(major, root, mirror, cli);
 
   const contest = (
     title: string,

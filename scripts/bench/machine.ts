@@ -1,6 +1,5 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { distFile } from '../../sources/base/installation.js';
 import { corepackFor, NODE_VERSIONS, realNode, realPackage } from '../real-packages.js';
 import type { Contestant } from './measure.js';
 import { time } from './measure.js';
@@ -48,6 +47,7 @@ export function machineMaker(
   major: 20 | 24,
   root: string,
   mirror: Mirror,
+  packbridge: string,
 ): (bridge: Bridge, label: Label, shims?: string[]) => Promise<Machine> {
   const node = realNode(major);
   let machines = 0;
@@ -77,7 +77,7 @@ export function machineMaker(
     writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest, null, 2));
     const cli = (...args: string[]): Promise<number> =>
       time({
-        argv: [node, bridge === 'corepack' ? corepackFor(major) : distFile('packbridge.js'), ...args],
+        argv: [node, bridge === 'corepack' ? corepackFor(major) : packbridge, ...args],
         cwd,
         env,
       });
