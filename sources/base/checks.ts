@@ -60,7 +60,7 @@ export interface Search {
   readonly skipped: readonly string[];
 }
 
-type SearchStart = Pick<Call, 'env' | 'shimFolder'>;
+export type SearchStart = Pick<Call, 'env' | 'shimFolder'>;
 
 /**
  * The files that searches up the folders look for, by name. A file that has none of its words would change nothing.

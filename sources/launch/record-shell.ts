@@ -1,6 +1,11 @@
-import type { Check, SearchedFiles } from '../base/checks.js';
-import { LINES_BYTES } from '../base/checks.js';
+import { join } from 'node:path';
+import type { Check, FileTest, SearchCheck, SearchedFiles, SearchStart, TestCheck } from '../base/checks.js';
+import { LINES_BYTES, passes } from '../base/checks.js';
+import { searchPath } from '../base/environment.js';
+import { withoutAdded } from '../base/private-variables.js';
+import { keptPath } from '../base/programs.js';
 import { shellQuote as quote } from '../base/shell-quote.js';
+import { isProgram, realPath } from '../base/stat.js';
 import type { Plan } from '../plan/plan.js';
 import { scriptArguments } from '../plan/plan.js';
 import type { LaunchRecord } from './record.js';
@@ -9,7 +14,7 @@ import type { LaunchRecord } from './record.js';
  * A record as the shell launcher reads it. It is one block, so a part of it parses as nothing at all. `path` is the
  * record's own, without its ending.
  */
-export function renderRecord(record: LaunchRecord, path: string): string {
+export function renderRecord(record: LaunchRecord, path: string, call: SearchStart): string {
   const { root, variables, resolutionArgs, script, searched, checks, plan } = record;
   const patterns = resolutionArgs.flatMap((word) => [quote(word), `${quote(word)}=*`]).join('|');
   const conditions = [
@@ -19,7 +24,7 @@ export function renderRecord(record: LaunchRecord, path: string): string {
     searched
       ? `{ [ "\${_pb_start%/}" = "$_pb_anchor" ] || { eval ${quote(renderNeutral(searched))} && _pb_load checks && _pb_between; }; }`
       : '[ "${_pb_start%/}$_pb_moved" = "$_pb_anchor" ]',
-    ...renderChecks(checks, path),
+    ...renderChecks(checks, path, call),
   ];
   // If the version of Node matters, only Node can confirm the record.
   const launch = record.nodeVersion
@@ -68,20 +73,63 @@ function renderVariables(variables: LaunchRecord['variables']): string {
 
 function renderNeutral(searched: SearchedFiles): string {
   const tests = Object.entries(searched).map(([name, words]) => {
-    const file = `"$1"/${quote(name)}`;
+    const file = `"$1"/${/^[\w./-]+$/.test(name) ? name : quote(name)}`;
     return words.length > 0 ? `{ [ ! -e ${file} ] || ${renderNoLines(file, words)}; }` : `[ ! -e ${file} ]`;
   });
   return `_pb_is_neutral() { ${[...tests, ':'].join(' && ')}; }`;
 }
 
-/** One condition for each check, after those that load the functions which they call. */
-export function renderChecks(checks: readonly Check[], record: string): string[] {
+/** The conditions for some checks. `call` is the one that the record is made for. */
+export function renderChecks(checks: readonly Check[], record: string, call: SearchStart): string[] {
   // The shell has to parse every byte, and the files beside a record have long paths.
   const word = (text: string): string =>
     text.startsWith(`${record}.`) ? `"$_pb_record"${quote(text.slice(record.length))}` : quote(text);
-  const rendered = checks.map((check) => renderCheck(check, word));
-  const files = new Set(rendered.flatMap(([, file]) => file ?? []));
-  return [...[...files].map((file) => `_pb_load ${file}`), ...rendered.map(([condition]) => condition)];
+  const render = (some: readonly Check[]): string[] => {
+    const rendered = some.map((check) => renderCheck(check, word));
+    const files = new Set(rendered.flatMap(([, file]) => file ?? []));
+    return [...[...files].map((file) => `_pb_load ${file}`), ...rendered.map(([condition]) => condition)];
+  };
+  const searches = checks.filter(
+    (check): check is SearchCheck => check.kind === 'search' && check.target === 'program',
+  );
+  const proofs = searches.map((search) => testsThatImply(search, call, `${record}.json`));
+  if (searches.length === 0 || !proofs.every((tests) => tests !== undefined)) return render(checks);
+
+  // A search of PATH takes a tenth of a warm start, so it is made only if a few tests cannot vouch for its result.
+  const shortcut = [
+    `[ "\${PATH-}" = ${quote(call.env.PATH ?? '')} ]`,
+    `[ "$_pb_here" -ef ${quote(call.shimFolder ?? '')} ]`,
+    ...new Set(render(proofs.flat())),
+  ];
+  return [
+    ...render(checks.filter((check) => !searches.includes(check as SearchCheck))),
+    `{ ${shortcut.join(' && ')} || { ${render(searches).join(' && ')}; }; }`,
+  ];
+}
+
+/** Tests that pass only while nothing on a search's way has changed since the file `since` was written. */
+function testsThatImply(search: SearchCheck, call: SearchStart, since: string): TestCheck[] | undefined {
+  if (!passes(search, call)) return undefined;
+  const test = (result: boolean, ...words: FileTest): TestCheck => ({ kind: 'test', test: words, result });
+  const { command, fromShim, skipped, found } = search;
+  const folders = searchPath({ PATH: withoutAdded(call.env.PATH ?? '', skipped) });
+  const tests: TestCheck[] = [];
+  if (fromShim && call.shimFolder) {
+    const kept = keptPath(join(call.shimFolder, command));
+    if (isProgram(kept)) folders.unshift(call.shimFolder);
+    else tests.push(test(false, '-x', kept));
+  }
+  for (const folder of folders) {
+    const file = join(folder, command);
+    tests.push(test(isProgram(file), '-x', file));
+    if (!isProgram(file)) continue;
+    // A file that is replaced changes its folder's time, and one that is written in place changes its own.
+    tests.push(test(true, since, '-nt', folder), test(true, since, '-nt', file));
+    if (realPath(folder) !== folder) tests.push(test(true, folder, '-ef', realPath(folder)));
+    if (found === keptPath(file)) tests.push(test(true, '-x', found));
+    if (found === file || found === keptPath(file)) break;
+  }
+  return tests;
 }
 
 /** Gives the condition, and the file of `shims/launcher/` that has its function, if `main.sh` does not. */

@@ -89,7 +89,7 @@ function writeRecord(
   writeAtomically(`${path}.json`, JSON.stringify(record), PRIVATE_FILE);
   // The shell cannot tell a Node's version. It leaves such a record to Node, which can then run only a script itself.
   if (!IS_WINDOWS && (record.nodeVersion === undefined || plan.target.kind === 'script'))
-    writeAtomically(`${path}.sh`, renderRecord(record, path), PRIVATE_FILE);
+    writeAtomically(`${path}.sh`, renderRecord(record, path, key.call), PRIVATE_FILE);
   for (const { folder } of entries) utimesSync(folder, new Date(), new Date());
   const copies = record.checks.map((check) =>
     check.kind === 'content' && 'size' in check.expected ? check.expected.size : 0,

@@ -1,6 +1,7 @@
 // A launch record is checked by Node or by the shell, depending on how a command was started.
 
 import fs from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { linesWith, passes } from '../../sources/base/checks.ts';
@@ -64,7 +65,7 @@ function cases({ files, folders, paths }) {
       command: kind('node'),
       fromShim: fc.boolean(),
       skipped: fc.array(folder, { maxLength: 1 }),
-      found: fc.constantFrom('', ...found.map((route) => `${folders[0]}/../${route}`)),
+      found: fc.constantFrom('', ...found.map((route) => join(folders[0], '..', route))),
     }),
   );
   return fc
@@ -75,12 +76,19 @@ function cases({ files, folders, paths }) {
 test.for(['sh', 'bash'])('%s and Node give the same answer to every kind of check', async (shell) => {
   const box = createSandbox();
   const samples = fc.sample(cases(plant(box)), { seed: 20261219, numRuns: 1500 });
+  fs.utimesSync(box.write('record.json', ''), 4e9, 4e9);
   const [functions] = fs.readFileSync(`${ROOT}/dist/launcher.sh`, 'utf8').split(/^_pb_cache=/m);
-  const lines = samples.map(({ check, PATH, shimFolder }) => {
-    const condition = renderChecks([check], box.path('record')).join(' && ');
+  const lines = samples.map(({ check, PATH, shimFolder }, index) => {
+    // Every other check is rendered for the call before, whose shortcuts must not pass.
+    const made = samples[index - (index % 2)];
+    const call = { env: { PATH: made.PATH.join(':') }, shimFolder: made.shimFolder };
+    const condition = renderChecks([check], box.path('record'), call).join(' && ');
     return `PATH=${PATH.join(':')} _pb_here=${shimFolder}; if ${condition}; then echo true; else echo false; fi`;
   });
-  const script = box.write('checks.sh', [`_pb_root=${shellQuote(ROOT)}`, functions, ...lines].join('\n'));
+  const script = box.write(
+    'checks.sh',
+    [`_pb_root=${shellQuote(ROOT)} _pb_record=record`, functions, ...lines].join('\n'),
+  );
   const answers = (await box.ok([`/bin/${shell}`, script])).split('\n').map((word) => word === 'true');
 
   const differences = samples.filter(
