@@ -1,5 +1,8 @@
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Environment } from '../base/environment.js';
+import { PACKAGE_ROOT } from '../base/installation.js';
 
 /** The policies under which a local script runs without a signature. */
 const PERMISSIVE = ['RemoteSigned', 'Unrestricted', 'Bypass'];
@@ -11,13 +14,9 @@ const PERMISSIVE = ['RemoteSigned', 'Unrestricted', 'Bypass'];
 export function renderPowerShellFile(script: string, node = 'node.exe'): string {
   // PowerShell takes typographic quotes for plain ones.
   const quote = (text: string): string => `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
-  const call = `& ${quote(node)} ${quote(script)} $args`;
-  const lines = [
-    '\uFEFF# packbridge shim, format 2',
-    `if ($MyInvocation.ExpectingInput) { $input | ${call} } else { ${call} }`,
-    'exit $LASTEXITCODE',
-  ];
-  return `${lines.join('\r\n')}\r\n`;
+  const text = readFileSync(join(PACKAGE_ROOT, 'shims', 'shim.ps1'), 'utf8');
+  const filled = text.replace(/'@(node|script)@'/g, (_, name) => quote(name === 'node' ? node : script));
+  return `\uFEFF${filled.replace(/\r?\n/g, '\r\n')}`;
 }
 
 /** PowerShell prefers a `.ps1` to a `.cmd`, and fails on it where scripts are forbidden. So in doubt, they are. */
