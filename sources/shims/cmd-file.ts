@@ -5,6 +5,18 @@ import { isInside } from '../base/folders.js';
 /** Variables that often hold the part of a path which is not ASCII: the user's name. */
 const KNOWN_FOLDERS = ['LOCALAPPDATA', 'APPDATA', 'USERPROFILE'];
 
+/** For a bare `node`, cmd.exe would also open a `node.js` in the working folder. This looks on PATH alone. */
+const FIND_NODE = [
+  'SET "_pb_0=node.exe"',
+  'FOR %%n IN (node.cmd node.exe) DO IF NOT "%%~$PATH:n"=="" SET "_pb_0=%%~$PATH:n"',
+];
+
+/**
+ * A failed GOTO ends the batch file, though the rest of its line still runs. So Ctrl-C in the program leaves no batch
+ * job to ask about. cmd.exe then no longer restores the window's title by itself.
+ */
+const LEAVE_BATCH_FILE = 'GOTO no_such_label 2>NUL || TITLE %COMSPEC%';
+
 /** The `.cmd` shim for a script, for use in `folder`. Without `node`, it takes the Node on PATH. */
 export function renderCmdFile(script: string, folder: string, node?: string, env: Environment = {}): string {
   return `@REM packbridge shim, format 2\r\n${renderCmdLine([node ?? 'node', script], folder, env, true)}`;
@@ -28,15 +40,20 @@ export function renderCmdLine(
     ...assignments,
     '"%SystemRoot%\\System32\\chcp.com" %_pb_page% >NUL',
   ];
-  const line = spellings
-    .map((text, index) => (text === 'node' ? text : `"${isAscii(text) ? text : `%_pb_${index}%`}"`))
-    .join(' ');
-  // The variables are filled in as the line is read, so the program need not inherit them.
+  const quoted = spellings.map(
+    (text, index) => `"${isAscii(text) && text !== 'node' ? text : `%_pb_${index}%`}"`,
+  );
   const lines = [
     '@ECHO OFF',
     'SETLOCAL DisableDelayedExpansion',
+    ...(spellings[0] === 'node' ? FIND_NODE : []),
     ...(assignments.length > 0 ? inUtf8 : []),
-    `ENDLOCAL & ${line} %*`,
+    // Wine's cmd.exe stops at a failed GOTO.
+    'IF DEFINED WINECONFIGDIR GOTO :wine',
+    // The variables are filled in as the line is read, so the program need not inherit them.
+    `ENDLOCAL & ${LEAVE_BATCH_FILE} & ${quoted.join(' ')} %*`,
+    ':wine',
+    `ENDLOCAL & ${quoted.join(' ')} %*`,
   ];
   return `${lines.join('\r\n')}\r\n`;
 }

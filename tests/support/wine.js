@@ -28,7 +28,7 @@ export function startWindows() {
   fs.mkdirSync(drive('my tools/bin'));
   fs.writeFileSync(
     drive('my tools/bin/packbridge.cmd'),
-    '@node "C:\\my tools\\packbridge\\dist\\packbridge.js" %*\r\n',
+    '@node.exe "C:\\my tools\\packbridge\\dist\\packbridge.js" %*\r\n',
   );
 
   /** Runs a line in cmd.exe. Its output goes through files, since Node under Wine cannot write to pipes. */

@@ -69,6 +69,13 @@ test('a first and a warm run work, under a name in any case, with the cache in %
   );
 });
 
+test('a file named node.js in the folder is not taken for Node, and a batch file goes on after `call`', async () => {
+  fs.writeFileSync(windows.drive('my project/node.js'), 'WScript.Quit(9)');
+  expect(await ok('pnpm --version')).toBe('10.34.10');
+  expect(await ok('call pnpm --version\r\n@echo after %ERRORLEVEL%')).toBe('10.34.10\nafter 0');
+  fs.rmSync(windows.drive('my project/node.js'));
+});
+
 test('a script finds the release that runs it, with no shim on PATH', async () => {
   write('my project/package.json', { scripts: { again: 'pnpm --version' } });
   const line = 'node "C:\\my tools\\packbridge\\dist\\packbridge.js" pnpm@10.34.10 --silent run again';
@@ -164,7 +171,7 @@ test('--powershell writes .ps1 shims, and --no-powershell and disable remove the
     await ok('packbridge enable yarn --powershell --install-directory C:\\ps');
     expect(scripts()).toEqual(['yarn.ps1', 'yarnpkg.ps1']);
     expect(fs.readFileSync(windows.drive('ps/yarn.ps1'), 'utf8')).toContain(
-      "'C:\\my tools\\packbridge\\dist\\yarn.js' $args",
+      "$script = 'C:\\my tools\\packbridge\\dist\\yarn.js'",
     );
     await ok(`packbridge ${undo} --install-directory C:\\ps`);
     expect(scripts()).toEqual([]);
