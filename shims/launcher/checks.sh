@@ -17,9 +17,9 @@ _pb_starts_with() {
   [ -f "$1" ] && case $_pb_text in "$3"*) ;; *) return 1 ;; esac
 }
 
-# Compares a file with a copy: all of it, or the first $3 bytes.
+# Compares a file with a copy: all of it, or the first $3 bytes. With -s, Apple's cmp would compare the whole sizes.
 _pb_equals() {
-  [ -f "$1" ] && command -p cmp -s ${3:+-n "$3"} "$1" "$2"
+  [ -f "$1" ] && command -p cmp ${3:+-n "$3"} "$1" "$2" >/dev/null 2>&1
 }
 
 # Whether $2 is exactly those lines of the file $1 that have one of the further arguments.

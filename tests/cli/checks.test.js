@@ -73,7 +73,17 @@ function cases({ files, folders, paths }) {
     .filter(({ check: { target, skipped } }) => target !== 'switch' || skipped.length === 0);
 }
 
-test.for(['sh', 'bash'])('%s and Node give the same answer to every kind of check', async (shell) => {
+/** With `-s`, Apple's cmp first compares the files' sizes. */
+const APPLES_CMP = `command() {
+  shift 2
+  if [ "$1" = -s ] && [ "$2" = -n ] && [ "$(/usr/bin/wc -c <"$4")" != "$(/usr/bin/wc -c <"$5")" ]; then return 1; fi
+  /usr/bin/cmp "$@"
+}`;
+
+test.for([
+  ['sh', ''],
+  ['bash', APPLES_CMP],
+])('%s and Node give the same answer to every kind of check', async ([shell, prelude]) => {
   const box = createSandbox();
   const samples = fc.sample(cases(plant(box)), { seed: 20261219, numRuns: 1500 });
   fs.utimesSync(box.write('record.json', ''), 4e9, 4e9);
@@ -87,7 +97,7 @@ test.for(['sh', 'bash'])('%s and Node give the same answer to every kind of chec
   });
   const script = box.write(
     'checks.sh',
-    [`_pb_root=${shellQuote(ROOT)} _pb_record=record`, functions, ...lines].join('\n'),
+    [`_pb_root=${shellQuote(ROOT)} _pb_record=record`, functions, prelude, ...lines].join('\n'),
   );
   const answers = (await box.ok([`/bin/${shell}`, script])).split('\n').map((word) => word === 'true');
 
