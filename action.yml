@@ -63,7 +63,7 @@ runs:
     - name: Restore the toolchain
       id: restore
       if: inputs.cache != 'false'
-      uses: actions/cache/restore@v4
+      uses: actions/cache/restore@v5
       with:
         path: ${{ steps.pins.outputs.path }}
         key: ${{ steps.pins.outputs.key }}
@@ -76,7 +76,7 @@ runs:
     # Saved now and not when the job ends, so that it holds nothing that later steps wrote.
     - name: Save the toolchain
       if: inputs.cache != 'false' && steps.restore.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v4
+      uses: actions/cache/save@v5
       with:
         path: ${{ steps.pins.outputs.path }}
         key: ${{ steps.pins.outputs.key }}

@@ -39,12 +39,12 @@ export async function runAction(box, { inputs = {}, caches, actionPath = ROOT })
 }
 
 const CACHE_ACTIONS = {
-  'actions/cache/restore@v4': (caches, { path, key }) => {
+  'actions/cache/restore@v5': (caches, { path, key }) => {
     if (!fs.existsSync(join(caches, key))) return {};
     fs.cpSync(join(caches, key), path, { recursive: true, verbatimSymlinks: true });
     return { outputs: { 'cache-hit': 'true' } };
   },
-  'actions/cache/save@v4': (caches, { path, key }) => {
+  'actions/cache/save@v5': (caches, { path, key }) => {
     if (fs.existsSync(join(caches, key))) return { failure: `${key} is taken.` };
     fs.cpSync(path, join(caches, key), { recursive: true, verbatimSymlinks: true });
     return {};
