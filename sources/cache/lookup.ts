@@ -3,7 +3,7 @@ import rcompare from 'semver/functions/rcompare.js';
 import validVersion from 'semver/functions/valid.js';
 import type { PackbridgeError } from '../base/error.js';
 import { hashMismatch } from '../base/hash.js';
-import { hashesOf, type Release, releaseId } from '../registry/release.js';
+import { hashesOf, lockedFor, type Release, releaseId } from '../registry/release.js';
 import type { Context } from '../settings/context.js';
 import { formatPlatform, hostPlatform, type Platform } from '../tools/platform.js';
 import { lineOf } from '../tools/tool.js';
@@ -107,11 +107,12 @@ export function contradictionIn(
   const id = releaseId(release);
   const hint = `Check the hash in ${release.lock?.path ?? 'the pin'}. If it is right, drop the cached copy with \`packbridge cache remove ${id}\`.`;
   const executable = entry.marker.packbridge?.executable;
-  const locked = executable && release.lockedHashes?.[executable.id];
+  const mismatches = (executable ? lockedFor(release, executable.id) : []).map(({ hash }) =>
+    hashMismatch(`${executable?.id} ${where}`, hash, executable?.digests ?? {}, hint),
+  );
   return (
     hashesOf(release)
       .map((hash) => hashMismatch(`${id} ${where}`, hash, digestsOf(entry), hint))
-      .find(Boolean) ??
-    (locked && hashMismatch(`${executable.id} ${where}`, locked, executable.digests, hint))
+      .find(Boolean) ?? (mismatches.every(Boolean) ? mismatches[0] : undefined)
   );
 }

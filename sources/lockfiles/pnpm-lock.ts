@@ -1,4 +1,4 @@
-import { join, posix, relative, sep } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { hasCode } from '../base/error.js';
 import type { Hash } from '../base/hash.js';
@@ -14,7 +14,7 @@ import { narrow } from './yaml-block.js';
 export interface LockedByPnpm {
   readonly path: string;
   readonly version: string;
-  /** By `<package>@<version>`, or by the name of Node's archive. */
+  /** By `<package>@<version>`, or by the URL of Node's archive. */
   readonly hashes: Readonly<Record<string, Hash>>;
 }
 
@@ -103,7 +103,7 @@ async function archiveHashes(context: Context, path: string, id: string): Promis
   const variants = dig(data, ...keys.slice(block.depth), 'resolution', 'variants');
   const hashes = (Array.isArray(variants) ? variants : []).flatMap((variant: unknown) => {
     const hash = hashOfIntegrity(digString(variant, 'resolution', 'integrity') ?? '');
-    return hash ? [[posix.basename(digString(variant, 'resolution', 'url') ?? ''), hash] as const] : [];
+    return hash ? [[digString(variant, 'resolution', 'url') ?? '', hash] as const] : [];
   });
   return Object.fromEntries(hashes);
 }

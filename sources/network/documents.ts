@@ -8,14 +8,18 @@ import { type Request, type Response, request } from './request.js';
 
 type DocumentRequest = Omit<Request, 'maxBytes'>;
 
-export function requestText(network: Network, wanted: DocumentRequest): Promise<string> {
-  return request(network, limited(wanted), (response) => readText(wanted.url, response));
+export function requestBytes(network: Network, wanted: DocumentRequest): Promise<Buffer> {
+  return request(network, limited(wanted), (response) => readBytes(wanted.url, response));
+}
+
+export async function requestText(network: Network, wanted: DocumentRequest): Promise<string> {
+  return decodeText(await requestBytes(network, wanted)).text;
 }
 
 export function requestJson(network: Network, wanted: DocumentRequest): Promise<unknown> {
   const headers = { accept: 'application/json', ...wanted.headers };
   return request(network, limited({ ...wanted, headers }), async (response) => {
-    const text = await readText(wanted.url, response);
+    const { text } = decodeText(await readBytes(wanted.url, response));
     try {
       return JSON.parse(text);
     } catch {
@@ -38,14 +42,12 @@ function limited(wanted: DocumentRequest): Request {
   };
 }
 
-async function readText(url: URL, { body, encoding }: Response): Promise<string> {
+async function readBytes(url: URL, { body, encoding }: Response): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of body) chunks.push(chunk);
   const bytes = Buffer.concat(chunks);
   try {
-    return decodeText(
-      encoding === 'gzip' ? gunzipSync(bytes, { maxOutputLength: LIMITS.metadataBytes }) : bytes,
-    ).text;
+    return encoding === 'gzip' ? gunzipSync(bytes, { maxOutputLength: LIMITS.metadataBytes }) : bytes;
   } catch (error) {
     if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(url.href, LIMITS.metadataBytes);
     throw markTransient(

@@ -14,6 +14,7 @@ import { siteChecksums, siteOf } from './node-site.js';
 import { signedPackageSource } from './package-source.js';
 import { applyDownloadPolicy } from './policy.js';
 import type { Release } from './release.js';
+import { lockedFor } from './release.js';
 import type { Source } from './source.js';
 
 /** The digest of each platform's executable. Nothing is downloaded where the metadata has a strong one. */
@@ -25,7 +26,7 @@ export async function executableDigests(
 ): Promise<Record<string, Hash>> {
   const { executable } = line;
   if (!executable) return {};
-  const { version, lockedHashes = {} } = release;
+  const { version } = release;
   const site = siteOf(network, line);
   const builds = buildsOf(executable, version, site ? 'site' : undefined).filter(
     ({ key }) => !only || only.includes(key.replace(executable.withoutAvx2 ?? /$/, '')),
@@ -34,7 +35,9 @@ export async function executableDigests(
   const wrapper = line.package ? await versionDocument(network, line.package, version) : undefined;
 
   const found = builds.map(async ({ key, id, package: name }): Promise<[string, Hash][]> => {
-    const known = lockedHashes[id] ?? published[id];
+    // pnpm's digest of a musl archive may be of another site's file, and with a keyring only signed digests count.
+    const isSitesOwn = site && (key.endsWith('-musl') || network.context.settings.nodeKeyring);
+    const known = (isSitesOwn ? undefined : lockedFor(release, id)[0]?.hash) ?? published[id];
     if (known || !name) return known ? [[key, known]] : [];
     if (wrapper && dig(wrapper, 'optionalDependencies', name) === undefined) return [];
     try {

@@ -9,7 +9,9 @@ import { siteFiles } from '../tools/builds.js';
 import { buildPlatform, fillPlatform, formatPlatform, type Platform } from '../tools/platform.js';
 import type { Executable, Line } from '../tools/tool.js';
 import type { Listing } from './listing.js';
+import { requestSignedText } from './node-signature.js';
 import type { Release } from './release.js';
+import { lockedFor } from './release.js';
 import { siteAt } from './site.js';
 import type { Source } from './source.js';
 
@@ -20,7 +22,16 @@ const indexes = new WeakMap<Network, Promise<unknown>>();
 /** The download site of a line, if it has one and the user did not choose the registry instead. */
 export function siteOf(network: Network, line: Line): Registry | undefined {
   const address = network.context.settings.given.nodeMirror ?? { value: line.site ?? '', origin: BUILT_IN };
-  if (!line.site || address.value === 'npm') return undefined;
+  if (!line.site) return undefined;
+  if (address.value === 'npm') {
+    if (!address.origin.project || !network.context.settings.nodeKeyring) return undefined;
+    const message = `${address.origin.source} takes Node from the registry, which has no signed checksums for COREPACK_NODE_KEYRING to check.`;
+    throw new PackbridgeError(
+      'SIGNATURE_MISSING',
+      message,
+      'Set COREPACK_NODE_MIRROR in your own environment.',
+    );
+  }
   return siteAt(address, 'Node mirror (COREPACK_NODE_MIRROR)', MIRROR_HINT);
 }
 
@@ -58,15 +69,22 @@ export async function siteListings(
 export async function siteSource(
   network: Network,
   site: Registry,
-  { version, lockedHashes = {} }: Release,
+  release: Release,
   executable: Executable,
   platform: Platform,
 ): Promise<Source> {
+  const { version } = release;
   const folder = new URL(`v${version}/`, site.url);
   const files = siteFiles(executable, version, platform);
-  const isLocked = files.some((name) => lockedHashes[name]);
-  const hashes = isLocked ? lockedHashes : await siteChecksums(network, site, version);
-  const file = files.find((name) => hashes[name]);
+  const lockedFile = files.find((name) => lockedFor(release, name).length > 0);
+  const [first] = lockedFile ? lockedFor(release, lockedFile) : [];
+  // Node's own site and its unofficial builds have other bytes under the name of a musl archive, and pnpm locks both.
+  const needsChecksums = !first || (platform.musl && first.url) || network.context.settings.nodeKeyring;
+  const hashes = needsChecksums
+    ? await siteChecksums(network, site, version)
+    : { [lockedFile ?? '']: first.hash };
+  if (lockedFile) assertLockedIsServed(release, lockedFile, hashes[lockedFile], folder);
+  const file = lockedFile ?? files.find((name) => hashes[name]);
   if (!file) {
     const message = `Node ${version} has no build for ${formatPlatform(platform)}: ${folder} lists no ${files[0]}.`;
     throw new PackbridgeError('PLATFORM_UNSUPPORTED', message, `Choose another version. ${MIRROR_HINT}`);
@@ -76,9 +94,20 @@ export async function siteSource(
     url: new URL(file, folder),
     registry: site,
     expected: hashes[file],
-    proof: isLocked ? 'pin' : 'checksum',
+    proof: lockedFile ? 'pin' : 'checksum',
     shareable: !site.untrusted && !projectRoutes(network),
   };
+}
+
+function assertLockedIsServed(release: Release, file: string, served: Hash | undefined, folder: URL): void {
+  const locked = lockedFor(release, file);
+  if (locked.some(({ hash }) => hash.digest === served?.digest)) return;
+  const sites = locked.flatMap(({ url }) => url?.replace(/\/v[^/]+\/[^/]+$/, '') ?? []);
+  throw new PackbridgeError(
+    served ? 'HASH_MISMATCH' : 'PLATFORM_UNSUPPORTED',
+    `${release.lock?.path ?? 'pnpm-lock.yaml'} locks ${file}${sites.length > 0 ? ` from ${sites.join(' and ')}` : ''}, and ${folder} has ${served ? 'other bytes under that name' : 'no such file'}.`,
+    'Set COREPACK_NODE_MIRROR to the site that it was locked from, or to a mirror of that site.',
+  );
 }
 
 /** The checksum of each of a release's files, by name. */
@@ -88,7 +117,11 @@ export async function siteChecksums(
   version: string,
 ): Promise<Record<string, Hash>> {
   const url = new URL(`v${version}/SHASUMS256.txt`, site.url);
-  const text = await requestText(network, { url, registry: site }).catch((error) => {
+  const keyring = network.context.settings.nodeKeyring;
+  const reading = keyring
+    ? requestSignedText(network, site, url, keyring)
+    : requestText(network, { url, registry: site });
+  const text = await reading.catch((error) => {
     if (!hasCode(error, 'NOT_FOUND')) throw error;
     const message = `Node ${version} does not exist at ${site.url}.`;
     throw new PackbridgeError('VERSION_NOT_FOUND', message, `Check the version. ${MIRROR_HINT}`, error);

@@ -7,7 +7,7 @@ export interface Release {
   /** A version without build metadata, or a URL. */
   readonly version: string;
   readonly hash?: Hash | undefined;
-  /** What a lockfile says its executables hash to, by `<package>@<version>` or by the name of Node's archive. */
+  /** What a lockfile says its executables hash to, by `<package>@<version>` or by the name or the URL of Node's archive. */
   readonly lockedHashes?: Readonly<Record<string, Hash>> | undefined;
   /** Set when `packbridge.lock` gave the digests. Then nothing runs that cannot be checked against them. */
   readonly lock?:
@@ -26,6 +26,13 @@ export interface Release {
 
 export function releaseId({ name, version }: Pick<Release, 'name' | 'version'>): string {
   return `${name}@${version}`;
+}
+
+/** The digests that a lockfile allows for one executable. There may be one for each site that has a file of that name. */
+export function lockedFor({ lockedHashes = {} }: Release, id: string): { hash: Hash; url?: string }[] {
+  return Object.entries(lockedHashes).flatMap(([key, hash]) =>
+    key === id ? { hash } : /^https?:/.test(key) && key.endsWith(`/${id}`) ? { hash, url: key } : [],
+  );
 }
 
 export function hashesOf({ hash, lock }: Release): Hash[] {

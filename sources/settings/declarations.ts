@@ -150,6 +150,13 @@ export const DECLARATIONS = {
     parse: text,
     address: true,
   },
+  nodeKeyring: {
+    variable: 'COREPACK_NODE_KEYRING',
+    help: "A keyring file. Node's `SHASUMS256.txt` then counts only if `gpgv` accepts its signature by one of those keys.",
+    parse: text,
+    path: true,
+    userOnly: true,
+  },
   yarnMirror: {
     variable: 'COREPACK_YARN_MIRROR',
     help: "The base URL of a mirror of Yarn's download site, for the few releases that the registry lacks.",

@@ -45,6 +45,8 @@ export interface RuntimeRules {
   readonly bareName: string;
   /** Long-term-support names, for sources that do not give them. */
   readonly lts?: Readonly<Record<string, string>>;
+  /** Its major version for each version of the addon interface, `process.versions.modules`. */
+  readonly abi?: Readonly<Record<string, number>>;
   /** The major version of npm that it shipped with, by range. The first that matches counts. */
   readonly npm?: Readonly<Record<string, number>>;
   /** Its own project files. Beside one, `use` writes the first version file and leaves `package.json` alone. */
