@@ -12,7 +12,7 @@ _pb_calls_back() {
 
 # With no Node on PATH: the one that ran `enable`, the default, or any cached one. Each will do to start packbridge.
 _pb_find_other_node() {
-  _pb_find_in "$_pb_first_node" node && return
+  _pb_find_in "$_pb_first_node" node || _pb_find_in "$_pb_here/../opt/node/bin" node && return
   for _pb_home in "$_pb_cache" "${COREPACK_SYSTEM_HOME:-/usr/local/share/packbridge}"; do
     _pb_read "$_pb_home/lastKnownGood.json" 65536 || continue
     _pb_text=${_pb_text#*\"node\": \"}
@@ -25,9 +25,22 @@ _pb_find_other_node() {
   exit 127
 }
 
+# Homebrew's commands are links into a folder that it deletes when it upgrades. If shims in the folder $1 replaced such
+# links, this points them at <prefix>/opt/<formula>, which always leads to the present version.
+_pb_follow_homebrew() {
+  for _pb_link in "$1"/.*.before-packbridge; do
+    [ -L "$_pb_link" ] && [ ! -e "$_pb_link" ] || continue
+    _pb_old=$(command -p readlink "$_pb_link")
+    _pb_route=${_pb_old#*/Cellar/}
+    [ "$_pb_route" = "$_pb_old" ] ||
+      command -p ln -sf "${_pb_old%%/Cellar/*}/opt/${_pb_route%%/*}/${_pb_route#*/*/}" "$_pb_link" 2>/dev/null
+  done
+}
+
 # Sets _pb_found to the program to start for the command $1, and arms the guard. One in the folder $2 comes last.
 _pb_choose() {
   _pb_probing=${COREPACK_LOOP_GUARD-}
+  [ ! -d "$_pb_here/../Cellar" ] || _pb_follow_homebrew "$_pb_here"
   { [ -n "${2-}" ] && _pb_find "$1" "$_pb_here" "$2"; } || _pb_find "$1" "$_pb_here" ||
     { [ "$1" = node ] && _pb_find_other_node; } || return
   export COREPACK_LOOP_GUARD="${COREPACK_LOOP_GUARD:-1}"

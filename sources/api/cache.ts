@@ -1,11 +1,11 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import compare from 'semver/functions/compare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError, redact } from '../base/error.js';
 import { remove, writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
-import { namesIn } from '../base/stat.js';
+import { isWritable, namesIn, realPath } from '../base/stat.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
 import { defaultIn, usableDefaults } from '../cache/defaults.js';
 import { readEntry } from '../cache/entry.js';
@@ -13,12 +13,22 @@ import { findLink } from '../cache/links.js';
 import { LISTS_FOLDER } from '../cache/release-list.js';
 import { rescueStranded } from '../install/rescue.js';
 import { discard, sweep } from '../install/staging.js';
-import { allCacheRoots, entriesIn, lastUsed, type Stored, sizeOnDisk } from '../inventory/inventory.js';
+import { unwritableFolder, unwritableFolderIn } from '../install/writable-root.js';
+import {
+  allCacheRoots,
+  entriesIn,
+  lastUsed,
+  runningPrograms,
+  type Stored,
+  sizeOnDisk,
+} from '../inventory/inventory.js';
 import { type Verdict, verifyEntry } from '../inventory/verify.js';
 import { pruneStartupCaches } from '../launch/housekeeping.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
+import { releaseId } from '../registry/release.js';
 import { knownMajor } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
+import { warn } from '../settings/context.js';
 import { startupFolder } from '../settings/home.js';
 import { rangeOfAlias } from '../tools/aliases.js';
 import { findRuntime } from '../tools/tool.js';
@@ -64,9 +74,18 @@ export async function removeFromCache(
 /** Drops the user's releases that are no default and have not been used for some days, and other leftovers. */
 export function pruneCache(session: Session, days: number, dryRun: boolean): CachedRelease[] {
   const before = Date.now() - days * DAY_MS;
-  const unused = listCache(session).releases.filter(
-    (release) => release.cache !== 'system' && !release.isDefault && Date.parse(release.lastUsed) <= before,
-  );
+  const running = runningPrograms();
+  const unused = listCache(session)
+    .releases.filter(
+      ({ cache, isDefault, lastUsed }) => cache !== 'system' && !isDefault && Date.parse(lastUsed) <= before,
+    )
+    .filter((release) => {
+      const isInUse = [release.folder, realPath(release.folder)].some((folder) =>
+        running.includes(folder + sep),
+      );
+      if (isInUse) warn(session, `${releaseId(release)} is running, so it stays.`);
+      return !isInUse;
+    });
   if (dryRun) return unused;
   changing(session.settings.home, () => {
     for (const cacheRoot of allCacheRoots(session))
@@ -78,6 +97,7 @@ export function pruneCache(session: Session, days: number, dryRun: boolean): Cac
 
 /** Empties the user's cache. Like Corepack, it keeps the defaults. */
 export function cleanCache(session: Session): void {
+  assertAllOurs(session.settings.home, session.settings.home);
   for (const cacheRoot of allCacheRoots(session).filter(({ kind }) => kind !== 'system')) {
     const entries = entriesFolder(cacheRoot);
     changing(cacheRoot.root, () => {
@@ -163,11 +183,18 @@ function isMatch({ name, kind, value }: Spec, release: CachedRelease): boolean {
 function drop(release: CachedRelease): CachedRelease {
   const entries = dirname(dirname(release.folder));
   const entry = readEntry(new Inputs(), release.folder, release);
+  assertAllOurs(dirname(entries), release.folder);
   changing(release.folder, () => {
     if (entry) rescueStranded({ root: dirname(entries) }, entry);
     discard(release.folder, entries);
   });
   return release;
+}
+
+/** Asked before anything is deleted, since a deletion that fails midway would name some other folder. */
+function assertAllOurs(home: string, folder: string): void {
+  const foreign = isWritable(home) && unwritableFolderIn(folder);
+  if (foreign) throw unwritableFolder(home, foreign);
 }
 
 function changing(path: string, change: () => void): void {

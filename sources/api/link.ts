@@ -4,7 +4,7 @@ import { PackbridgeError } from '../base/error.js';
 import { makeFolder, writeAtomically, writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { isShim } from '../base/programs.js';
-import { isProgram } from '../base/stat.js';
+import { isProgram, realPath } from '../base/stat.js';
 import type { RuntimeLink } from '../cache/links.js';
 import { findLink, LINKS_FORMAT, linksPath, readLinks } from '../cache/links.js';
 import { withLock } from '../install/locks.js';
@@ -42,7 +42,7 @@ export async function setLink(
       if (!link && !links[name])
         throw new PackbridgeError('NOT_FOUND', `There is no link ${name}.`, '`packbridge link` lists them.');
       writeAtomically(
-        path,
+        realPath(path),
         `${JSON.stringify({ format: LINKS_FORMAT, links: { ...links, [name]: link } }, null, 2)}\n`,
       );
     });

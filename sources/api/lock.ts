@@ -1,11 +1,13 @@
 import { dirname, join, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { isInside } from '../base/folders.js';
 import { statOf } from '../base/stat.js';
+import { plainText } from '../base/text.js';
+import { editFile } from '../base/user-files.js';
 import type { Lock } from '../lockfiles/lock.js';
 import { belongsToProject, findLock, folderKey, lockEntry, outdated } from '../lockfiles/lock.js';
 import type { LockedFolders } from '../lockfiles/lock-entry.js';
-import { formatLock } from '../lockfiles/lock-syntax.js';
-import { saveText } from '../project/edit.js';
+import { formatLock, parseLock } from '../lockfiles/lock-syntax.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { Session } from '../resolve/session.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
@@ -47,9 +49,27 @@ export async function updateLock(
     if (entry) folders[key] = { ...folders[key], [name]: entry };
   });
 
-  const changed = !statOf(lock.path) || formatLock(folders) !== formatLock(lock.folders);
-  if (changed) saveText(lock.path, { text: formatLock(folders), encoding: 'utf8', byteOrderMark: false });
-  return resultOf(lock.path, folders, changed);
+  let [saved, changed] = [folders, false];
+  await editFile(lock.path, (bytes) => {
+    const current = bytes ? parseLock(lock.path, plainText(bytes)) : {};
+    saved = withChanges(current, lock.folders, folders);
+    changed = !bytes || formatLock(saved) !== formatLock(current);
+    return changed ? Buffer.from(formatLock(saved)) : undefined;
+  });
+  return resultOf(lock.path, saved, changed);
+}
+
+/** Applies to a lock's present entries what changed from `before` to `after`. Another run may have written it meanwhile. */
+function withChanges(current: LockedFolders, before: Lock['folders'], after: LockedFolders): LockedFolders {
+  const merged: LockedFolders = {};
+  for (const key of new Set([current, after].flatMap(Object.keys))) {
+    for (const name of Object.keys({ ...current[key], ...after[key] })) {
+      const isUntouched = isDeepStrictEqual(before[key]?.[name], after[key]?.[name]);
+      const entry = (isUntouched ? current : after)[key]?.[name];
+      if (entry) merged[key] = { ...merged[key], [name]: entry };
+    }
+  }
+  return merged;
 }
 
 /** Fails unless `lock` would leave the file as it is. It makes no request. */

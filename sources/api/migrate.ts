@@ -7,14 +7,16 @@ import validVersion from 'semver/functions/valid.js';
 import type { Environment } from '../base/environment.js';
 import { withoutOnPath } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
-import { ancestors, isInside } from '../base/folders.js';
+import { isInside } from '../base/folders.js';
 import { Inputs } from '../base/inputs.js';
-import { isWritable, realPath, statOf, visibleNamesIn } from '../base/stat.js';
+import { mayCreateIn, realPath, statOf, visibleNamesIn } from '../base/stat.js';
 import { parseSpec } from '../project/spec.js';
 import { releaseId } from '../registry/release.js';
 import type { Session } from '../resolve/session.js';
+import { withSession } from '../resolve/session.js';
+import { warn } from '../settings/context.js';
 import { globalModules, globalPackages, TOOLING_PACKAGES } from '../settings/npm-package.js';
-import { npmLocations } from '../settings/npm-prefix.js';
+import { npmLocations, OWN_PREFIX_HINT } from '../settings/npm-prefix.js';
 import { bundledName } from '../tools/bundled.js';
 import { findTool, NODE, pureRuntime, TOOLS } from '../tools/tool.js';
 import { rangeOf } from '../version-files/find.js';
@@ -38,6 +40,8 @@ export interface Migration {
   readonly npmrc: string | undefined;
   /** Where the packages go. */
   readonly prefix: string;
+  /** The mirror of Node's download site that the tool is set to use. */
+  readonly mirror: string | undefined;
 }
 
 /** Reads another version manager's default Node and global packages. Without a name, that of the only one found. */
@@ -68,6 +72,8 @@ export async function planMigration(session: Session, name: string | undefined):
   const env = withoutVersionManager(session.env, root);
   const inputs = new Inputs({ env, cwd: session.inputs.cwd });
   const { prefix } = npmLocations({ ...session, env, inputs });
+  const obstacle = prefixObstacle(root, prefix);
+  if (obstacle) warn(session, `${obstacle} ${OWN_PREFIX_HINT}`);
   return {
     from,
     root,
@@ -77,28 +83,29 @@ export async function planMigration(session: Session, name: string | undefined):
     linked: all.filter(({ isLinked }) => isLinked).map((item) => item.name),
     npmrc: statOf(npmrc) && npmrc,
     prefix,
+    mirror: manager.mirrorVariables.map((variable) => session.env[variable]).find(Boolean),
   };
 }
 
 /** Downloads the Node and the packages afresh, so that all is verified and none of the other tool's files is touched. */
 export async function migrate(
   session: Session,
-  { root, node, packages, managers, prefix }: Migration,
+  { root, node, packages, managers, prefix, mirror }: Migration,
   stdio: StdioOptions,
 ): Promise<void> {
-  const existing = [...ancestors(prefix)].find((folder) => statOf(folder)) ?? prefix;
-  if (packages.length > 0 && (isInside(root, prefix) || !isWritable(existing))) {
-    const message = `Global packages would go to ${prefix}, which ${isInside(root, prefix) ? 'belongs to the other tool' : 'you cannot write'}.`;
-    throw new PackbridgeError(
-      'FILE_UNWRITABLE',
-      message,
-      'Put "prefix=~/.local" in ~/.npmrc, and run this again.',
-    );
-  }
-  await installGlobally(session, [`node@${node}`, ...managers], { activate: true });
+  const obstacle = packages.length > 0 && prefixObstacle(root, prefix);
+  if (obstacle)
+    throw new PackbridgeError('FILE_UNWRITABLE', obstacle, `${OWN_PREFIX_HINT} Then run this again.`);
+  const env = {
+    ...withoutVersionManager(session.env, root),
+    COREPACK_NODE_MIRROR: session.settings.nodeMirror ?? mirror,
+  };
+  const options = { cwd: session.inputs.cwd, env, signal: session.signal, onProgress: session.report };
+  await withSession(options, (there) =>
+    installGlobally(there, [`node@${node}`, ...managers], { activate: true }),
+  );
   if (packages.length === 0) return;
-  const env = { ...withoutVersionManager(session.env, root), COREPACK_OVERRIDE: `node@${node}` };
-  const call = { cwd: session.inputs.cwd, env, signal: session.signal, onProgress: session.report };
+  const call = { ...options, env: { ...env, COREPACK_OVERRIDE: `node@${node}` } };
   const { exitCode } = await spawnCommand(
     bundledName('npm'),
     ['install', '--global', '--prefix', prefix, '--', ...packages],
@@ -108,6 +115,13 @@ export async function migrate(
   if (exitCode === 0) return;
   const hint = `Node ${node} is your default now. Install the packages one by one: ${packages.join(' ')}`;
   throw new PackbridgeError('LAUNCH_FAILED', 'npm could not install the global packages.', hint);
+}
+
+function prefixObstacle(root: string, prefix: string): string | undefined {
+  const problem = isInside(root, prefix)
+    ? 'belongs to the other tool'
+    : !mayCreateIn(globalModules(prefix)) && 'you cannot write';
+  return problem ? `Global packages would go to ${prefix}, which ${problem}.` : undefined;
 }
 
 function findVersionManager(

@@ -4,8 +4,9 @@ import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../base/error.js';
 import { ancestors, isInside } from '../base/folders.js';
 import { dig, digString } from '../base/json.js';
+import { editText } from '../base/user-files.js';
 import { linksPath } from '../cache/links.js';
-import { editManifest, type FieldChange, saveText } from '../project/edit.js';
+import { editManifest, type FieldChange } from '../project/edit.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { formatSpec, type Spec } from '../project/spec.js';
 import type { Release } from '../registry/release.js';
@@ -33,7 +34,7 @@ export async function pinInVersionFile(
 ): Promise<Pinned> {
   const { name } = tool;
   const version = await chooseVersion(session, tool, spec, existing);
-  if (existing) await writeVersion(existing, version);
+  if (existing) await writeVersion(session, tool, existing, version);
   const path = existing?.path ?? (await addPin(session, tool, { name, version }));
   if (tool.runtime && !session.inputs.enabledIn(name))
     warn(session, `Run \`packbridge enable ${name}\` to follow the pin.`);
@@ -97,16 +98,13 @@ async function addPin(session: Session, { runtime }: Tool, release: Release): Pr
   const [nearest] = project.manifests();
   if (own && versionFiles[0] && !isOthersPin(session, own) && (!nearest || isInside(nearest.folder, own))) {
     const path = join(own, versionFiles[0]);
-    const before = inputs.text(path);
-    saveText(path, {
-      text: `${before}${/[^\n]$/.test(before) ? '\n' : ''}${release.version}\n`,
-      encoding: 'utf8',
-      byteOrderMark: false,
-    });
+    await editText(path, (text) => `${text}${/[^\n]$/.test(text) ? '\n' : ''}${release.version}\n`);
     return path;
   }
   const manifest = await choosePinTarget(session, project);
-  await editManifest(manifest, [runtimeChange(dig(manifest.data, 'devEngines', 'runtime'), release)]);
+  await editManifest(manifest.path, ({ data }) => [
+    runtimeChange(dig(data, 'devEngines', 'runtime'), release),
+  ]);
   return manifest.path;
 }
 

@@ -25,6 +25,7 @@ import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { orWarn } from '../resolve/unpinned-manager.js';
 import { runsOn } from '../resolve/version-query.js';
+import type { Context } from '../settings/context.js';
 import { warn } from '../settings/context.js';
 import type { Tool } from '../tools/tool.js';
 import { findTool, pureRuntime } from '../tools/tool.js';
@@ -81,41 +82,26 @@ async function pinInManifest(session: Session, spec: Spec, hash: HashChoice): Pr
   // A range outside `devEngines` is resolved as it stands, so that the error can name the real conflict.
   const within = allowed && (spec.kind !== 'range' || intersects(allowed, spec.value)) ? allowed : undefined;
   const node = spec.kind === 'any' ? await chooseNode(session) : undefined;
-  return writePin(
-    session,
-    manifest,
-    devEngines,
-    await resolveSpec(session, spec, { fresh: true, within, node }),
-    hash,
-  );
+  return writePin(session, manifest, await resolveSpec(session, spec, { fresh: true, within, node }), hash);
 }
 
 export async function writePin(
   session: Session,
   manifest: Manifest,
-  devEngines: DevEngine[],
   release: Release,
   choice: HashChoice,
 ): Promise<Pinned> {
   const { name, version } = release;
-  const spec: Spec = { name, kind: isUrl(version) ? 'url' : 'version', value: version };
-  const exact = devEngines.filter((entry) => isExactFor(entry, name));
-  const isAllowed = devEngines.some((entry) => allows(entry, spec));
-  const updated = exact.find((entry) => allows(entry, spec)) ?? (isAllowed ? undefined : exact[0]);
   announce(session, release);
-  const isOther = devEngines.length > 0 && devEngines.every((entry) => entry.spec.name !== name);
-  if (!updated)
-    checkDevEngines(session, manifest, devEngines, spec, isOther ? onOtherManager(devEngines) : undefined);
-
+  // A release that `devEngines` forbids is refused before it is downloaded.
+  changesForPin(session, manifest, release, version);
   const reference = formatReference(version, await hashFor(session, release, choice));
-  const changes: FieldChange[] = updated ? [[[...updated.path, 'version'], reference]] : [];
-  // A range in `devEngines` is a rule that someone wrote, so it stays, and `packageManager` holds the pin.
-  const isOnlyEntry = updated && devEngines.filter((entry) => entry.spec.name === name).length === 1;
-  if (manifest.data.packageManager || !isOnlyEntry)
-    changes.push([['packageManager'], `${name}@${reference}`]);
-  await editManifest(manifest, changes);
+  await editManifest(manifest.path, (now) =>
+    changesForPin({ ...session, report: () => {} }, now, release, reference),
+  );
 
-  const earlier = manifest.data.packageManager || (devEngines[0] && formatSpec(devEngines[0].spec));
+  const [first] = readDevEngines({ ...session, report: () => {} }, manifest, 'packageManager');
+  const earlier = manifest.data.packageManager || (first && formatSpec(first.spec));
   return {
     name,
     version,
@@ -123,6 +109,29 @@ export async function writePin(
     path: manifest.path,
     ...(typeof earlier === 'string' && { previous: earlier }),
   };
+}
+
+function changesForPin(
+  context: Context,
+  manifest: Manifest,
+  { name, version }: Release,
+  reference: string,
+): FieldChange[] {
+  const devEngines = readDevEngines(context, manifest, 'packageManager');
+  const spec: Spec = { name, kind: isUrl(version) ? 'url' : 'version', value: version };
+  const exact = devEngines.filter((entry) => isExactFor(entry, name));
+  const isAllowed = devEngines.some((entry) => allows(entry, spec));
+  const updated = exact.find((entry) => allows(entry, spec)) ?? (isAllowed ? undefined : exact[0]);
+  const isOther = devEngines.length > 0 && devEngines.every((entry) => entry.spec.name !== name);
+  if (!updated)
+    checkDevEngines(context, manifest, devEngines, spec, isOther ? onOtherManager(devEngines) : undefined);
+
+  const changes: FieldChange[] = updated ? [[[...updated.path, 'version'], reference]] : [];
+  // A range in `devEngines` is a rule that someone wrote, so it stays, and `packageManager` holds the pin.
+  const isOnlyEntry = updated && devEngines.filter((entry) => entry.spec.name === name).length === 1;
+  if (manifest.data.packageManager || !isOnlyEntry)
+    changes.push([['packageManager'], `${name}@${reference}`]);
+  return changes;
 }
 
 /** Installs the release, which checks any hash that came with it, and gives the hash to write. */

@@ -14,6 +14,7 @@ import {
   possibleShimFolders,
 } from '../shims/folder.js';
 import { allowsScripts } from '../shims/powershell.js';
+import { addToProfiles } from '../shims/profile.js';
 import { ALL_COMMANDS, commandsFor, DEFAULT_COMMANDS, NODE_COMPANIONS } from '../shims/selection.js';
 import { chooseShell } from '../shims/shell.js';
 import type { ShimStyle } from '../shims/write.js';
@@ -24,12 +25,12 @@ import type { EnableOptions, ShimOptions, ShimResult } from './types.js';
 
 export async function enableShims(
   session: Session,
-  { names = [], installDirectory, powershell }: EnableOptions,
+  { names = [], installDirectory, powershell, modifyPath }: EnableOptions,
 ): Promise<ShimResult> {
   const commands = names.length > 0 ? commandsFor(names) : DEFAULT_COMMANDS;
   const folder = installDirectory
     ? resolve(session.inputs.cwd, installDirectory)
-    : defaultShimFolder(session.env);
+    : defaultShimFolder(session.env, commands);
   if (!canWriteIn(folder)) {
     const hint = 'Choose a folder of your own on PATH, with --install-directory.';
     throw new PackbridgeError('FILE_UNWRITABLE', `Shims cannot be written in ${folder}.`, hint);
@@ -46,7 +47,9 @@ export async function enableShims(
   }
   if (written.includes(NODE.name)) written.push(...writeCompanions(folder, style));
 
-  if (isOnPath(session.env, folder)) for (const command of written) warnIfHidden(session, folder, command);
+  if (modifyPath) await addToProfiles(session, folder);
+  else if (isOnPath(session.env, folder))
+    for (const command of written) warnIfHidden(session, folder, command);
   // Whoever names a folder usually puts it on PATH next.
   else if (!installDirectory)
     warn(session, `The shims are in ${folder}, which is not on PATH. ${pathAdvice(session.env, folder)}`);

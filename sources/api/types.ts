@@ -97,6 +97,8 @@ export interface ShimOptions extends Options {
 export interface EnableOptions extends ShimOptions {
   /** On Windows, whether to write `.ps1` shims. Default: if the execution policy allows scripts. */
   powershell?: boolean | undefined;
+  /** Whether the shell's start-up files may be changed to put the shims first on PATH. */
+  modifyPath?: boolean | undefined;
 }
 
 export interface ShimResult {

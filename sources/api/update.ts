@@ -3,7 +3,6 @@ import major from 'semver/functions/major.js';
 import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
 import { findLink } from '../cache/links.js';
-import { readDevEngines } from '../project/dev-engines.js';
 import { choosePinTarget } from '../project/pin-target.js';
 import { describePin } from '../project/pins.js';
 import type { Spec } from '../project/spec.js';
@@ -94,14 +93,9 @@ export async function updatePin(session: Session, pin: ProjectPin, hash: HashCho
   const release = await newestInLine(session, pin);
   const pinned = await ('file' in pin.source
     ? updateVersionFile(session, pin.source.file, release)
-    : updateManifest(session, release, hash));
+    : writePin(session, await choosePinTarget(session, session.project), release, hash));
   await finishPin(session, pinned);
   return pinned;
-}
-
-async function updateManifest(session: Session, release: Release, hash: HashChoice): Promise<Pinned> {
-  const manifest = await choosePinTarget(session, session.project);
-  return writePin(session, manifest, readDevEngines(session, manifest, 'packageManager'), release, hash);
 }
 
 /** A name such as `lts/*`, and a range in the manifest, stay. The download and the lock then move what they stand for. */
@@ -111,7 +105,7 @@ async function updateVersionFile(session: Session, pin: VersionPin, release: Rel
   if (stays) await assertFreeToMove(session, pin, release);
   announce(session, release);
   await installChosen(session, release);
-  if (!stays) await writeVersion(pin, version);
+  if (!stays) await writeVersion(session, getTool(name), pin, version);
   return { name, version, reference: version, path: pin.path, previous: formatSpec(pin.specs[0]) };
 }
 

@@ -17,6 +17,8 @@ export interface VersionManager {
   /** Below the root: the folder of all Nodes, and the way from there to one's prefix. */
   readonly nodes: string;
   prefixOf(version: string): string;
+  /** The variables that name its mirror of Node's download site. */
+  readonly mirrorVariables: readonly string[];
   /** Whether it has defaults for more than Node. */
   readonly hasOtherTools?: boolean;
   /** Its default for a tool, as it is written. */
@@ -39,6 +41,7 @@ export const VERSION_MANAGERS = {
       join(env.XDG_CONFIG_HOME || inHome(env, '.config'), 'nvm'),
     ],
     nodes: 'versions/node',
+    mirrorVariables: ['NVM_NODEJS_ORG_MIRROR'],
     prefixOf: (version) => `v${version}`,
     async defaultIn(session, root) {
       let alias: string | undefined;
@@ -63,6 +66,7 @@ export const VERSION_MANAGERS = {
       env.APPDATA && join(env.APPDATA, 'fnm'),
     ],
     nodes: 'node-versions',
+    mirrorVariables: ['FNM_NODE_DIST_MIRROR'],
     prefixOf: (version) => join(`v${version}`, 'installation'),
     defaultIn: async (_, root) =>
       /node-versions[\\/](v[^\\/]+)/.exec(realPath(join(root, 'aliases', 'default')))?.[1],
@@ -74,11 +78,14 @@ export const VERSION_MANAGERS = {
       env.LOCALAPPDATA && join(env.LOCALAPPDATA, 'Volta'),
     ],
     nodes: 'tools/image/node',
+    mirrorVariables: [],
     prefixOf: (version) => version,
     hasOtherTools: true,
     async defaultIn(session, root, tool) {
       const platform = parseObject(textOf(session, join(root, 'tools/user/platform.json')));
-      return tool === NODE ? digString(platform, 'node', 'runtime') : digString(platform, tool.name);
+      return (
+        digString(platform, 'node', tool === NODE ? 'runtime' : tool.name) ?? digString(platform, tool.name)
+      );
     },
     packagePrefixes: ({ inputs }, root) =>
       packageNamesIn(inputs, join(root, 'tools/image/packages')).map((name) =>
@@ -88,14 +95,20 @@ export const VERSION_MANAGERS = {
   asdf: {
     roots: (env) => [env.ASDF_DATA_DIR, inHome(env, '.asdf')],
     nodes: 'installs/nodejs',
+    mirrorVariables: ['NODE_BUILD_MIRROR_URL', 'NODEJS_ORG_MIRROR'],
     prefixOf: (version) => version,
     hasOtherTools: true,
     defaultIn: async (session, _, tool) =>
       readToolVersions(session, userFolder(session.env), tool)?.specs[0].value,
   },
   mise: {
-    roots: (env) => [env.MISE_DATA_DIR, inData(env, 'mise')],
+    roots: (env) => [
+      env.MISE_DATA_DIR,
+      inData(env, 'mise'),
+      env.LOCALAPPDATA && join(env.LOCALAPPDATA, 'mise'),
+    ],
     nodes: 'installs/node',
+    mirrorVariables: ['MISE_NODE_MIRROR_URL'],
     prefixOf: (version) => version,
     hasOtherTools: true,
     async defaultIn(session, _, tool) {

@@ -1,20 +1,8 @@
-import {
-  accessSync,
-  chmodSync,
-  chownSync,
-  closeSync,
-  constants,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { chmodSync, closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { IS_WINDOWS } from './environment.js';
 import { PackbridgeError, systemCode } from './error.js';
-import { isWritable, realPath, statOf } from './stat.js';
+import { isWritable, statOf } from './stat.js';
 
 const BUSY_CODES = IS_WINDOWS ? ['EBUSY', 'EPERM', 'EACCES'] : ['EBUSY'];
 const BUSY_PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1500, 2000];
@@ -24,25 +12,6 @@ export function writeAtomically(path: string, content: string | Buffer, mode?: n
   viaTemporaryFile(path, (temporary) => {
     writeFileSync(temporary, content, { flag: 'wx', mode });
     if (mode !== undefined) chmodSync(temporary, mode);
-  });
-}
-
-/** The same for a file that a person owns: a link stays a link, mode and owner stay, and it is flushed. */
-export function rewriteFile(path: string, content: string | Buffer): void {
-  const target = realPath(path);
-  const before = statOf(target);
-  if (before) accessSync(target, constants.W_OK);
-  viaTemporaryFile(target, (temporary) => {
-    const descriptor = openSync(temporary, 'wx');
-    try {
-      writeFileSync(descriptor, content);
-      fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    if (!before) return;
-    if (process.getuid?.() === 0) chownSync(temporary, before.uid, before.gid);
-    chmodSync(temporary, before.mode & 0o7777);
   });
 }
 

@@ -12,7 +12,7 @@ import { LIMITS, tooLarge } from './limits.js';
 import type { NodeProgram } from './private-variables.js';
 import { CALLED_BACK, INHERITED, LOOP_GUARD, parseInheritance } from './private-variables.js';
 import { holdsSecret, isSecretVariable } from './secrets.js';
-import { fileSize, lstatOf, readHead, realPath, statOf, visibleNamesIn } from './stat.js';
+import { fileSize, lstatOf, readHead, realPath, routesBelow, statOf, visibleNamesIn } from './stat.js';
 import { decodeText, plainText } from './text.js';
 
 /** One thing that a decision saw. `launch/record-writer.ts` turns the last three into checks. */
@@ -153,6 +153,12 @@ export class Inputs {
     const names = visibleNamesIn(path);
     this.#note(['listing', path], { kind: 'listing', path, names });
     return names;
+  }
+
+  /** All that lies in an installed package. An installer replaces the whole folder, so only that is watched. */
+  filesOfPackage(folder: string): string[] {
+    this.#note(['unwritten', folder], { kind: 'unwritten', path: folder });
+    return routesBelow(folder);
   }
 
   /** The content of a regular file, or nothing when there is none. */

@@ -10,6 +10,7 @@ import {
   type Stats,
   statSync,
 } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { IS_WINDOWS } from './environment.js';
 
 // A path that cannot be reached counts as absent here, as it does for the shell's `test`, which the shim
@@ -55,6 +56,18 @@ export function visibleNamesIn(folder: string): string[] {
   return namesIn(folder).filter((name) => !name.startsWith('.'));
 }
 
+/** The route from a folder to everything below it, folders included. Links are not followed. */
+export function routesBelow(folder: string, from = ''): string[] {
+  try {
+    return readdirSync(join(folder, from), { withFileTypes: true }).flatMap((entry) => {
+      const route = join(from, entry.name);
+      return entry.isDirectory() ? [route, ...routesBelow(folder, route)] : route;
+    });
+  } catch {
+    return [];
+  }
+}
+
 /** A path with its links followed, or as it is when it leads nowhere. */
 export function realPath(path: string): string {
   try {
@@ -67,6 +80,11 @@ export function realPath(path: string): string {
 /** Goes by permissions alone, and creates nothing. */
 export function isWritable(path: string): boolean {
   return mayAccess(path, constants.W_OK);
+}
+
+/** The same for a folder that may have to be created first. */
+export function mayCreateIn(folder: string): boolean {
+  return statOf(folder) || dirname(folder) === folder ? isWritable(folder) : mayCreateIn(dirname(folder));
 }
 
 export function mayAccess(path: string, mode: number): boolean {

@@ -12,7 +12,7 @@ export class EnableCommand extends BaseCommand {
     operands: '[name…]',
     summary: 'Put shims for yarn and pnpm on PATH',
     details:
-      'Shims go next to `packbridge`, or into a folder of your own if that one cannot be written. Whatever they replace is kept for `disable`. Those for `npm`, `bun`, `node`, `deno` and `corepack` are written only when named. `node` brings `npm` and `npx` along, which then enforce no pin.',
+      'Shims go next to `packbridge`, or into a folder of your own if that one cannot be written, or has a `node` of Homebrew or on macOS. Whatever they replace is kept for `disable`. Those for `npm`, `bun`, `node`, `deno` and `corepack` are written only when named. `node` brings `npm` and `npx` along, which then enforce no pin.',
     examples: [
       ['Enable yarn and pnpm', 'enable'],
       ['Add npm and Node', 'enable npm node'],
@@ -26,6 +26,9 @@ export class EnableCommand extends BaseCommand {
     description:
       'On Windows, write .ps1 shims whatever the execution policy says; --no-powershell writes none',
   });
+  modifyPath = Option.Boolean('--modify-path', false, {
+    description: "Put the shims first on PATH, in your shell's start-up files",
+  });
   json = jsonOption();
   names = Option.Rest();
 
@@ -35,7 +38,8 @@ export class EnableCommand extends BaseCommand {
     // Corepack prints nothing, so only people get this line.
     if (first && this.context.columns)
       this.print(`Enabled ${result.shims.map((shim) => basename(shim)).join(', ')} in ${dirname(first)}`);
-    if (this.context.columns && shadowingShims(this.context.env, result.shims).length > 0)
+    if (this.context.columns && this.modifyPath) this.print('Open a new shell to have them on PATH.');
+    else if (this.context.columns && shadowingShims(this.context.env, result.shims).length > 0)
       this.print('Run `hash -r` in shells that are open: they may remember where these commands were.');
     this.printJson(result);
   }

@@ -2,6 +2,8 @@ import { Option } from 'clipanion';
 import { isEnum } from 'typanion';
 import { migrate, planMigration } from '../api/migrate.js';
 import { VERSION_MANAGERS } from '../api/version-managers.js';
+import { IS_WINDOWS } from '../base/environment.js';
+import { redact } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { globalCommands } from '../settings/npm-package.js';
 import { isOnPath } from '../shims/folder.js';
@@ -30,10 +32,12 @@ export class MigrateCommand extends BaseCommand {
   async execute(): Promise<void> {
     const migration = await this.outsideProjects((session) => planMigration(session, this.from));
     const { from, root, node, packages, managers, linked, npmrc, prefix } = migration;
+    const mirror = migration.mirror && redact(migration.mirror);
     this.print(`${this.dryRun ? 'Would take' : 'Taking'} over from ${from} in ${root}:`);
     const rows = {
       Defaults: [`node@${node}`, ...managers].join(' '),
       'Global packages': packages.length > 0 && `${packages.join(' ')}, into ${prefix}`,
+      Mirror: mirror && `${mirror}: used now; set COREPACK_NODE_MIRROR to keep it`,
       'Left to you': linked.length > 0 && `${linked.join(' ')}: run \`npm link\` again in each`,
       'Not taken': npmrc && `${npmrc}: copy the settings that you need to ~/.npmrc`,
     };
@@ -50,9 +54,11 @@ export class MigrateCommand extends BaseCommand {
         '',
         `Next, run ${first}\`packbridge enable node\`, and take ${from} out of your shell's start-up file.`,
       );
+      if (IS_WINDOWS)
+        this.print('Keep a node.exe on Path: the PowerShell scripts of global commands start that.');
       if (packages.length > 0 && !isOnPath(this.context.env, globalCommands(prefix)))
         this.print(`Put ${globalCommands(prefix)} on PATH.`);
     }
-    this.printJson(migration);
+    this.printJson({ ...migration, mirror });
   }
 }

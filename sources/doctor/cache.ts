@@ -1,17 +1,15 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { verifyCache } from '../api/cache.js';
 import type { CachedRelease } from '../api/types.js';
 import { hasCode } from '../base/error.js';
 import { Inputs } from '../base/inputs.js';
-import { isWritable, statOf, visibleNamesIn } from '../base/stat.js';
-import { entriesFolder } from '../cache/cache-root.js';
+import { isWritable } from '../base/stat.js';
 import { defaultsPath, readDefaults } from '../cache/defaults.js';
 import { programsOf, readEntry } from '../cache/entry.js';
-import { ownerHint } from '../install/writable-root.js';
+import { ownerHint, unwritableFolderIn } from '../install/writable-root.js';
 import { allCacheRoots } from '../inventory/inventory.js';
 import { assertLoadable } from '../plan/interpreter.js';
 import type { Session } from '../resolve/session.js';
-import { STARTUP_FOLDER } from '../settings/home.js';
 import { type Finding, ok, problem } from './finding.js';
 
 export async function checkCache(session: Session): Promise<Finding[]> {
@@ -45,19 +43,10 @@ export async function checkCache(session: Session): Promise<Finding[]> {
 
 /** A cache that is read-only as a whole is meant to be. One with single folders of another user's is not. */
 function checkWritable({ settings: { home } }: Session): Finding[] {
-  const entries = entriesFolder({ root: home });
-  const folders = [
-    entries,
-    ...visibleNamesIn(entries).map((name) => join(entries, name)),
-    join(home, STARTUP_FOLDER),
-    join(home, STARTUP_FOLDER, 'records'),
-  ];
-  const closed = isWritable(home) ? folders.filter((folder) => statOf(folder) && !isWritable(folder)) : [];
-  return closed
-    .slice(0, 1)
-    .map((folder) =>
-      problem('cache-unwritable', `${folder} cannot be written, though the cache can.`, ownerHint(home)),
-    );
+  const folder = isWritable(home) && unwritableFolderIn(home);
+  return folder
+    ? [problem('cache-unwritable', `${folder} cannot be written, though the cache can.`, ownerHint(home))]
+    : [];
 }
 
 function checkLoadable({ name, version, folder, platform }: CachedRelease): Finding[] {

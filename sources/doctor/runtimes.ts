@@ -1,5 +1,7 @@
 import { enabledRuntimes } from '../api/toolchain.js';
 import { PackbridgeError } from '../base/error.js';
+import { mayCreateIn } from '../base/stat.js';
+import { findDefault } from '../cache/defaults.js';
 import { allCacheRoots } from '../inventory/inventory.js';
 import { formerPrefixes } from '../inventory/stranded.js';
 import { releaseId } from '../registry/release.js';
@@ -9,7 +11,7 @@ import type { Session } from '../resolve/session.js';
 import { pinOf } from '../resolve/session.js';
 import { lockableVersionPin, lockedByPnpm } from '../resolve/version-file.js';
 import { globalCommands, globalModules, globalPackages } from '../settings/npm-package.js';
-import { npmLocations } from '../settings/npm-prefix.js';
+import { npmLocations, OWN_PREFIX_HINT } from '../settings/npm-prefix.js';
 import { isOnPath, pathAdvice } from '../shims/folder.js';
 import type { Tool } from '../tools/tool.js';
 import { NODE, pureRuntime, TOOLS } from '../tools/tool.js';
@@ -89,6 +91,17 @@ export async function checkGlobalPackages(session: Session): Promise<Finding[]> 
       `Run \`npm install -g ${stranded.join(' ')}\`, or delete ${globalModules(folder)}.`,
     );
   });
+  if (isOn && !mayCreateIn(globalModules(prefix))) {
+    // With a default of packbridge's, nothing else is left that could provide a prefix.
+    const finding = (await findDefault(session, NODE.name)) ? problem : note;
+    findings.push(
+      finding(
+        'globals-unwritable',
+        `\`npm install -g\` would write to ${prefix}, which you cannot.`,
+        OWN_PREFIX_HINT,
+      ),
+    );
+  }
   const commands = globalCommands(prefix);
   if (
     isOn &&

@@ -8,7 +8,7 @@ import { isShim, keptPath, programsOnPath, switchFile } from '../base/programs.j
 import { lstatOf } from '../base/stat.js';
 import { inheritance } from '../resolve/request.js';
 import type { Session } from '../resolve/session.js';
-import { pathAdvice, possibleShimFolders } from '../shims/folder.js';
+import { nodeThatMustStay, pathAdvice, possibleShimFolders } from '../shims/folder.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
 import { commandOfShim, shimText } from '../shims/write.js';
 import { bundledCommand } from '../tools/bundled.js';
@@ -30,7 +30,8 @@ export async function checkShims(session: Session): Promise<Finding[]> {
     if (!finding) working.push(command);
   }
   for (const folder of folders)
-    for (const finding of overwrittenIn(folder)) findings.set(finding.message, finding);
+    for (const finding of [...overwrittenIn(folder), ...misplacedIn(folder)])
+      findings.set(finding.message, finding);
   if ([...programsOnPath(env, NODE.name)].length === 0)
     findings.set(
       'node',
@@ -69,6 +70,20 @@ function overwrittenIn(folder: string): Finding[] {
       `Run \`packbridge enable ${name}\` again${companion}, or \`packbridge disable ${name}\`.`,
     );
   });
+}
+
+function misplacedIn(folder: string): Finding[] {
+  const shim = join(folder, NODE.name);
+  const reason = isShim(shim) && nodeThatMustStay(folder);
+  if (!reason) return [];
+  const remedy = `Run \`packbridge disable node --install-directory ${folder}\`, then \`packbridge enable node --modify-path\`.`;
+  return [
+    problem(
+      'shim-misplaced',
+      `The shim ${shim} should not have replaced that Node, because ${reason}.`,
+      remedy,
+    ),
+  ];
 }
 
 function checkShim(env: Session['env'], shim: string, command: string): Finding | undefined {

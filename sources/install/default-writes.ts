@@ -4,6 +4,7 @@ import { hasCode, messageOf } from '../base/error.js';
 import { makeFolder, writeAtomically, writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { realPath } from '../base/stat.js';
+import { freeName } from '../base/user-files.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
 import { defaultIn, defaultsPath, readDefaults } from '../cache/defaults.js';
 import { type Release, referenceOf } from '../registry/release.js';
@@ -23,7 +24,7 @@ export async function setDefault(
     await withLock(entriesFolder(cacheRoot), 'defaults', context.signal, async () => {
       const defaults = readDefaults(new Inputs(), cacheRoot);
       if (!when(defaults && defaultIn(defaults, release.name))) return;
-      if (!defaults) copyFileSync(path, `${path}.damaged`);
+      if (!defaults) copyFileSync(path, freeName(`${path}.damaged`));
       const text = JSON.stringify({ ...defaults, [release.name]: referenceOf(release) }, null, 2);
       writeAtomically(realPath(path), `${text}\n`, cacheRoot.kind === 'system' ? 0o644 : undefined);
     });

@@ -1,7 +1,8 @@
+import { join } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
 import { canWriteIn } from '../base/files.js';
 import { shellQuote } from '../base/shell-quote.js';
-import { isWritable } from '../base/stat.js';
+import { isWritable, lstatOf, routesBelow } from '../base/stat.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
 import { existingFallbackCache, fallbackCache } from '../cache/fallback-cache.js';
 import type { Context } from '../settings/context.js';
@@ -39,6 +40,12 @@ export function writableRoot(context: Context, destination: Destination): CacheR
   if (isWritable(home)) throw unwritableFolder(home, entriesFolder({ root: home }));
   const hint = 'Set COREPACK_HOME to a folder that you can write, or fill the cache beforehand as its owner.';
   throw new PackbridgeError('CACHE_UNWRITABLE', `The cache ${home} cannot be written.`, hint);
+}
+
+/** The first folder at or below `root` that this user cannot change. */
+export function unwritableFolderIn(root: string): string | undefined {
+  const paths = [root, ...routesBelow(root).map((route) => join(root, route))];
+  return paths.find((path) => !isWritable(path) && lstatOf(path)?.isDirectory());
 }
 
 /** For one folder in a cache that is otherwise the user's. */

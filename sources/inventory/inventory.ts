@@ -1,4 +1,5 @@
-import { lstatSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { lstatSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Inputs } from '../base/inputs.js';
 import { namesIn, statOf, visibleNamesIn } from '../base/stat.js';
@@ -75,4 +76,20 @@ export function sizeOnDisk(path: string): number {
 export function lastUsed({ folder, entry }: Stored): Date {
   const times = Object.values(entry?.bin ?? {}).map((file) => statOf(file)?.atimeMs ?? 0);
   return new Date(Math.max(statOf(folder)?.mtimeMs ?? 0, ...times));
+}
+
+/** The program and the arguments of each process that this user may look at, as one text. Windows does not tell. */
+export function runningPrograms(): string {
+  if (process.platform !== 'linux')
+    return spawnSync('/bin/ps', ['-axww', '-o', 'command='], { encoding: 'utf8' }).stdout ?? '';
+  const ids = namesIn('/proc').filter((name) => /^\d+$/.test(name));
+  const describe = (id: string): string => {
+    try {
+      return `${readlinkSync(`/proc/${id}/exe`)} ${readFileSync(`/proc/${id}/cmdline`)}`;
+    } catch {
+      // It has ended, or is another user's.
+      return '';
+    }
+  };
+  return ids.map(describe).join('\n');
 }

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { ancestors, isInside } from '../base/folders.js';
+import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
-import { isWritable, realPath, statOf } from '../base/stat.js';
+import { mayCreateIn, realPath } from '../base/stat.js';
 import { programsOf } from '../cache/entry.js';
 import { planBundled } from '../plan/bundled.js';
 import { assertLoadable } from '../plan/interpreter.js';
@@ -15,7 +15,6 @@ import { bundledCommand } from '../tools/bundled.js';
 import type { Invocation } from '../tools/invocation.js';
 import { readInvocation } from '../tools/invocation.js';
 import { findTool, NODE, pureRuntime } from '../tools/tool.js';
-import type { RecordKey } from './record.js';
 import { affectsResolution, recallPlan, recordKey } from './record.js';
 import { saveDecision } from './record-writer.js';
 
@@ -53,7 +52,12 @@ export async function decide(
     withSession({ ...options, onProgress: undefined, folder: at, cacheOnly: true }, attempt).catch(
       () => undefined,
     );
-  if (key && decision.resolutionArgs && !affectsResolution(decision.resolutionArgs, args) && canRecord(key)) {
+  if (
+    key &&
+    decision.resolutionArgs &&
+    !affectsResolution(decision.resolutionArgs, args) &&
+    mayCreateIn(key.folder)
+  ) {
     // A download changes the cache under the decision.
     const settled = hasDownloaded ? await lookAgain(start) : decision;
     if (settled) await saveDecision(key, settled, { start, isMoved: Boolean(folder) }, lookAgain);
@@ -79,10 +83,4 @@ export async function planLaunch(
         : planManager(session, wanted, invocation));
   for (const program of planned.entries.flatMap(programsOf)) assertLoadable(session.inputs, program);
   return planned;
-}
-
-/** Asked first, so that a read-only cache costs nothing more. */
-function canRecord({ folder }: RecordKey): boolean {
-  const existing = [...ancestors(folder)].find((candidate) => statOf(candidate));
-  return existing !== undefined && isWritable(existing);
 }

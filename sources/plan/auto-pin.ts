@@ -26,7 +26,9 @@ export async function autoPin(
 
   const manifest = pin?.manifest ?? (await choosePinTarget(session, project));
   const value = `${release.name}@${referenceOf(withRecordedHash(release, cached))}`;
-  await editManifest(manifest, [[['packageManager'], value]]);
+  await editManifest(manifest.path, (now) =>
+    now.data.packageManager === manifest.data.packageManager ? [[['packageManager'], value]] : [],
+  );
   warn(
     session,
     `${manifest.path} had no "packageManager" field, so COREPACK_ENABLE_AUTO_PIN=1 added ${value}.`,

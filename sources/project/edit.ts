@@ -1,19 +1,34 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { hasCode, PackbridgeError } from '../base/error.js';
-import { rewriteFile, writeFailure } from '../base/files.js';
+import { Inputs } from '../base/inputs.js';
 import { isObject } from '../base/json.js';
-import { type DecodedText, encodeText } from '../base/text.js';
+import { encodeText } from '../base/text.js';
+import { editFile } from '../base/user-files.js';
 import type { FieldPath } from './dev-engines.js';
-import { type Manifest, parseManifest } from './manifest.js';
+import { type Manifest, parseManifest, readManifestFile } from './manifest.js';
 import { type FieldValue, spliceField } from './splice.js';
 import { parseSyntaxTree } from './syntax-tree.js';
 
 /** A numeric last step one past the end of a field's entries adds an entry. */
 export type FieldChange = readonly [path: FieldPath, value: FieldValue];
 
-/** Sets fields and no other byte. The result is parsed again, and saved only if it means what it should. */
-export async function editManifest(manifest: Manifest, changes: readonly FieldChange[]): Promise<void> {
+/** Sets fields in a manifest as it is at this moment. If there is none, it is created. */
+export function editManifest(
+  path: string,
+  changesTo: (manifest: Manifest) => readonly FieldChange[],
+): Promise<void> {
+  return editFile(path, async () => {
+    const manifest = (await readManifestFile(new Inputs(), path)) ?? {
+      ...blankManifest(dirname(path)),
+      path,
+    };
+    return withFields(manifest, changesTo(manifest));
+  });
+}
+
+/** A manifest's bytes with some fields set, and nothing else changed. The result is parsed again to be sure of that. */
+export async function withFields(manifest: Manifest, changes: readonly FieldChange[]): Promise<Buffer> {
   let { text } = manifest.content;
   let expected: unknown = manifest.data;
   for (const [path, value] of changes) {
@@ -27,15 +42,7 @@ export async function editManifest(manifest: Manifest, changes: readonly FieldCh
       );
     }
   }
-  saveText(manifest.path, { ...manifest.content, text });
-}
-
-export function saveText(path: string, content: DecodedText): void {
-  try {
-    rewriteFile(path, encodeText(content));
-  } catch (error) {
-    throw writeFailure(path, error);
-  }
+  return encodeText({ ...manifest.content, text });
 }
 
 /** A manifest that is not on disk yet. */

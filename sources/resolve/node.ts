@@ -2,27 +2,25 @@
 
 import { basename, dirname, join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
-import validRange from 'semver/ranges/valid.js';
 import { IS_WINDOWS } from '../base/environment.js';
-import { ancestors, isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
-import { digString } from '../base/json.js';
-import { readPackage } from '../base/package.js';
 import type { InheritedNode } from '../base/private-variables.js';
 import type { Entry } from '../cache/entry.js';
 import { fileOf } from '../cache/entry.js';
 import type { Spec } from '../project/spec.js';
+import { parseSpec } from '../project/spec.js';
 import type { Context } from '../settings/context.js';
-import { globalModules, installedNode } from '../settings/npm-package.js';
-import { npmLocations } from '../settings/npm-prefix.js';
+import { installedNode } from '../settings/npm-package.js';
 import { BUNDLED } from '../tools/bundled.js';
 import { NODE } from '../tools/tool.js';
+import { needsOfCommand } from './global-command.js';
 import { provide } from './provide.js';
 import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
 import type { Resolution } from './resolution.js';
 import type { RuntimeResolution } from './runtime.js';
 import { defaultRuntime, pinnedRuntime, requestedRuntime } from './runtime.js';
 import type { Session } from './session.js';
+import { resolveSpec } from './spec.js';
 import type { ResolvePinOptions } from './version-file.js';
 
 export type ChosenNode = RuntimeResolution & {
@@ -137,29 +135,22 @@ function inheritedNode(session: Session): RuntimeResolution | undefined {
     : undefined;
 }
 
-/** A global command runs on the project's Node, unless its `engines.node` excludes that. Then the default serves. */
+/** A global command runs on the project's Node if it can. Else the default or the installed one serves, if that fits. */
 async function forGlobalCommand(
   session: Session,
   forFolder: RuntimeResolution,
   script: string,
 ): Promise<RuntimeResolution> {
-  const required = forFolder.release && requiredNodeOfCommand(session, script);
-  const fits = (version: string | undefined): boolean =>
-    !required || Boolean(version && satisfies(version, required, { includePrerelease: true }));
-  if (fits(forFolder.release?.version)) return forFolder;
-  const fallback = await defaultRuntime(session, NODE);
-  if (fits(fallback.release?.version)) return fallback;
+  const { engines, major } = needsOfCommand(session, script);
+  const required = major ? `${major}.x` : forFolder.release && engines;
+  if (!required) return forFolder;
+  const fits = ({ release }: RuntimeResolution): boolean =>
+    satisfies(release?.version ?? installedNode(session.inputs)?.version() ?? '', required, {
+      includePrerelease: true,
+    });
+  if (fits(forFolder)) return forFolder;
   const reason = { kind: 'default', text: `${script} needs Node ${required}` } as const;
-  return fits(installedNode(session.inputs)?.version()) ? { reason } : forFolder;
-}
-
-function requiredNodeOfCommand(session: Session, script: string): string | undefined {
-  const file = session.inputs.realPath(script);
-  if (IS_WINDOWS && !isInside(globalModules(npmLocations(session).prefix), file)) return undefined;
-  for (const folder of ancestors(dirname(file))) {
-    const manifest = readPackage(session.inputs, folder);
-    if (manifest.bin) return validRange(digString(manifest, 'engines', 'node')) ?? undefined;
-    if (basename(folder) === 'node_modules') break;
-  }
-  return undefined;
+  const fitting = [await defaultRuntime(session, NODE), { reason }].find(fits);
+  if (fitting || !major) return fitting ?? forFolder;
+  return { release: await resolveSpec(session, parseSpec(`node@${major}`)), reason };
 }

@@ -18,10 +18,10 @@ import { warn } from '../settings/context.js';
 import { globalPackages, nodePrefix, TOOLING_PACKAGES } from '../settings/npm-package.js';
 import { isOnPath, isSameFolder, pathAdvice, perUserFolder } from '../shims/folder.js';
 import { currentPackage, dataFolder, ownDataFolder, ownNode } from '../shims/own-installation.js';
+import { addToProfiles } from '../shims/profile.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
 import { commandOfShim, writeShim } from '../shims/write.js';
 import { provideOwnNode } from './own-node.js';
-import { addToProfile } from './profile.js';
 
 export interface SelfInstalled {
   readonly version: string;
@@ -35,7 +35,7 @@ export interface SelfInstallOptions {
   readonly modifyPath?: boolean;
 }
 
-const PACKAGE_FILES = ['package.json', 'dist', 'docs', 'shims/shim.sh', 'README.md', 'LICENSE'];
+const PACKAGE_FILES = ['package.json', 'dist', 'docs', 'shims', 'README.md', 'LICENSE'];
 
 /**
  * Copies this packbridge to the user's data folder. Each part is staged and appears by one rename, and the link that
@@ -168,7 +168,7 @@ async function writeCommands(session: Session, { modifyPath }: SelfInstallOption
     names.length > 0 ? await enableShims(session, { names, installDirectory: folder }) : { shims: [] };
 
   const [first] = programsOnPath(env, 'packbridge');
-  if (modifyPath) addToProfile(session, folder);
+  if (modifyPath) await addToProfiles(session, folder);
   else if (!isOnPath(env, folder)) warn(session, `${folder} is not on PATH. ${pathAdvice(env, folder)}`);
   else if (first && !isSameFolder(dirname(first), folder))
     warn(

@@ -1,23 +1,76 @@
 import { cpSync } from 'node:fs';
-import { join, relative } from 'node:path';
-import { rename } from '../base/files.js';
+import { dirname, join, relative } from 'node:path';
+import { makeFolder, remove, rename } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
-import { isProgram, statOf } from '../base/stat.js';
+import { isProgram, lstatOf, statOf, visibleNamesIn } from '../base/stat.js';
+import { editText, freeName } from '../base/user-files.js';
 import { fileOf } from '../cache/entry.js';
 import { ensureInstalled } from '../install/install.js';
 import { discard, withStaging } from '../install/staging.js';
 import { parseSpec } from '../project/spec.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import { bundledNpm, nodePrefix } from '../settings/npm-package.js';
+import type { Context } from '../settings/context.js';
+import { warn } from '../settings/context.js';
+import {
+  bundledNpm,
+  globalCommands,
+  globalModules,
+  nodePrefix,
+  packageNamesIn,
+} from '../settings/npm-package.js';
+import { prefixWithoutNode } from '../settings/npm-prefix.js';
+import { perUserFolder } from '../shims/folder.js';
 import { ownNode } from '../shims/own-installation.js';
 import { NODE } from '../tools/tool.js';
 
 /** Gives the installation a Node of its own: a copy of the running one if that stands alone, else a download. */
 export async function provideOwnNode(session: Session, data: string): Promise<void> {
   const file = ownNode(data);
-  if (isProgram(file) && session.inputs.nodeBehind(file)) return;
-  const source = standsAlone() ? process.execPath : await downloadNode(session);
+  const target = nodePrefix(file);
+  rescueGlobalPackages(session, data);
+  if (!isProgram(file) || !session.inputs.nodeBehind(file))
+    await copyNode(standsAlone() ? process.execPath : await downloadNode(session), data);
+  // npm takes its global prefix from where Node lies, unless this file names another.
+  makeFolder(join(target, 'etc'));
+  const line = `prefix=${JSON.stringify(usersPrefix(session))}\n`;
+  await editText(join(target, 'etc', 'npmrc'), (text) =>
+    /^prefix\s*=/m.test(text) ? undefined : line + text,
+  );
+}
+
+/** Moves what npm has installed into that Node to the user's own prefix. What would replace something there is set aside. */
+export function rescueGlobalPackages(context: Context, data: string): void {
+  const [from, to] = [nodePrefix(ownNode(data)), usersPrefix(context)];
+  const packages = packageNamesIn(new Inputs(), globalModules(from)).filter((name) => name !== 'npm');
+  if (packages.length === 0) return;
+  const commands = visibleNamesIn(globalCommands(from)).filter(
+    (name) => !/^(node|node\.exe|npm|npx|node_modules|include|etc)$/.test(name),
+  );
+  const paths = [
+    ...packages.map((name) => join(globalModules(from), name)),
+    ...commands.map((name) => join(globalCommands(from), name)),
+  ];
+  const aside = freeName(join(data, 'global-packages'));
+  for (const path of paths) {
+    const route = relative(from, path);
+    const isTaken = lstatOf(join(to, route));
+    const target = join(isTaken ? aside : to, route);
+    makeFolder(dirname(target));
+    cpSync(path, target, { recursive: true, verbatimSymlinks: true });
+    remove(path);
+    if (isTaken)
+      warn(context, `${join(to, route)} exists, so the one from packbridge's own Node is kept as ${target}.`);
+  }
+  warn(context, `Global packages were moved from packbridge's own Node to ${to}: ${packages.join(', ')}.`);
+}
+
+function usersPrefix({ env }: Context): string {
+  return prefixWithoutNode(env, perUserFolder(env));
+}
+
+async function copyNode(source: string, data: string): Promise<void> {
+  const file = ownNode(data);
   const target = nodePrefix(file);
   await withStaging(data, async (staging) => {
     const npm = bundledNpm(new Inputs(), source);

@@ -9,13 +9,14 @@ import { sweep } from '../install/staging.js';
 import type { Session } from '../resolve/session.js';
 import { perUserFolder } from '../shims/folder.js';
 import { currentPackage } from '../shims/own-installation.js';
+import { removeFromProfiles } from '../shims/profile.js';
 import { ALL_COMMANDS } from '../shims/selection.js';
 import { commandOfShim } from '../shims/write.js';
-import { removeFromProfiles } from './profile.js';
+import { rescueGlobalPackages } from './own-node.js';
 import { installedData } from './update.js';
 
 /** Removes the installation and the shims that start it, and restores what they replaced. The cache stays. */
-export function selfUninstall(session: Session): { folder: string; shims: string[] } {
+export async function selfUninstall(session: Session): Promise<{ folder: string; shims: string[] }> {
   const { env } = session;
   const data = installedData(session);
   const roots = [data, realPath(data)].map((folder) => currentPackage(folder).replaceAll('\\', '/'));
@@ -27,8 +28,9 @@ export function selfUninstall(session: Session): { folder: string; shims: string
     const commands = [...ALL_COMMANDS, 'packbridge'].filter((command) => startsOurs(join(folder, command)));
     return removeShims(env, folder, commands).map((command) => join(folder, command));
   });
-  removeFromProfiles(session);
+  await removeFromProfiles(session);
   try {
+    rescueGlobalPackages(session, data);
     for (const name of ['current', 'versions', 'node']) remove(join(data, name));
     sweep(data);
     if (namesIn(data).length === 0) remove(data);

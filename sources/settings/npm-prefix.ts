@@ -3,6 +3,7 @@
 
 import { basename, dirname, join, resolve } from 'node:path';
 import { parse } from 'ini';
+import type { Environment } from '../base/environment.js';
 import { IS_WINDOWS, spelled, userFolder } from '../base/environment.js';
 import { digString } from '../base/json.js';
 import type { Context } from './context.js';
@@ -14,6 +15,8 @@ export interface NpmLocations {
   readonly prefix: string;
   readonly globalconfig: string;
 }
+
+export const OWN_PREFIX_HINT = 'Put "prefix=~/.local" in ~/.npmrc, and have ~/.local/bin on PATH.';
 
 const KEYS = ['prefix', 'globalconfig'];
 
@@ -48,11 +51,14 @@ function defaultPrefix({ inputs, env }: Context): string {
   if (env.PREFIX) return env.PREFIX;
   const node = installedNode(inputs);
   if (node) return nodePrefix(node.file);
-  if (IS_WINDOWS) return join(env.APPDATA ?? join(userFolder(env), 'AppData/Roaming'), 'npm');
-  // With no Node installed, global commands go beside the `node` shim if they can, since that folder is on PATH.
   const shims = inputs.enabledIn('node');
-  const isUsable = shims && basename(shims) === 'bin' && inputs.test('-w', dirname(shims));
-  return isUsable ? dirname(shims) : join(userFolder(env), '.local');
+  return prefixWithoutNode(env, shims && inputs.test('-w', dirname(shims)) ? shims : undefined);
+}
+
+/** With no Node installed, global commands go beside the shims if they can, since that folder is on PATH. */
+export function prefixWithoutNode(env: Environment, shims: string | undefined): string {
+  if (IS_WINDOWS) return join(env.APPDATA ?? join(userFolder(env), 'AppData/Roaming'), 'npm');
+  return shims && basename(shims) === 'bin' ? dirname(shims) : join(userFolder(env), '.local');
 }
 
 function pathVariable(context: Context, key: string): string | undefined {

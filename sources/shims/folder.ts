@@ -3,16 +3,33 @@ import { type Environment, IS_WINDOWS, searchPath, userFolder } from '../base/en
 import { canWriteIn } from '../base/files.js';
 import { isInside } from '../base/folders.js';
 import { distFile } from '../base/installation.js';
-import { isShim, programsOnPath } from '../base/programs.js';
+import { isShim, keptPath, programsOnPath } from '../base/programs.js';
 import { shellQuote } from '../base/shell-quote.js';
-import { realPath } from '../base/stat.js';
+import { lstatOf, realPath } from '../base/stat.js';
+import { NODE } from '../tools/tool.js';
 import { selfInstallation } from './own-installation.js';
 import { CLI_ALIAS } from './selection.js';
 
 /** Where shims go unless told otherwise: beside `packbridge` if that can be written, else the user's own folder. */
-export function defaultShimFolder(env: Environment): string {
+export function defaultShimFolder(env: Environment, commands: readonly string[]): string {
   const [beside] = selfInstallation(env) ? [] : packbridgeFolders(env);
-  return beside && canWriteIn(beside) ? beside : perUserFolder(env);
+  const mustStay = beside && commands.includes(NODE.name) && nodeThatMustStay(beside);
+  return beside && !mustStay && canWriteIn(beside) ? beside : perUserFolder(env);
+}
+
+/**
+ * Says why the `node` in a folder, or the one that a shim replaced there, should not give way to a shim, if there is a
+ * reason. It completes "… because".
+ */
+export function nodeThatMustStay(folder: string): string | undefined {
+  const node = join(folder, NODE.name);
+  const original = isShim(node) ? keptPath(node) : node;
+  if (!lstatOf(original)) return undefined;
+  if (/\/Cellar\//.test(realPath(original)))
+    return 'Homebrew owns that file, and cannot upgrade Node without it';
+  return process.platform === 'darwin'
+    ? 'macOS cannot run a script whose first line names a shim'
+    : undefined;
 }
 
 /** Everywhere that `defaultShimFolder` may have chosen. */

@@ -1,13 +1,15 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, linkSync, lstatSync, readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { Environment } from '../base/environment.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { rename, viaTemporaryFile, writeAtomically, writeFailure } from '../base/files.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import { isShim, keptPath, switchFile } from '../base/programs.js';
-import { isProgram, lstatOf, realPath } from '../base/stat.js';
+import { fileSize, isProgram, realPath } from '../base/stat.js';
+import { freeName } from '../base/user-files.js';
 import { findRuntime, NODE } from '../tools/tool.js';
 import { renderCmdFile } from './cmd-file.js';
 import { shimTarget } from './own-installation.js';
@@ -73,8 +75,8 @@ export function removeShim(folder: string, command: string): boolean {
       const isFree = ours.includes(file) || !exists(file);
       if (isFree && exists(keptPath(file))) rename(keptPath(file), file);
       else if (ours.includes(file)) rmSync(file);
-      // What overwrote the shim is newer than what the shim replaced, and a link has no content to lose.
-      else if (lstatOf(keptPath(file))?.isSymbolicLink()) rmSync(keptPath(file));
+      // What overwrote the shim is newer than what the shim replaced, so it stays.
+      else retireBackup(file);
     }
   } catch (error) {
     throw writeFailure(path, error);
@@ -97,7 +99,10 @@ function writeWindowsFiles(path: string, runs: string, { powershell, env }: Shim
   const ps1 = `${path}.ps1`;
   if (powershell) put(ps1, renderPowerShellFile(script, node));
   else if (isOurs(ps1)) rmSync(ps1);
-  else if (exists(ps1)) rename(ps1, keptPath(ps1));
+  else if (exists(ps1)) {
+    keep(ps1);
+    rmSync(ps1);
+  }
 }
 
 /** Says whether anything had to change. */
@@ -117,6 +122,7 @@ function keep(path: string): void {
       'Move it, or use --install-directory.',
     );
   }
+  retireBackup(path);
   viaTemporaryFile(keptPath(path), (copy) => {
     if (stats.isSymbolicLink()) return symlinkSync(readlinkSync(path), copy);
     try {
@@ -125,6 +131,18 @@ function keep(path: string): void {
       return copyFileSync(path, copy);
     }
   });
+}
+
+/** Gives an earlier backup a number, so that it is neither restored nor overwritten. One that is just like the file goes. */
+function retireBackup(path: string): void {
+  const backup = keptPath(path);
+  if (!exists(backup)) return;
+  const essence = (file: string): unknown =>
+    lstatSync(file).isSymbolicLink()
+      ? readlinkSync(file)
+      : fileSize(file) !== undefined && readFileSync(file);
+  if (isDeepStrictEqual(essence(backup), essence(path))) rmSync(backup);
+  else rename(backup, freeName(backup));
 }
 
 /** A machine is never left with a `node` that does not start, as on a mount that forbids scripts. */

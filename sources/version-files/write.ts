@@ -1,18 +1,42 @@
 import { PackbridgeError } from '../base/error.js';
-import { editManifest, saveText } from '../project/edit.js';
+import { Inputs } from '../base/inputs.js';
+import { encodeText } from '../base/text.js';
+import { editFile } from '../base/user-files.js';
+import { withFields } from '../project/edit.js';
+import type { Context } from '../settings/context.js';
+import type { Tool } from '../tools/tool.js';
+import { pinsIn } from './find.js';
 import type { VersionPin } from './version-pin.js';
 
-/** Changes a pin's value, and no other byte of its file. */
-export async function writeVersion({ location, path, specs }: VersionPin, version: string): Promise<void> {
-  if (!location) {
-    const message = `The version of ${specs[0].name} in ${path} is written in a way that packbridge cannot edit.`;
+/** Changes a pin's value, and no other byte of its file. The pin is looked up again, since the file may have changed. */
+export async function writeVersion(
+  context: Context,
+  tool: Tool,
+  pin: VersionPin,
+  version: string,
+): Promise<void> {
+  const { path } = pin;
+  await editFile(path, async () => {
+    const now = {
+      ...context,
+      inputs: new Inputs({ env: context.env, cwd: pin.folder }),
+      report: () => {},
+      keepsInvalidPins: true,
+    };
+    for await (const { path: other, kind, location } of pinsIn(now, pin.folder, tool)) {
+      if (other !== path || kind !== pin.kind || !location) continue;
+      if ('manifest' in location) return withFields(location.manifest, [[location.field, version]]);
+      const { content, start, end } = location;
+      const prefix = /^v\d/.test(content.text.slice(start)) && /^\d/.test(version) ? 'v' : '';
+      return encodeText({
+        ...content,
+        text: content.text.slice(0, start) + prefix + version + content.text.slice(end),
+      });
+    }
+    const problem = pin.location
+      ? 'has just been removed'
+      : 'is written in a way that packbridge cannot edit';
+    const message = `The version of ${tool.name} in ${path} ${problem}.`;
     throw new PackbridgeError('FILE_UNWRITABLE', message, `Set it to "${version}" by hand.`);
-  }
-  if ('manifest' in location) return editManifest(location.manifest, [[location.field, version]]);
-  const { content, start, end } = location;
-  const prefix = /^v\d/.test(content.text.slice(start)) && /^\d/.test(version) ? 'v' : '';
-  return saveText(path, {
-    ...content,
-    text: content.text.slice(0, start) + prefix + version + content.text.slice(end),
   });
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import fs from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { findings } from '../support/runtimes.js';
 import { OFFLINE, setUp, twice } from '../support/sandbox.js';
 
@@ -77,6 +78,7 @@ test("a folder of another user's inside the cache is named, by doctor too", asyn
   const { box } = await setUp('pnpm@9.1.0', 'pnpm@10.1.0');
   box.installCopy();
   await box.ok('packbridge pnpm@9');
+  fs.rmSync(`${box.cache}/startup-v1`, { recursive: true, force: true });
   for (const path of [box.cache, `${box.cache}/v1`]) fs.chmodSync(path, 0o777);
   const user = box.lockOut(`${box.cache}/v1/pnpm`);
   expect(await box.fails('packbridge pnpm@10', 'CACHE_UNWRITABLE', user)).toMatch(
@@ -84,5 +86,34 @@ test("a folder of another user's inside the cache is named, by doctor too", asyn
   );
   expect(await findings(box, user)).toMatchObject([
     { id: 'cache-unwritable', message: expect.stringContaining('/v1/pnpm') },
+  ]);
+});
+
+test('prune spares a release that is running', async () => {
+  const { box } = await setUp('pnpm@10.1.0', 'pnpm@10.2.0');
+  await box.given('install -g --cache-only pnpm@10.2.0');
+  await box.enable('pnpm');
+  box.pin('pnpm@10.1.0');
+  await box.ok('pnpm');
+  const server = box.start(['pnpm', '--eval', 'console.log("up"); setInterval(() => {}, 1000)']);
+  onTestFinished(() => server.kill());
+  await once(server.stdout, 'data');
+  expect((await box.run('packbridge cache prune --older-than 0')).stderr).toContain('pnpm@10.1.0 is running');
+  expect(box.cached()).toEqual(['pnpm/10.1.0']);
+});
+
+test("another user's folder deep in the cache is named by clean and doctor, before anything is deleted", async () => {
+  const { box } = await setUp('pnpm@10.1.0', 'pnpm@10.2.0');
+  box.installCopy();
+  box.env.COREPACK_HOME = `${box.home}/cache`;
+  await box.given('install -g --cache-only pnpm@10.1.0 pnpm@10.2.0');
+  const folder = `${box.home}/cache/v1/pnpm/10.2.0/dist`;
+  const user = box.lockOut(folder);
+  expect(await box.fails('packbridge cache clean', 'CACHE_UNWRITABLE', user)).toMatch(
+    new RegExp(`${folder} cannot.*chown`, 's'),
+  );
+  expect(box.cached(`${box.home}/cache`)).toHaveLength(2);
+  expect(await findings(box, user)).toMatchObject([
+    { id: 'cache-unwritable', message: expect.stringContaining(folder) },
   ]);
 });

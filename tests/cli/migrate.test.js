@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { withRuntimes } from '../support/runtimes.js';
+import { findings, withRuntimes } from '../support/runtimes.js';
 import { installTool, LAYOUTS } from '../support/version-managers.js';
 
 test.for(Object.keys(LAYOUTS))(
@@ -24,3 +24,16 @@ test.for(Object.keys(LAYOUTS))(
     expect(fs.readdirSync(root, { recursive: true })).toEqual(before);
   },
 );
+
+test('migrate --dry-run and doctor warn of a global prefix that the user cannot write', async () => {
+  const { box } = await withRuntimes('');
+  box.installCopy();
+  box.env.COREPACK_HOME = `${box.home}/cache`;
+  await box.enable('node');
+  await box.given('install -g node@16');
+  installTool(box, 'nvm');
+  box.write(`${box.root}/lib/node_modules/.keep`, '');
+  const user = { ...box.lockOut(`${box.root}/lib`), env: { PREFIX: box.root } };
+  expect((await box.run('packbridge migrate --dry-run', user)).stderr).toContain('prefix=~/.local');
+  expect(await findings(box, user)).toMatchObject([{ id: 'globals-unwritable' }]);
+});

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { create } from 'tar';
 import { expect, test } from 'vitest';
+import { realPackage } from '../../scripts/real-packages.ts';
 import { program } from '../support/releases.js';
 import { findings } from '../support/runtimes.js';
 import { NODE_VERSION, setUp, twice } from '../support/sandbox.js';
@@ -133,4 +134,25 @@ test("after self install, the version manager's copy puts shims in the new place
   expect(await box.ok('pnpm')).toBe('pnpm@10.1.0');
   for (const command of ['doctor', 'self install'])
     expect(await box.ok(`packbridge ${command}`)).toMatch(/no node on PATH/);
+});
+
+test("npm's global packages go to the user's prefix, and those in packbridge's own Node are rescued", async () => {
+  const { box, copy, bin, data } = await installedByVersionManager();
+  await box.ok('packbridge self install');
+  for (const folder of [copy, box.bin]) box.remove(folder);
+  const npm = [`${data}/node/bin/node`, `${realPackage('npm@10.9.11').folder}/bin/npm-cli.js`];
+  expect(await box.ok([...npm, 'prefix', '-g'], { env: { npm_config_globalconfig: undefined } })).toBe(
+    `${box.home}/.local`,
+  );
+
+  for (const name of ['hello', 'taken'])
+    box.write(`${data}/node/lib/node_modules/${name}/cli`, program(name), 0o755);
+  fs.symlinkSync('../lib/node_modules/hello/cli', `${data}/node/bin/hello`);
+  const mine = box.write(`${box.home}/.local/lib/node_modules/taken/cli`, 'mine');
+  expect((await box.run('packbridge self uninstall')).stderr).toContain('hello, taken');
+  expect(await box.ok(`${bin}/hello`)).toBe('hello');
+  expect([box.read(mine), box.read(`${data}/global-packages/lib/node_modules/taken/cli`)]).toEqual([
+    'mine',
+    program('taken'),
+  ]);
 });

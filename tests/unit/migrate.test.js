@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { withRuntimes } from '../support/runtimes.js';
 import { installTool, LAYOUTS } from '../support/version-managers.js';
@@ -30,3 +31,32 @@ test.for([
     });
   },
 );
+
+test("migrate takes over Volta's npm, and finds mise in %LOCALAPPDATA%", async () => {
+  const { box } = await withRuntimes('');
+  box.write(`${installTool(box, 'volta')}/tools/user/platform.json`, {
+    node: { runtime: '16.20.0', npm: '9.1.0' },
+  });
+  expect(JSON.parse(await box.ok('packbridge migrate --dry-run --json')).managers).toContain('npm@9.1.0');
+  const env = { LOCALAPPDATA: dirname(installTool(box, 'mise')), XDG_DATA_HOME: '/nowhere' };
+  expect(JSON.parse(await box.ok('packbridge migrate mise --dry-run --json', { env })).node).toBe('16.20.0');
+});
+
+test.for([
+  ['nvm', 'NVM_NODEJS_ORG_MIRROR'],
+  ['fnm', 'FNM_NODE_DIST_MIRROR'],
+])("migrate downloads from %s's mirror, and says how to keep it", async ([name, variable]) => {
+  const { box, site } = await withRuntimes('');
+  box.remove(`${installTool(box, name)}/${LAYOUTS[name][1]}/lib`);
+  // Without the mirror, a request would go to a proxy that is not there.
+  const env = {
+    COREPACK_NODE_MIRROR: undefined,
+    [variable]: site.url,
+    https_proxy: 'http://127.0.0.1:1',
+    no_proxy: '127.0.0.1',
+  };
+  expect(await box.ok('packbridge migrate', { env })).toContain(
+    `${site.url}: used now; set COREPACK_NODE_MIRROR`,
+  );
+  expect(box.cached()).toEqual(['node/16.20.0']);
+});

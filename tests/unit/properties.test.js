@@ -79,7 +79,7 @@ function manifests(name, pin) {
 
 async function edit(box, name, bytes, change) {
   const path = box.write(name, bytes);
-  await editManifest(await readManifest(new Inputs(), box.project), [change]);
+  await editManifest((await readManifest(new Inputs(), box.project)).path, () => [change]);
   return { bytes: fs.readFileSync(path), ...(await readManifest(new Inputs(), box.project)) };
 }
 
