@@ -13,6 +13,7 @@ const info = /** @type {import('../sources/api/info.js').Info} */ (await json(pr
 const toolchain = {
   packbridge: info.packbridge,
   releases: info.releases.map(({ name, version, hash }) => [name, version, hash]),
+  members: info.members.map(({ name, pin }) => [name, pin]),
   tools: projectTools(info.project?.path),
   lock: nearestLock(process.cwd()),
 };

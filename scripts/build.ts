@@ -61,7 +61,11 @@ async function bundleAsCommonJs(
     platform: 'node',
     target: 'node20.18',
     mainFields: ['module', 'main'],
-    define: { PACKBRIDGE: JSON.stringify({ version: manifest.version }), 'import.meta.dirname': '__dirname' },
+    define: {
+      PACKBRIDGE: JSON.stringify({ version: manifest.version }),
+      'import.meta.dirname': '__dirname',
+      'import.meta.url': '__filename',
+    },
     plugins,
     metafile: true,
     write: false,

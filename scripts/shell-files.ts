@@ -24,7 +24,7 @@ export function shellLauncher(): string {
 
 /** What only some starts need, by the name that `_pb_load` takes. */
 export function launcherFunctions(): Record<string, string> {
-  const files = ['arguments', 'checks', 'decide', 'programs', 'search'].map((name) => [
+  const files = ['arguments', 'checks', 'decide', 'members', 'programs', 'search'].map((name) => [
     name,
     withoutComments(read(`launcher/${name}.sh`)),
   ]);

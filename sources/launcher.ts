@@ -14,7 +14,7 @@ import {
   INHERITED,
 } from './base/private-variables.js';
 import { realPath } from './base/stat.js';
-import { recallPlan, recordKey } from './launch/record.js';
+import { callFromScript, recallPlan, recordKey } from './launch/record.js';
 import { run } from './launch/run.js';
 import type { Launch } from './plan/plan.js';
 import type { Caller } from './terminal/output.js';
@@ -64,15 +64,19 @@ export async function main(entry: string, node?: NodeProgram): Promise<void> {
 
 /** Does all that a command does short of taking the process over. Gives an exit status, or the program to run. */
 export async function start(
-  caller: Caller,
+  given: Caller,
   name: string,
   argv: readonly string[],
   printsPlan = false,
 ): Promise<Launch | number> {
   const isCli = isCliName(name);
   const [word = '', ...args] = isCli ? argv : [name, ...argv];
+  const caller = callFromScript(given, word);
   const plan =
-    /^[\w-]+$/.test(word) && !printsPlan && recallPlan(recordKey(caller, word, args), caller.cwd, args);
+    /^[\w-]+$/.test(word) &&
+    !printsPlan &&
+    !caller.folder &&
+    recallPlan(recordKey(caller, word, args), caller.cwd, args);
   if (plan) return { plan, args };
   return (await import('./cold-start.js')).coldStart(caller, { word, args, isCli, printsPlan });
 }

@@ -55,6 +55,7 @@ if cd -P . 2>/dev/null; then
   PWD=$_pb_pwd
   if [ -n "$_pb_old_pwd" ]; then OLDPWD=$_pb_old_pwd; else unset OLDPWD; fi
 fi
+case $_pb_command$_pb_rest in node*'"scope":"members"'* | bundled-node-gyp*'"scope":"members"'*) _pb_load members ;; esac
 # shellcheck disable=SC2195 # The build writes the patterns.
 case " $*" in '@folder-flags@') _pb_load arguments && _pb_follow_folder_option "$@" ;; esac
 

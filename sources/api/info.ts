@@ -3,6 +3,7 @@ import { hasCode, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
 import { findDefault } from '../cache/defaults.js';
 import { findCached } from '../cache/lookup.js';
+import { pinText } from '../lockfiles/lock.js';
 import { credentialsFor } from '../network/credentials.js';
 import { networkFor, registryFor } from '../network/network.js';
 import { proxyFor } from '../network/proxy.js';
@@ -22,9 +23,10 @@ import { DECLARATIONS, type Declaration } from '../settings/declarations.js';
 import { lookUp } from '../settings/network-settings.js';
 import type { SettingName } from '../settings/settings.js';
 import { getTool, MANAGERS, NODE, pureRuntime, RUNTIMES } from '../tools/tool.js';
+import { inEachMember } from './members.js';
 import { describeProject } from './project.js';
 import { publicResolution, resolveName } from './resolve.js';
-import { enabledRuntimes } from './toolchain.js';
+import { enabledRuntimes, projectPins } from './toolchain.js';
 import type { FoundProject, Resolved } from './types.js';
 import { isCompanion } from './which.js';
 import { afterYarnPath } from './yarn-path.js';
@@ -39,6 +41,8 @@ export interface Info {
   readonly releases: (Resolved & { folder: string | null })[];
   /** What cannot be told, because it takes a request or because something is wrong. */
   readonly unresolved: { name: string; message: string; hint: string }[];
+  /** At a workspace's root, the pins of the members that have their own. */
+  readonly members: { folder: string; name: string; pin: string }[];
   readonly settings: Setting[];
 }
 
@@ -87,8 +91,17 @@ export async function gatherInfo(session: Session): Promise<Info> {
     cache: session.settings.home,
     project,
     ...info,
+    // What is wrong in a member is for `doctor` to say.
+    members: await inEachMember(session, ownPinsOf).catch((error) =>
+      error instanceof PackbridgeError ? [] : Promise.reject(error),
+    ),
     settings: [...(await networkSettings(session, pinned[0] ?? 'npm')), ...givenSettings(session)],
   };
+}
+
+async function ownPinsOf(member: Session): Promise<Info['members']> {
+  const own = (await projectPins(member)).filter(({ folder }) => folder === member.inputs.cwd);
+  return own.map(({ folder, name, specs }) => ({ folder, name, pin: pinText(specs) }));
 }
 
 async function describe(session: Session, resolution: Resolution): Promise<Info['releases'][number]> {

@@ -24,7 +24,7 @@ import { resolveSpec } from '../resolve/spec.js';
 import { warn } from '../settings/context.js';
 import { pathAdvice } from '../shims/folder.js';
 import { findRuntime, findTool, NODE } from '../tools/tool.js';
-import { resolveProject } from './toolchain.js';
+import { resolveProject } from './members.js';
 import type { Installed } from './types.js';
 import { isCompanion } from './which.js';
 

@@ -1,7 +1,15 @@
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { PackbridgeError, redact } from '../base/error.js';
-import { formatIntegrity } from '../base/integrity.js';
+import { remove } from '../base/files.js';
+import type { Hash } from '../base/hash.js';
+import { fingerprint } from '../base/hasher.js';
+import { formatIntegrity, hashOfIntegrity } from '../base/integrity.js';
 import { findLink } from '../cache/links.js';
+import { downloadArtifact } from '../install/download.js';
 import { ensureInstalled, hashOfEntry } from '../install/install.js';
+import type { Lock } from '../lockfiles/lock.js';
 import { pinText } from '../lockfiles/lock.js';
 import type { LockEntry } from '../lockfiles/lock-entry.js';
 import { networkFor } from '../network/network.js';
@@ -9,11 +17,11 @@ import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { ToolDeclaration } from '../project/tool-declarations.js';
 import { readTools } from '../project/tool-declarations.js';
 import { unsupported } from '../registry/catalog.js';
-import { downloadDigest, executableDigests, packageDigest } from '../registry/digests.js';
+import { executableDigests, packageDigest } from '../registry/digests.js';
 import { noBuild } from '../registry/find-artifacts.js';
 import type { Release } from '../registry/release.js';
 import { releaseId } from '../registry/release.js';
-import { networkForTools } from '../registry/tool-artifact.js';
+import { networkForTools, toolArtifact } from '../registry/tool-artifact.js';
 import { allowing } from '../resolve/locked.js';
 import { sourceOf } from '../resolve/locked-digests.js';
 import { lockedPnpm } from '../resolve/pin.js';
@@ -22,8 +30,9 @@ import type { Session } from '../resolve/session.js';
 import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
 import { lockedByPnpm } from '../resolve/version-file.js';
 import { warn } from '../settings/context.js';
+import type { Platform } from '../tools/platform.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
-import { getTool, lineOf, pureRuntime } from '../tools/tool.js';
+import { findTool, getTool, lineOf, pureRuntime } from '../tools/tool.js';
 import { isOthersPin } from '../version-files/shared.js';
 import { describeVersions } from '../version-files/version-pin.js';
 import type { ProjectPin } from './toolchain.js';
@@ -35,6 +44,8 @@ export interface Lockable {
   readonly folder: string;
   /** The file that it is written in. */
   readonly path: string;
+  /** A project tool's. */
+  readonly version?: string;
   /** Why an entry will not do, if it will not. `platforms` are those that it has to have. */
   problemWith(entry: LockEntry, platforms: readonly string[]): string | undefined;
   /** Makes its entry. `earlier` is the one in the lock, and `only` limits the platforms. */
@@ -45,9 +56,22 @@ export interface Lockable {
   ): Promise<LockEntry>;
 }
 
+/** The platforms that a lock was limited to, if it was. That shows in an entry which lacks a build that is published. */
+export async function chosenPlatforms(session: Session, { folders }: Lock): Promise<string[] | undefined> {
+  const entries = Object.values(folders).flatMap((byName) => Object.entries(byName));
+  const [name, { version, platforms } = {}] =
+    entries.find(([key, entry]) => findTool(key) && entry.platforms) ?? [];
+  if (!name || !version || !platforms) return undefined;
+  const published = await platformsOf({ ...session, report: () => {} }, { name, version }, undefined).catch(
+    (error) => (error instanceof PackbridgeError ? undefined : Promise.reject(error)),
+  );
+  const isWhole = published && Object.keys(published).every((platform) => platform in platforms);
+  return isWhole ? undefined : Object.keys(platforms);
+}
+
 /** Everything that a lock has to cover for a folder. */
 export async function lockablesOf(outer: Session): Promise<Lockable[]> {
-  const session = { ...outer, ignoresLock: true };
+  const session = { ...outer, isLocking: true };
   const lockables: Lockable[] = [];
   for (const pin of await projectPins(session)) {
     if ('file' in pin.source && isOthersPin(session, pin.folder)) continue;
@@ -116,30 +140,57 @@ async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockabl
 function lockableTool(session: Session, tool: ToolDeclaration): Lockable {
   const { name, version, manifest, downloads } = tool;
   const pin = toolPin(tool);
+  const paths = Object.entries(downloads).flatMap(([platform, { bin }]) =>
+    bin ? JSON.stringify([platform, bin]) : [],
+  );
+  const bin = fingerprint(paths.sort().join()).slice(0, 12);
+  // Locks of packbridge 1.1 have no `bin`.
+  const isSame = (entry: LockEntry | undefined): boolean => entry?.pin === pin && (entry.bin ?? bin) === bin;
   return {
     name,
+    version,
     folder: manifest.folder,
     path: manifest.path,
     problemWith: (entry, platforms) =>
-      entry.pin === pin
+      isSame(entry)
         ? lacking(
             entry,
             platforms.filter((platform) => platform in downloads),
           )
         : `is declared in ${manifest.path} otherwise than it is locked`,
-    async lock(earlier, only) {
-      const network = await networkForTools(session);
-      const platforms: Record<string, string> = earlier?.pin === pin ? { ...earlier.platforms } : {};
-      for (const [platform, { url }] of Object.entries(downloads)) {
-        if (platforms[platform] || (only && !only.includes(platform))) continue;
-        platforms[platform] = formatIntegrity(await downloadDigest(network, { url: new URL(url) }));
+    async lock(earlier, chosen) {
+      const kept = earlier?.pin === pin ? earlier.platforms : undefined;
+      const platforms = isSame(earlier) ? { ...kept } : {};
+      for (const [platform, download] of Object.entries(downloads)) {
+        if (platforms[platform] || (chosen && !chosen.includes(platform) && !kept?.[platform])) continue;
+        const hash = hashOfIntegrity(kept?.[platform] ?? '');
+        const release = { name, version, hash, tool: { key: '', ...download } };
+        platforms[platform] = formatIntegrity(await inspectTool(session, release, parsePlatform(platform)));
         const before = earlier?.version === version && earlier.platforms?.[platform];
         if (before && before !== platforms[platform])
           warn(session, `${name} ${version} for ${platform} has other bytes than were locked before.`);
       }
-      return { pin, version, platforms };
+      return { pin, version, bin, platforms };
     },
   };
+}
+
+/** Downloads and unpacks a tool as a run would, so that what could not run is refused. Gives the download's digest. */
+async function inspectTool(session: Session, release: Release, platform: Platform): Promise<Hash> {
+  const network = await networkForTools(session);
+  const scratch = mkdtempSync(join(tmpdir(), 'packbridge-lock-'));
+  try {
+    const transfer = { signal: session.signal ?? new AbortController().signal, onProgress: () => {} };
+    const { digests } = await downloadArtifact(
+      network,
+      toolArtifact(release, platform),
+      join(scratch, 'tool'),
+      transfer,
+    );
+    return release.hash ?? { algorithm: 'sha512', digest: digests.sha512 ?? '' };
+  } finally {
+    remove(scratch);
+  }
 }
 
 function otherBytes(release: Release, { where }: ProjectPin): PackbridgeError {
@@ -175,9 +226,8 @@ async function platformsOf(
   const line = lineOf(release.name, release.version);
   if (!line?.executable) return undefined;
   const digests = await executableDigests(await networkFor(session, release.name), release, line, only);
-  const missing = only?.find((platform) => !digests[platform]);
-  if (missing || Object.keys(digests).length === 0)
-    throw noBuild(release, missing ? parsePlatform(missing) : await hostPlatform(session));
+  if (Object.keys(digests).length === 0)
+    throw noBuild(release, only?.[0] ? parsePlatform(only[0]) : await hostPlatform(session));
   return Object.fromEntries(
     Object.entries(digests).map(([platform, hash]) => [platform, formatIntegrity(hash)]),
   );

@@ -6,18 +6,22 @@ import { plainText } from '../base/text.js';
 import { editFile } from '../base/user-files.js';
 import type { Lock } from '../lockfiles/lock.js';
 import { belongsToProject, findLock, folderKey, lockEntry, outdated } from '../lockfiles/lock.js';
-import type { LockedFolders } from '../lockfiles/lock-entry.js';
+import type { LockEntry, LockedFolders } from '../lockfiles/lock-entry.js';
 import { formatLock, parseLock } from '../lockfiles/lock-syntax.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
+import { noBuild } from '../registry/find-artifacts.js';
 import type { Session } from '../resolve/session.js';
+import { warn } from '../settings/context.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
+import { findTool } from '../tools/tool.js';
 import type { Lockable } from './lock-entries.js';
-import { lockablesOf } from './lock-entries.js';
+import { chosenPlatforms, lockablesOf } from './lock-entries.js';
+import { inEachMember, memberFolders } from './members.js';
 import { noPin } from './resolve.js';
 import type { Pinned } from './types.js';
 
 export interface LockOptions {
-  /** Default: every published platform, of which this machine's has to be there. */
+  /** Default: those that the lock was made for, or else every published one. This machine's has to be there. */
   readonly platforms?: readonly string[] | undefined;
   /** A release that `use` or `up` has just chosen. */
   readonly chosen?: Pinned;
@@ -38,14 +42,40 @@ export async function updateLock(
   const required = only ?? [formatPlatform(await hostPlatform(session))];
   const { lock } = await locateLock(session);
   const folders: LockedFolders = {};
-  await forEachLockable(session, lock, async (lockable, key) => {
+  let limit: Promise<string[] | undefined> | undefined;
+  const renew = async (
+    lockable: Lockable,
+    earlier: LockEntry | undefined,
+    version?: string,
+  ): Promise<LockEntry> => {
+    const { name, path } = lockable;
+    if (!only) limit ??= chosenPlatforms(session, lock);
+    // In a lock that has only tools, nothing else shows which platforms were chosen.
+    const own = lockable.version && lockable.version !== earlier?.version ? earlier?.platforms : undefined;
+    const kept = (await limit) ?? (own && Object.keys(own));
+    const entry = await lockable.lock(earlier, only ?? (kept && [...kept, ...required]), version);
+    const id = `${name}@${entry.version}`;
+    const unbuilt =
+      findTool(name) && entry.platforms && only?.find((platform) => !entry.platforms?.[platform]);
+    if (unbuilt) throw noBuild({ name, version: entry.version }, parsePlatform(unbuilt));
+    const lost = Object.keys((!only && earlier?.platforms) || {}).filter(
+      (platform) => !entry.platforms?.[platform],
+    );
+    if (lost.length > 0)
+      warn(session, `${id} in ${path} has no build for ${lost.join(', ')}, which the lock had.`);
+    return entry;
+  };
+  await forEachLockable(session, lock, folders, async (lockable, key) => {
     const { name, folder, path } = lockable;
     const earlier = lockEntry(lock, folder, name);
     const version = chosen?.name === name && chosen.path === path ? chosen.version : undefined;
-    const isCurrent =
-      earlier && !lockable.problemWith(earlier, required) && earlier.version === (version ?? earlier.version);
+    // Members with the same pin share what has been looked up for the first.
+    const current = (earlier ? [earlier] : Object.values(folders).map((entries) => entries[name])).find(
+      (entry) =>
+        entry && !lockable.problemWith(entry, required) && entry.version === (version ?? entry.version),
+    );
     // `use` and `up` touch only what they pinned, which may be all that this machine can reach.
-    const entry = isCurrent || (chosen && !version) ? earlier : await lockable.lock(earlier, only, version);
+    const entry = chosen && !version ? earlier : (current ?? (await renew(lockable, earlier, version)));
     if (entry) folders[key] = { ...folders[key], [name]: entry };
   });
 
@@ -72,7 +102,7 @@ function withChanges(current: LockedFolders, before: Lock['folders'], after: Loc
   return merged;
 }
 
-/** Fails unless `lock` would leave the file as it is. It makes no request. */
+/** Fails unless the lock covers every pin, and no others. It makes no request. */
 export async function checkLock(session: Session, { platforms }: LockOptions = {}): Promise<LockResult> {
   const required = platforms?.map((text) => formatPlatform(parsePlatform(text))) ?? [
     formatPlatform(await hostPlatform(session)),
@@ -81,13 +111,15 @@ export async function checkLock(session: Session, { platforms }: LockOptions = {
   if (!exists) throw outdated(`There is no ${lock.path}`);
   const unused = new Set(Object.values(lock.folders).flatMap(Object.values));
   const problems: string[] = [];
-  await forEachLockable(session, lock, async ({ name, folder, problemWith }) => {
+  await forEachLockable(session, lock, lock.folders, async ({ name, folder, problemWith }) => {
     const entry = lockEntry(lock, folder, name);
     const problem = entry ? problemWith(entry, required) : 'is not locked';
     if (problem) problems.push(`${name} ${problem}`);
     unused.delete(entry);
   });
-  for (const entries of Object.values(lock.folders)) {
+  for (const [key, entries] of Object.entries(lock.folders)) {
+    // A copy of a workspace, such as `turbo prune` makes, may lack some members.
+    if (!statOf(resolve(dirname(lock.path), key))) continue;
     for (const [name, entry] of Object.entries(entries))
       if (unused.has(entry)) problems.push(`${name} is no longer pinned`);
   }
@@ -125,35 +157,45 @@ async function locateLock(session: Session): Promise<{ lock: Lock; exists: boole
   const found = await findLock(session, first?.folder ?? session.inputs.cwd);
   if (found && (isOwn(session, found) || dirname(found.path) === first?.folder))
     return { lock: found, exists: true };
-  if (!first) throw noPin(session);
-  const folder = session.project.manifests().at(-1)?.folder ?? first.folder;
+  if (!first && (await inEachMember(session, lockablesOf)).length === 0) throw noPin(session);
+  const folder = session.project.manifests().at(-1)?.folder ?? first?.folder ?? session.inputs.cwd;
   return { lock: { path: join(folder, LOCK_FILE), folders: {} }, exists: false };
 }
 
-/** Goes through the pins of the lock's own folder, of this one, and of those that were locked from elsewhere. */
+/**
+ * Goes through the pins of the lock's own folder, of this one, of those that were locked from elsewhere, and of the
+ * workspace's members. `entries` are those that the lock is to have, as far as they are known.
+ */
 async function forEachLockable(
   session: Session,
   lock: Lock,
+  entries: Lock['folders'],
   visit: (lockable: Lockable, key: string) => Promise<void>,
 ): Promise<void> {
   const root = dirname(lock.path);
-  const folders = new Set([
-    root,
-    session.inputs.cwd,
-    ...Object.keys(lock.folders).map((key) => resolve(root, key)),
-  ]);
+  const named = [root, session.inputs.cwd, ...Object.keys(lock.folders).map((key) => resolve(root, key))];
+  const members = await memberFolders(session, root);
   const seen = new Set<string>();
-  for (const folder of [...folders].filter((candidate) => statOf(candidate)?.isDirectory())) {
+  for (const folder of [...new Set([...named, ...members])].filter((candidate) =>
+    statOf(candidate)?.isDirectory(),
+  )) {
     await session.reopen(folder, async (there) => {
       // A folder that has become a project of its own is no longer this lock's.
-      const isCovered =
-        folder === root ||
-        folder === session.inputs.cwd ||
-        (await findLock(there, folder))?.path === lock.path;
-      for (const lockable of isCovered ? await lockablesOf(there) : []) {
+      const nearest = (await findLock(there, folder))?.path ?? (members.includes(folder) && lock.path);
+      if (folder !== root && folder !== session.inputs.cwd && nearest !== lock.path) return;
+      for (const lockable of await lockablesOf(there)) {
+        const { name } = lockable;
         const key = folderKey(lock.path, lockable.folder);
-        if (!seen.has(`${lockable.name} ${key}`)) await visit(lockable, key);
-        seen.add(`${lockable.name} ${key}`);
+        // A member that pins its own manager runs by the root's entry for each pin that it repeats.
+        const mayRepeat =
+          there.project.pinned?.folder === folder &&
+          findTool(name) &&
+          key !== '.' &&
+          !lock.folders[key]?.[name];
+        const roots = mayRepeat && !named.slice(0, 2).includes(folder) ? entries['.']?.[name] : undefined;
+        if (!seen.has(`${name} ${key}`) && (!roots || lockable.problemWith(roots, [])))
+          await visit(lockable, key);
+        seen.add(`${name} ${key}`);
       }
     });
   }

@@ -18,7 +18,7 @@ import type { Platform } from '../tools/platform.js';
 import { parsePlatform } from '../tools/platform.js';
 import { findTool, pureRuntime } from '../tools/tool.js';
 import { activate, announce } from './install.js';
-import { resolveProject } from './toolchain.js';
+import { resolveProject } from './members.js';
 import type { Packed, PackOptions } from './types.js';
 
 export interface Gathered {

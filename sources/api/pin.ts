@@ -4,8 +4,10 @@ import { isOffline } from '../base/error.js';
 import { type Algorithm, type Hash, parseHash } from '../base/hash.js';
 import { type Entry, requiredNodeOf } from '../cache/entry.js';
 import { hasTwoBuilds } from '../cache/entry-folder.js';
+import { editManifest, type FieldChange } from '../edit/manifest.js';
+import { choosePinTarget } from '../edit/pin-target.js';
+import { unlockOtherPnpm } from '../edit/pnpm-lock.js';
 import { hashOfEntry } from '../install/install.js';
-import { unlockOtherPnpm } from '../lockfiles/pnpm-unlock.js';
 import {
   allows,
   checkDevEngines,
@@ -13,9 +15,7 @@ import {
   onOtherManager,
   readDevEngines,
 } from '../project/dev-engines.js';
-import { editManifest, type FieldChange } from '../project/edit.js';
 import type { Manifest } from '../project/manifest.js';
-import { choosePinTarget } from '../project/pin-target.js';
 import { formatReference, formatSpec, isUrl, type Spec } from '../project/spec.js';
 import { type Release, releaseId } from '../registry/release.js';
 import { chooseNode } from '../resolve/node.js';

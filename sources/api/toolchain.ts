@@ -19,7 +19,7 @@ import { getTool, MANAGERS, NODE, RUNTIMES } from '../tools/tool.js';
 import { findVersionPin } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { projectManager } from './project.js';
-import { noPin, resolveName } from './resolve.js';
+import { resolveName } from './resolve.js';
 
 /** One manager's or runtime's pin, wherever it is written. */
 export interface ProjectPin extends LockablePin {
@@ -63,11 +63,11 @@ export function enabledRuntimes(session: Session): Runtime[] {
   );
 }
 
-/** What `install` and `pack` fetch when they are given nothing: the manager, the enabled runtimes, and the tools. */
-export async function resolveProject(
+/** A folder's manager, its enabled runtimes, and its tools. Nothing if it pins none of them. */
+export async function resolveToolchain(
   session: Session,
   options: ResolvePinOptions = {},
-): Promise<Resolution[]> {
+): Promise<Resolution[] | undefined> {
   const manifest = pinOf(session);
   const node = await chooseNode(session, options);
   const pins = await projectPins(
@@ -77,7 +77,7 @@ export async function resolveProject(
   const tools = readTools(session.project);
   const own = manifest && projectManager(session).name;
   const hasNodePin = node.release && (node.reason.kind === 'pin' || node.reason.kind === 'lockfile');
-  if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) throw noPin(session);
+  if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) return undefined;
 
   const resolutions: Resolution[] = [];
   if (own && pins.every(({ name }) => name !== own))

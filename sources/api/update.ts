@@ -3,7 +3,8 @@ import major from 'semver/functions/major.js';
 import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../base/error.js';
 import { findLink } from '../cache/links.js';
-import { choosePinTarget } from '../project/pin-target.js';
+import { choosePinTarget } from '../edit/pin-target.js';
+import { writeVersion } from '../edit/version-file.js';
 import { describePin } from '../project/pins.js';
 import type { Spec } from '../project/spec.js';
 import { formatSpec, parseSpec } from '../project/spec.js';
@@ -19,7 +20,6 @@ import type { Tool } from '../tools/tool.js';
 import { findToolByAnyName, getTool, RUNTIMES } from '../tools/tool.js';
 import { isRule } from '../version-files/find.js';
 import type { VersionPin } from '../version-files/version-pin.js';
-import { writeVersion } from '../version-files/write.js';
 import { announce, installChosen } from './install.js';
 import { assertLockReadable, hasLock } from './lock.js';
 import type { HashChoice } from './pin.js';
@@ -109,7 +109,7 @@ async function updateVersionFile(session: Session, pin: VersionPin, release: Rel
   return { name, version, reference: version, path: pin.path, previous: formatSpec(pin.specs[0]) };
 }
 
-/** What pnpm has locked outranks anything that `up` could write. */
+/** What pnpm or mise has locked outranks anything that `up` could write. */
 async function assertFreeToMove(session: Session, pin: VersionPin, release: Release): Promise<void> {
   const tool = getTool(release.name);
   const locked = await lockedByPnpm(session, tool, pin);
@@ -119,10 +119,11 @@ async function assertFreeToMove(session: Session, pin: VersionPin, release: Rele
     !allowing(lockableVersionPin(tool, pin), locked.version)
   )
     return;
+  const [owner, command] = locked.path === pin.lockfile ? ['mise', 'upgrade'] : ['pnpm', 'update'];
   throw new PackbridgeError(
     'LOCK_OUTDATED',
-    `${locked.path} locks ${tool.name} ${locked.version}, and only pnpm changes that.`,
-    `Run \`pnpm update\`, or pin the version with \`packbridge use ${releaseId(release)}\`.`,
+    `${locked.path} locks ${tool.name} ${locked.version}, and only ${owner} changes that.`,
+    `Run \`${owner} ${command}\`, or pin the version with \`packbridge use ${releaseId(release)}\`.`,
   );
 }
 

@@ -10,7 +10,7 @@ import { fileSize, isWritable, lstatOf, mayAccess, readHead, statOf, visibleName
 
 /** The arguments of the shell's `test` command. */
 export type FileTest =
-  | readonly ['-e' | '-f' | '-s' | '-w' | '-x' | '-L', path: string]
+  | readonly ['-e' | '-f' | '-r' | '-w' | '-x' | '-L', path: string]
   | readonly [path: string, '-ef' | '-nt', other: string];
 
 export type Check = TestCheck | ContentCheck | LinesCheck | ListingCheck | SearchCheck;
@@ -104,11 +104,12 @@ export function runTest(test: FileTest): boolean {
     return Boolean(own && other && own.dev === other.dev && own.ino === other.ino);
   }
   const [flag, path] = test;
+  if (flag === '-r') return mayAccess(path, constants.R_OK);
   if (flag === '-w') return isWritable(path);
   if (flag === '-x') return mayAccess(path, constants.X_OK);
   if (flag === '-L') return Boolean(lstatOf(path)?.isSymbolicLink());
   const stats = statOf(path);
-  return Boolean(flag === '-f' ? stats?.isFile() : flag === '-s' ? stats?.size : stats);
+  return Boolean(flag === '-f' ? stats?.isFile() : stats);
 }
 
 export function runSearch(

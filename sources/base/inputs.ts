@@ -241,6 +241,13 @@ export class Inputs {
     return { status, stdout: stdout ?? '' };
   }
 
+  /** The version of the addon interface that a compiled addon was built for. Node's refusal to load it names that. */
+  abiOf(addon: string): string {
+    const script = `try { process.dlopen({ exports: {} }, process.argv[1]); console.log(process.versions.modules) }
+      catch (error) { console.log(/MODULE_VERSION (\\d+)/.exec(error.message)?.[1]) } process.exit()`;
+    return this.ask(process.execPath, ['-e', script, addon]).stdout.trim();
+  }
+
   /** The version of the Node that was started for this call, on which a manager runs unless another is chosen. */
   startedVersion(): string {
     this.#nodeVersion = startedNode(this.#start).version;

@@ -33,8 +33,11 @@ export interface Inheritance {
 }
 
 export interface InheritedNode {
-  /** `scripts`: the Node holds in whichever folder a script goes. `none`: each folder has its own, as in `shell`. */
-  readonly scope: 'scripts' | 'none';
+  /**
+   * `scripts`: the Node holds in whichever folder a script goes. `members`: the same, except that a script of a workspace's
+   * member gets that member's. `none`: each folder has its own, as in `shell`.
+   */
+  readonly scope: 'scripts' | 'members' | 'none';
   /** Unset for the installed Node. */
   readonly program?: NodeProgram | undefined;
   /** The folders that were put on PATH for this Node. A call that chooses another takes them off again. */

@@ -1,3 +1,4 @@
+import { inEachMember } from '../api/members.js';
 import { PackbridgeError } from '../base/error.js';
 import type { Session } from '../resolve/session.js';
 import { checkCache } from './cache.js';
@@ -20,14 +21,23 @@ const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
   registry: checkRegistry,
   engines: checkEngines,
   runs: checkRuns,
+  members: checkMembers,
 };
 
+/** The problems of a workspace's members. All that is well in them goes unsaid. */
+function checkMembers(session: Session): Promise<Finding[]> {
+  const checks = { pin: checkPin, versions: checkVersionFiles, runs: checkRuns };
+  return inEachMember(session, async (member) =>
+    (await diagnose(member, checks)).filter(({ level }) => level === 'problem'),
+  );
+}
+
 /** Runs every check. One that fails is a finding itself. Each is said once, however many checks trip over it. */
-export async function diagnose(session: Session): Promise<Finding[]> {
+export async function diagnose(session: Session, checks = CHECKS): Promise<Finding[]> {
   const findings: Finding[] = [];
   // One try is enough to tell, and someone is waiting.
   const hurried = { ...session, settings: { ...session.settings, retries: 0 } };
-  for (const [name, check] of Object.entries(CHECKS)) {
+  for (const [name, check] of Object.entries(checks)) {
     try {
       findings.push(...(await check(hurried)));
     } catch (error) {

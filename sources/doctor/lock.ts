@@ -1,4 +1,5 @@
 import { checkLock, hasLock } from '../api/lock.js';
+import { inEachMember } from '../api/members.js';
 import { hasCode } from '../base/error.js';
 import { readTools } from '../project/tool-declarations.js';
 import { resolveTool } from '../resolve/project-tool.js';
@@ -10,9 +11,11 @@ import { ok, problem } from './finding.js';
 export async function checkProjectLock(session: Session): Promise<Finding[]> {
   if (session.project.failure) return [];
   try {
-    const tools = readTools(session.project);
     const result = (await hasLock(session)) && (await checkLock(session));
-    for (const tool of tools) await resolveTool(session, tool);
+    const resolveTools = (there: Session): Promise<unknown[]> =>
+      Promise.all(readTools(there.project).map((tool) => resolveTool(there, tool)));
+    await resolveTools(session);
+    await inEachMember(session, resolveTools);
     return result ? [ok('lock', `${result.path} is up to date.`)] : [];
   } catch (error) {
     if (!hasCode(error, 'LOCK_OUTDATED')) throw error;

@@ -46,9 +46,8 @@ export function assemble(
 
   const executable = [main, ...rest].find(({ artifact }) => artifact.role === 'executable');
   if (executable && executable !== main) moveExecutable(release, platform, manifest, executable, main);
-  if (executable?.artifact.file) chmodSync(join(folder, executable.artifact.file), 0o755);
-
-  if (release.tool) addCommand(main, name, platform);
+  if (main.commands) addCommands(main, platform);
+  else if (executable?.artifact.file) chmodSync(join(folder, executable.artifact.file), 0o755);
 
   const bin = binFor(release, main, manifest);
   const commands = Array.isArray(bin)
@@ -86,7 +85,12 @@ export function assemble(
   throw new PackbridgeError('ARCHIVE_INVALID', message, `Choose another release than ${version}.`);
 }
 
-function binFor({ name, version }: Release, { artifact }: Downloaded, manifest: JsonObject): Marker['bin'] {
+function binFor(
+  { name, version }: Release,
+  { artifact, commands }: Downloaded,
+  manifest: JsonObject,
+): Marker['bin'] {
+  if (commands) return commands;
   if (artifact.role === 'script')
     return Object.keys(lineOf(name, version) ? (findTool(name)?.commands ?? {}) : { [name]: [] });
   if (artifact.role === 'executable') return { [name]: `./${artifact.file}` };
@@ -117,21 +121,18 @@ function moveExecutable(
   }
 }
 
-/** A tool's program may have any name and any neighbours, so a folder of its own holds the command. */
-function addCommand({ folder, files, artifact }: Downloaded, name: string, { os }: Platform): void {
-  const [command, target] = [`${TOOL_COMMAND_FOLDER}/${name}`, `../${artifact.file}`];
+/** A tool's programs may have any names and any neighbours, so a folder of its own holds the commands. */
+function addCommands({ folder, files, commands = {} }: Downloaded, { os }: Platform): void {
   remove(join(folder, TOOL_COMMAND_FOLDER));
   mkdirSync(join(folder, TOOL_COMMAND_FOLDER));
-  if (os === 'win32')
-    addFile(
-      folder,
-      files,
-      `${command}.cmd`,
-      `@"%~dp0${target.replaceAll('/', '\\').replaceAll('%', '%%')}" %*\r\n`,
-    );
-  else if (IS_WINDOWS)
-    addFile(folder, files, command, `#!/bin/sh\nexec "\${0%/*}"/${shellQuote(target)} "$@"\n`);
-  else symlinkSync(target, join(folder, command));
+  for (const [name, path] of Object.entries(commands)) {
+    const [command, target] = [`${TOOL_COMMAND_FOLDER}/${name}`, `../${path}`];
+    const batchLine = `@"%~dp0${target.replaceAll('/', '\\').replaceAll('%', '%%')}" %*\r\n`;
+    if (os === 'win32') addFile(folder, files, `${command}.cmd`, batchLine);
+    else if (IS_WINDOWS)
+      addFile(folder, files, command, `#!/bin/sh\nexec "\${0%/*}"/${shellQuote(target)} "$@"\n`);
+    else symlinkSync(target, join(folder, command));
+  }
 }
 
 function addFile(folder: string, files: Files, path: string, text: string): void {

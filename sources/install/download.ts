@@ -12,6 +12,7 @@ import type { Network } from '../network/network.js';
 import { type Response, request } from '../network/request.js';
 import type { Artifact } from '../registry/artifact.js';
 import { type Files, saveFile } from './file-writer.js';
+import { unpackTool } from './unpack-tool.js';
 import { untar } from './untar.js';
 
 export interface Downloaded {
@@ -20,6 +21,8 @@ export interface Downloaded {
   readonly files: Files;
   /** Of the script for a script, and otherwise of the download. */
   readonly digests: Digests;
+  /** A project tool's programs, by command. */
+  readonly commands?: Readonly<Record<string, string>>;
   /** The `package.json` that came with a script. */
   readonly manifest: JsonObject | undefined;
 }
@@ -91,14 +94,14 @@ async function receive(
   // The unpacker only borrows the stream: after a broken archive the rest is still hashed, for the error.
   const lent = { [Symbol.asyncIterator]: () => ({ next: () => chunks.next() }) };
   const unpacking = { label: url.href, folder, place };
-  // A zip file's index is at its end, so it is saved, and unpacked once it has passed the check.
-  const zip = `${folder}.zip`;
+  // A zip file's index is at its end, and a tool may be anything. Those are saved, and unpacked once they have passed the check.
+  const archive = `${folder}.download`;
   const saving =
     format === 'tar'
       ? untar(lent, unpacking)
-      : format === 'zip'
-        ? saveFile(lent, dirname(zip), basename(zip))
-        : saveFile(lent, folder, file ?? '');
+      : format === 'file'
+        ? saveFile(lent, folder, file ?? '')
+        : saveFile(lent, dirname(archive), basename(archive));
   const saved = await saving.catch((error) =>
     hasCode(error, 'ARCHIVE_INVALID') ? error : Promise.reject(error),
   );
@@ -116,7 +119,17 @@ async function receive(
     );
   }
   if (mismatch) throw mismatch;
-  const files = format === 'zip' ? await (await import('./unzip.js')).unzip(zip, unpacking) : saved;
+  if (typeof format === 'object') {
+    const tool = { name: format.tool, bin: format.bin, program: file ?? '' };
+    return {
+      artifact,
+      folder,
+      digests,
+      manifest: undefined,
+      ...(await unpackTool(archive, unpacking, tool)),
+    };
+  }
+  const files = format === 'zip' ? await (await import('./unzip.js')).unzip(archive, unpacking) : saved;
   if (file && !statOf(join(folder, file))?.isFile()) {
     throw new PackbridgeError(
       'ARCHIVE_INVALID',

@@ -102,11 +102,21 @@ export async function saveFile(body: AsyncIterable<Buffer>, folder: string, path
   const writer = createFileWriter({ label: path, folder, place: () => path });
   const file = writer.open(path, true);
   try {
-    for await (const chunk of body) file?.write(chunk);
+    for await (const chunk of withinLimit(body, path)) file?.write(chunk);
   } finally {
     writer.close();
   }
   return writer.finish();
+}
+
+/** Passes a stream on, and fails once it has more than an archive may unpack to. */
+export async function* withinLimit(body: AsyncIterable<Buffer>, label: string): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of body) {
+    size += chunk.length;
+    if (size > LIMITS.unpackedBytes) throw tooLarge(`The content of ${label}`, LIMITS.unpackedBytes);
+    yield chunk;
+  }
 }
 
 /** Whether an error says that an archive's paths cannot all exist, as a file and a folder of one name cannot. */

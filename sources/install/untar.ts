@@ -1,18 +1,26 @@
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { Parser } from 'tar/parse';
 import type { ReadEntry } from 'tar/read-entry';
-import { systemCode } from '../base/error.js';
-import { LIMITS, tooLarge } from '../base/limits.js';
+import { PackbridgeError, systemCode } from '../base/error.js';
 import type { Files, FileWriter, Unpacking } from './file-writer.js';
-import { createFileWriter, invalidArchive, isPathClash } from './file-writer.js';
+import { createFileWriter, invalidArchive, isPathClash, withinLimit } from './file-writer.js';
 import { safePath } from './safe-paths.js';
 
 const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];
 
 /** Unpacks a gzipped tar stream into an empty folder, hashing each file on the way. */
 export async function untar(body: AsyncIterable<Buffer>, unpacking: Unpacking): Promise<Files> {
+  // Given the iterable itself, a pipeline that has failed would still wait for the next bytes.
+  return untarPlain(
+    pipeline(Readable.from(body), createGunzip({ chunkSize: 512 * 1024 }), () => {}),
+    unpacking,
+  );
+}
+
+/** The same for a stream that is not compressed. */
+export async function untarPlain(body: AsyncIterable<Buffer>, unpacking: Unpacking): Promise<Files> {
+  const { label } = unpacking;
   const writer = createFileWriter(unpacking);
   let failure: unknown;
   let isComplete = false;
@@ -23,38 +31,37 @@ export async function untar(body: AsyncIterable<Buffer>, unpacking: Unpacking): 
     onReadEntry: (entry) => add(writer, unpacking, entry),
   });
   parser.on('error', (error) => (failure ??= error)).on('eof', () => (isComplete = true));
-  parser.on('ignoredEntry', ({ size }: ReadEntry) => writer.count(size)).on('meta', () => writer.count(0));
+  parser.on('ignoredEntry', ({ size, type }: ReadEntry) => {
+    if (type === 'SparseFile') failure ??= sparse(label);
+    writer.count(size);
+  });
+  parser.on('meta', (text: string) => {
+    if (text.includes(' GNU.sparse.')) failure ??= sparse(label);
+    writer.count(0);
+  });
 
   try {
-    // Given the iterable itself, a pipeline that has failed would still wait for the next bytes.
-    await pipeline(
-      Readable.from(body),
-      createGunzip({ chunkSize: 512 * 1024 }),
-      async (inflated: AsyncIterable<Buffer>) => {
-        let size = 0;
-        try {
-          for await (const chunk of inflated) {
-            size += chunk.length;
-            if (size > LIMITS.unpackedBytes)
-              throw tooLarge(`The content of ${unpacking.label}`, LIMITS.unpackedBytes);
-            if (!isComplete) parser.write(chunk);
-            if (failure) throw failure;
-          }
-        } catch (error) {
-          // The pipeline would report that it was cut short, and not why.
-          failure ??= error;
-          throw error;
-        }
-      },
-    );
+    for await (const chunk of withinLimit(body, label)) {
+      if (!isComplete) parser.write(chunk);
+      if (failure) throw failure;
+    }
     parser.end();
     if (failure) throw failure;
     return writer.finish();
   } catch (error) {
-    throw explain(failure ?? error, unpacking.label);
+    throw explain(error, label);
   } finally {
     writer.close();
   }
+}
+
+function sparse(label: string): PackbridgeError {
+  const message = `${label} holds a sparse file, which packbridge cannot unpack.`;
+  return new PackbridgeError(
+    'ARCHIVE_INVALID',
+    message,
+    'Use an archive that was made without `tar --sparse`.',
+  );
 }
 
 function add(writer: FileWriter, { label }: Unpacking, entry: ReadEntry): void {
@@ -70,5 +77,5 @@ function add(writer: FileWriter, { label }: Unpacking, entry: ReadEntry): void {
 
 function explain(error: unknown, label: string): unknown {
   const isDamage = /^(Z|TAR)_/.test(systemCode(error)) || isPathClash(error);
-  return isDamage ? invalidArchive(label, ', gzipped tar', error) : error;
+  return isDamage ? invalidArchive(label, ' tar', error) : error;
 }

@@ -31,7 +31,7 @@ export async function decide(
     return { target: { kind: 'executable', file: process.execPath }, args: [], env: {}, path: [] };
   }
   const key = spec.kind === 'any' ? recordKey(options, command, args) : undefined;
-  const { folder } = invocation;
+  const folder = invocation.folder ?? options.folder;
   const start = realPath(resolve(options.cwd, folder ?? '.'));
   const recalled = key && folder && recallPlan(key, start, args, true);
   if (recalled) return recalled;

@@ -1,8 +1,10 @@
 import { basename, dirname } from 'node:path';
+import type { Environment } from '../base/environment.js';
+import { spelled } from '../base/environment.js';
 import { PackbridgeError } from '../base/error.js';
 import { programsOnPath } from '../base/programs.js';
 import type { Launch } from '../plan/plan.js';
-import { provideTool } from '../plan/tool.js';
+import { provideTool, SCRIPTS_PACKAGE } from '../plan/tool.js';
 import type { SessionOptions } from '../resolve/session.js';
 import { withSession } from '../resolve/session.js';
 import { TOOL_LAUNCHERS } from '../settings/home.js';
@@ -10,8 +12,9 @@ import { TOOL_LAUNCHERS } from '../settings/home.js';
 /** What a project tool's launcher starts, with a folder to look in, the tool's name and its arguments. */
 export async function launchTool(
   options: SessionOptions,
-  [folder, name = '', ...args]: readonly string[],
+  [project, name = '', ...args]: readonly string[],
 ): Promise<Launch> {
+  const folder = project === SCRIPTS_PACKAGE ? packageOfScript(options.env) : project;
   const { file } = await withSession({ ...options, folder }, async (session) => {
     const tool = await provideTool(session, name);
     const isLauncher = (path: string): boolean => basename(dirname(dirname(path))) === TOOL_LAUNCHERS;
@@ -21,4 +24,10 @@ export async function launchTool(
     throw new PackbridgeError('LAUNCH_FAILED', message, 'Run it in a project that declares it.');
   });
   return { plan: { target: { kind: 'executable', file }, args: [], env: {}, path: [] }, args };
+}
+
+/** Yarn 1 does not name the package, but runs each member's script from a Yarn that it starts in that member. */
+function packageOfScript(env: Environment): string {
+  const isYarn1 = env[spelled('npm_config_user_agent')]?.startsWith('yarn/1.');
+  return (isYarn1 && env.INIT_CWD) || dirname(env[spelled('npm_package_json')] || '.');
 }

@@ -1,10 +1,11 @@
 import { lstatSync, readFileSync } from 'node:fs';
-import { basename, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import type { Call } from '../base/call.js';
 import { startedNode } from '../base/call.js';
 import type { Check } from '../base/checks.js';
 import { isNeutral, passes } from '../base/checks.js';
-import { IS_WINDOWS } from '../base/environment.js';
+import type { Environment } from '../base/environment.js';
+import { IS_WINDOWS, spelled } from '../base/environment.js';
 import { ancestors } from '../base/folders.js';
 import type { Dependencies } from '../base/inputs.js';
 import { PACKAGE_ROOT } from '../base/installation.js';
@@ -44,8 +45,25 @@ export function recordKey(call: Call, command: string, [first]: readonly string[
   const { env, cwd } = call;
   const script = command === 'node' && first && mayBeGlobalCommand(first) ? first : undefined;
   const isNested = env.COREPACK_ROOT || env[INHERITED];
-  const name = `.${command}${script ? `+${basename(script)}` : ''}${isNested ? '-nested' : ''}`;
+  const name = `.${command}${script ? `+${basename(script)}` : ''}${isNested ? '-nested' : ''}${isForMember(env, command) ? '-member' : ''}`;
   return { command, call, folder: join(startupFolder(env, cwd), 'records'), name, script };
+}
+
+/**
+ * In a workspace, `node` in a member's script decides in that member's folder, and a dependency's build keeps the
+ * manager's Node. `shims/launcher/members.sh` does the same.
+ */
+export function callFromScript<Given extends Call>(call: Given, command: string): Given {
+  const { env, cwd } = call;
+  if (!isForMember(env, command)) return call;
+  const manifest = env[spelled('npm_package_json')];
+  const folder = manifest ? dirname(manifest) : undefined;
+  if (!/[\\/]node_modules([\\/]|$)/.test(folder ?? cwd)) return { ...call, folder };
+  return { ...call, env: { ...env, [INHERITED]: env[INHERITED]?.replace('"members"', '"scripts"') } };
+}
+
+function isForMember(env: Environment, command: string): boolean {
+  return /^(node|bundled-node-gyp)$/.test(command) && Boolean(env[INHERITED]?.includes('"scope":"members"'));
 }
 
 /** A record's path, less its ending. It mirrors the project's, because the shim can build that without a program. */

@@ -1,6 +1,9 @@
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Environment } from '../base/environment.js';
+import { IS_WINDOWS } from '../base/environment.js';
+import { distFile } from '../base/installation.js';
+import { INHERITED } from '../base/private-variables.js';
 import { realPath } from '../base/stat.js';
 import { startupFolder } from '../settings/home.js';
 import { compileCommonJsBundle, interceptOnce } from './commonjs-bundle.js';
@@ -18,6 +21,10 @@ type Start = () => void;
 export function runScript(files: ScriptFiles, args: readonly string[], env: Environment): void {
   const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
+  // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
+  const runsMembers = /yarn\.c?js$/.test(files.file) && args.some((arg) => /^workspaces?$/.test(arg));
+  if (runsMembers && !IS_WINDOWS && process.env[INHERITED]?.includes('"scope":"members"'))
+    process.execPath = distFile('bin', 'node', 'node');
   process.argv = [process.execPath, files.file, ...args];
   void prepare(files, caches)
     // Whatever keeps a cache from working must not keep the manager from running.

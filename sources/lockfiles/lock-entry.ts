@@ -9,6 +9,8 @@ export interface LockEntry {
   readonly integrity?: string;
   /** For Node, whose site and packages have different bytes. */
   readonly source?: 'site' | 'npm';
+  /** For a project tool, a fingerprint of the `bin` paths that `lock` found in its downloads. */
+  readonly bin?: string;
   /** Of the executable, by platform. */
   readonly platforms?: Readonly<Record<string, string>>;
 }

@@ -102,14 +102,14 @@ export function isMissing(error: unknown): boolean {
   return hasCode(error, 'NOT_FOUND', 'VERSION_NOT_FOUND');
 }
 
-function authFailure({ url, credentials }: Hop, answered: string): PackbridgeError {
+function authFailure({ url, registry, credentials }: Hop, answered: string): PackbridgeError {
   const { authorization, withheld } = credentials;
   const message = authorization
     ? `${answered} to the login from ${authorization.origin.source}.`
     : `${answered}, and no login was sent.`;
   const remedy = authorization
     ? 'Renew that login: it may have expired.'
-    : `Set //${url.host}/:_authToken in your own .npmrc, or COREPACK_NPM_REGISTRY with COREPACK_NPM_TOKEN.`;
+    : `Set //${url.host}/:_authToken in your own .npmrc${registry ? ', or COREPACK_NPM_REGISTRY with COREPACK_NPM_TOKEN' : ''}.`;
   const distrust = `A project's settings get none of your environment's credentials, and \${VAR} is not expanded in them. ${TRUST_HINT}`;
   return new PackbridgeError('AUTH_FAILED', message, withheld ? distrust : remedy);
 }

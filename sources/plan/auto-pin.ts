@@ -1,7 +1,7 @@
 import type { Cached } from '../cache/lookup.js';
-import { editManifest } from '../project/edit.js';
+import { editManifest } from '../edit/manifest.js';
+import { choosePinTarget } from '../edit/pin-target.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
-import { choosePinTarget } from '../project/pin-target.js';
 import { referenceOf } from '../registry/release.js';
 import { withRecordedHash } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';

@@ -1,20 +1,20 @@
 import { dirname, join } from 'node:path';
-import { chooseNode, prepareNode } from '../resolve/node.js';
+import { chooseNode, prepareManagersNode, prepareNode } from '../resolve/node.js';
 import { resolveNpm } from '../resolve/npm.js';
 import { provide } from '../resolve/provide.js';
 import type { Session } from '../resolve/session.js';
 import { BUNDLED_FILES } from '../tools/bundled.js';
-import { nodeSurroundings, scriptOn, warnIfShadowed } from './node-surroundings.js';
+import { nodeSurroundings, scriptOn, toolSurroundings, warnIfShadowed } from './node-surroundings.js';
 import type { Plan } from './plan.js';
+import { joinSurroundings } from './plan.js';
 import type { Planned } from './planned.js';
 
 /** `npm`, `npx` or `node-gyp` for the chosen Node, where npm's own shim is not enabled. No pin is enforced. */
 export async function planBundled(session: Session, command: string): Promise<Planned> {
   // node-gyp has to build for the Node of the script that calls it, wherever the package lies.
-  const node = await prepareNode(
-    session,
-    await chooseNode(session, { user: command === 'node-gyp' ? 'node' : 'npm' }),
-  );
+  const node = await (command === 'node-gyp'
+    ? prepareNode(session, await chooseNode(session, { user: 'node' }))
+    : prepareManagersNode(session, await chooseNode(session, { user: 'npm' })));
   warnIfShadowed(session, node);
   const npm = await resolveNpm(session, node);
   const entry = npm.release && !npm.local ? (await provide(session, npm, 'any-cache')).entry : undefined;
@@ -27,7 +27,11 @@ export async function planBundled(session: Session, command: string): Promise<Pl
     version: npm.release.version,
   };
   return {
-    plan: { ...nodeSurroundings(session, node, { manager }), target, args: [] },
+    plan: {
+      ...joinSurroundings(nodeSurroundings(session, node, { manager }), await toolSurroundings(session)),
+      target,
+      args: [],
+    },
     resolution: npm,
     entries: [node.entry ?? [], entry ?? []].flat(),
     resolutionArgs: [],

@@ -1,23 +1,20 @@
 import { join } from 'node:path';
-import { hasCode } from '../base/error.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
 import type { Entry } from '../cache/entry.js';
 import { fileOf } from '../cache/entry.js';
-import { toolManifests } from '../project/project.js';
 import type { ManagerResolution } from '../resolve/manager.js';
 import { resolveManager } from '../resolve/manager.js';
 import type { ReadyNode } from '../resolve/node.js';
-import { chooseNode, prepareNode } from '../resolve/node.js';
+import { chooseNode, prepareManagersNode } from '../resolve/node.js';
 import { provide } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
 import { pinOf } from '../resolve/session.js';
-import { warn } from '../settings/context.js';
 import type { Invocation } from '../tools/invocation.js';
 import type { Tool } from '../tools/tool.js';
 import { findTool, lineOf } from '../tools/tool.js';
-import { nodeSurroundings, scriptOn, warnIfShadowed } from './node-surroundings.js';
-import type { Plan, Surroundings } from './plan.js';
+import { nodeSurroundings, scriptOn, toolSurroundings, warnIfShadowed } from './node-surroundings.js';
+import type { Plan } from './plan.js';
 import { joinSurroundings } from './plan.js';
 import type { Planned, Wanted } from './planned.js';
 import { localTarget, namedOnCommandLine } from './runtime.js';
@@ -32,7 +29,7 @@ export async function planManager(
   const tool = findTool(spec.name);
   const chosen = await chooseNode(session);
   const resolution = await resolveManager(session, spec, chosen, invocation);
-  const node = await prepareNode(session, chosen);
+  const node = await prepareManagersNode(session, chosen);
   warnIfShadowed(session, node);
   const { release, local } = resolution;
   const cached = local ? undefined : await provide(session, resolution, 'any-cache');
@@ -62,18 +59,6 @@ export async function planManager(
     entries: [cached?.entry ?? [], node.entry ?? []].flat(),
     resolutionArgs: resolutionArguments(session, tool, command, resolution, invocation),
   };
-}
-
-/** Corepack does not read these declarations, so what is wrong with one must not stop a manager. */
-async function toolSurroundings(session: Session): Promise<Surroundings> {
-  const declaresAny = session.settings.projectSpec && toolManifests(session.project).length > 0;
-  try {
-    return { env: {}, path: declaresAny ? await (await import('./tool.js')).toolFolders(session) : [] };
-  } catch (error) {
-    if (!hasCode(error, 'MANIFEST_INVALID', 'CACHE_UNWRITABLE', 'FILE_UNWRITABLE')) throw error;
-    warn(session, `${error.message} The project's tools are not on PATH.`);
-    return { env: {}, path: [] };
-  }
 }
 
 function startOf(

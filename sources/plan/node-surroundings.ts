@@ -1,11 +1,14 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { IS_WINDOWS, spelled } from '../base/environment.js';
+import { hasCode } from '../base/error.js';
 import { dig } from '../base/json.js';
 import type { Inheritance } from '../base/private-variables.js';
 import { INHERITED } from '../base/private-variables.js';
 import type { ScriptFiles } from '../loader/script.js';
+import { findLock } from '../lockfiles/lock.js';
 import type { Manifest } from '../project/manifest.js';
+import { toolManifests } from '../project/project.js';
 import type { Release } from '../registry/release.js';
 import type { ChosenNode, ReadyNode } from '../resolve/node.js';
 import { shadowingNode } from '../resolve/node.js';
@@ -14,7 +17,7 @@ import type { Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
 import { nodePrefix } from '../settings/npm-package.js';
 import { npmLocations } from '../settings/npm-prefix.js';
-import { lineOf, NODE } from '../tools/tool.js';
+import { findTool, lineOf, NODE } from '../tools/tool.js';
 import type { Script, Surroundings } from './plan.js';
 
 /** npm 11.2 began to warn of the first, and node-gyp 11 reads the second. */
@@ -23,6 +26,9 @@ const PACKAGE_NODEDIR = 'npm_package_config_node_gyp_nodedir';
 
 /** Settings by which addons are built for another runtime, or against headers of the user's choice. */
 const BUILD_TARGETS = ['target', 'runtime', 'disturl', 'dist_url', 'dist-url', 'nodedir'];
+
+/** Managers name the package whose script they run. `pnpm exec` and Yarn 1 do not, and would pass on an outer script's. */
+export const WITHOUT_OUTER_PACKAGE = { npm_package_json: null };
 
 const OTHER_RUNTIMES = ['electron', 'nw'];
 
@@ -50,6 +56,7 @@ export function nodeSurroundings(
   const env = {
     ...(program && (isOldYarn ? prefixVariable(session) : npmVariables(session))),
     ...headerVariables(session, program?.file, manager),
+    ...(scope === 'members' && WITHOUT_OUTER_PACKAGE),
     ...inherited,
   };
   return { env, path: addedToPath, dropPath: inheritance(session).node?.addedToPath };
@@ -120,4 +127,29 @@ function prefixVariable(session: Session): Surroundings['env'] {
   return session.inputs.isFile(globalconfig) && globalconfig === join(prefix, 'etc', 'npmrc')
     ? { PREFIX: prefix }
     : {};
+}
+
+/** Puts the project's tools on PATH. Corepack does not read their declarations, so a wrong one must not stop a manager. */
+export async function toolSurroundings(session: Session): Promise<Surroundings> {
+  const none = { env: {}, path: [] };
+  if (!session.settings.projectSpec) return none;
+  try {
+    const lock = await findLock(session);
+    const memberFolders = Object.entries(lock?.folders ?? {}).flatMap(([key, entries]) =>
+      lock && key !== '.' && Object.keys(entries).some((name) => !findTool(name))
+        ? resolve(dirname(lock.path), key)
+        : [],
+    );
+    if (memberFolders.length + toolManifests(session.project).length === 0) return none;
+    const { memberToolFolders, toolFolders } = await import('./tool.js');
+    const ofMembers = await memberToolFolders(session, memberFolders);
+    return {
+      env: ofMembers.length > 0 ? WITHOUT_OUTER_PACKAGE : {},
+      path: [...ofMembers, ...(await toolFolders(session))],
+    };
+  } catch (error) {
+    if (!hasCode(error, 'MANIFEST_INVALID', 'CACHE_UNWRITABLE', 'FILE_UNWRITABLE')) throw error;
+    warn(session, `${error.message} The project's tools are not on PATH.`);
+    return none;
+  }
 }

@@ -6,7 +6,7 @@ import type { Spec } from '../project/spec.js';
 import { referenceOf } from '../registry/release.js';
 import { chooseNode, prepareNode } from '../resolve/node.js';
 import { provide } from '../resolve/provide.js';
-import { nameForScripts } from '../resolve/request.js';
+import { inheritance, nameForScripts } from '../resolve/request.js';
 import type { RuntimeResolution } from '../resolve/runtime.js';
 import { resolveRuntime } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
@@ -47,13 +47,14 @@ export async function planNode(session: Session, spec: Spec, script?: string): P
     entries: entry ? [entry] : [],
     resolutionArgs: [],
   });
-  if (installed && !named) return planned(installed, { env: {}, path: [] });
+  // The shim gives children the project's Node anyway. One from the command line, or a member's, has to be put on PATH.
+  const isHandedDown = named || inheritance(session).node?.scope === 'members';
+  if (installed && !isHandedDown) return planned(installed, { env: {}, path: [] });
 
   const node = await prepareNode(session, chosen);
   const file = node.program?.file;
   const target = installed || ({ kind: 'executable', file: file ?? '' } as const);
-  // The shim gives children the project's Node anyway. Only one from the command line has to be put on PATH.
-  if (named) return planned(target, nodeSurroundings(session, node, { named }), node.entry);
+  if (isHandedDown) return planned(target, nodeSurroundings(session, node, { named }), node.entry);
   const isNodeGyp = script && basename(script) === 'node-gyp';
   const headers = isNodeGyp ? headerVariables(session, file, { name: 'node-gyp', version: '' }) : {};
   return planned(target, { env: { ...npmVariables(session), ...headers }, path: [] }, node.entry);

@@ -9,13 +9,17 @@ import { fileOf } from '../cache/entry.js';
 import { TOOL_COMMAND_FOLDER } from '../cache/entry-folder.js';
 import { findCached } from '../cache/lookup.js';
 import { writableRoot } from '../install/writable-root.js';
-import { readTools } from '../project/tool-declarations.js';
+import { readManifest } from '../project/manifest.js';
+import { readTools, toolsIn } from '../project/tool-declarations.js';
 import { resolveTool } from '../resolve/project-tool.js';
 import { provide } from '../resolve/provide.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
 import { STARTUP_FOLDER, TOOL_LAUNCHERS } from '../settings/home.js';
 import { renderCmdLine } from '../shims/cmd-file.js';
+
+/** Stands for the folder of the package whose script is running. */
+export const SCRIPTS_PACKAGE = 'package';
 
 /**
  * The folders that give scripts a project's tools. One that is not cached gets a launcher that fetches it. With
@@ -35,42 +39,49 @@ export async function toolFolders(session: Session, followsFolder = false): Prom
     folders.push(
       cached && !followsFolder
         ? join(cached.entry.folder, TOOL_COMMAND_FOLDER)
-        : writeLauncher(session, declaration.name, followsFolder ? '.' : declaration.manifest.folder),
+        : writeLaunchers(session, declaration.commands, followsFolder ? '.' : declaration.manifest.folder),
     );
   }
   return folders;
 }
 
-/** Downloads the project's tool of that name, if it declares one. */
+/** A folder of launchers for the tools that a workspace's members declare. Each goes by the package whose script calls it. */
+export async function memberToolFolders(session: Session, members: readonly string[]): Promise<string[]> {
+  const manifests = await Promise.all(members.map((folder) => readManifest(session.inputs, folder)));
+  const commands = manifests
+    .flatMap((manifest) => (manifest ? toolsIn(manifest) : []))
+    .flatMap((tool) => tool.commands);
+  return commands.length > 0 ? [writeLaunchers(session, [...new Set(commands)], SCRIPTS_PACKAGE)] : [];
+}
+
+/** Downloads the project's tool that has that command, if it declares one. */
 export async function provideTool(
   session: Session,
   name: string,
 ): Promise<{ resolution: Resolution; file: string } | undefined> {
-  const declaration = readTools(session.project).find((tool) => tool.name === name);
+  const declaration = readTools(session.project).find((tool) => tool.commands.includes(name));
   if (!declaration) return undefined;
   const resolution = await resolveTool(session, declaration);
   return { resolution, file: fileOf((await provide(session, resolution, 'any-cache')).entry, name).file };
 }
 
-function writeLauncher(session: Session, name: string, project: string): string {
-  const words = [session.inputs.ownNode().file, distFile('project-tool.js'), project, name];
-  const folder = join(
-    writableRoot(session, 'any-cache').root,
-    STARTUP_FOLDER,
-    TOOL_LAUNCHERS,
-    fingerprint(JSON.stringify(words)),
-  );
-  const path = join(folder, IS_WINDOWS ? `${name}.cmd` : name);
-  try {
-    makeFolder(folder);
-    writeAtomically(
-      path,
-      IS_WINDOWS ? renderCmdLine(words, folder) : `#!/bin/sh\nexec ${words.map(shellQuote).join(' ')} "$@"\n`,
-      0o755,
-    );
-  } catch (error) {
-    throw writeFailure(path, error);
+/** `project` is the folder that the launchers look for the tool in. */
+function writeLaunchers(session: Session, commands: readonly string[], project: string): string {
+  const start = [session.inputs.ownNode().file, distFile('project-tool.js'), project];
+  const key = fingerprint(JSON.stringify([start, commands]));
+  const folder = join(writableRoot(session, 'any-cache').root, STARTUP_FOLDER, TOOL_LAUNCHERS, key);
+  for (const command of commands) {
+    const [path, words] = [join(folder, IS_WINDOWS ? `${command}.cmd` : command), [...start, command]];
+    const text = IS_WINDOWS
+      ? renderCmdLine(words, folder)
+      : `#!/bin/sh\nexec ${words.map(shellQuote).join(' ')} "$@"\n`;
+    try {
+      makeFolder(folder);
+      writeAtomically(path, text, 0o755);
+    } catch (error) {
+      throw writeFailure(path, error);
+    }
+    session.inputs.isFile(path);
   }
-  session.inputs.isFile(path);
   return folder;
 }

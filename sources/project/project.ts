@@ -87,6 +87,18 @@ export function toolManifests({ manifests, lockedWorkspace }: Project): readonly
   ].filter(({ data }) => data.packbridge !== undefined);
 }
 
+/** Whether the working folder is a workspace's root, or lies below one. */
+export function isInWorkspace(inputs: Inputs): boolean {
+  const word = '"workspaces"';
+  for (const folder of inputs.searchUp({ 'pnpm-workspace.yaml': [], 'package.json': [word] })) {
+    if (inputs.isFile(join(folder, 'pnpm-workspace.yaml'))) return true;
+    const manifest = join(folder, 'package.json');
+    // Someone else's file in a parent folder is no reason to fail.
+    if (inputs.test('-r', manifest) && inputs.text(manifest).includes(word)) return true;
+  }
+  return false;
+}
+
 export function hasPin({ data }: Manifest): boolean {
   const devEngines = dig(data, 'devEngines', 'packageManager');
   return (

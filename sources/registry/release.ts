@@ -20,7 +20,11 @@ export interface Release {
     | undefined;
   /** Set for a project tool, which is cached under this key and not under its version. */
   readonly tool?:
-    | { readonly key: string; readonly url?: string; readonly bin?: string | undefined }
+    | {
+        readonly key: string;
+        readonly url?: string;
+        readonly bin?: Readonly<Record<string, string>> | undefined;
+      }
     | undefined;
 }
 

@@ -4,7 +4,6 @@ import type { Context } from '../settings/context.js';
 import { ROUTE_KEY } from '../settings/rc-layer.js';
 import type { Platform } from '../tools/platform.js';
 import type { Artifact } from './artifact.js';
-import { formatOf } from './artifact.js';
 import type { Release } from './release.js';
 
 /** The download of a project tool. It is cached under its digest, so it is as good for any project. */
@@ -13,18 +12,21 @@ export function toolArtifact({ name, hash, tool }: Release, { os }: Platform): A
   return {
     role: 'executable',
     source: { label: name, url, expected: hash, proof: 'pin', shareable: true },
-    format: formatOf(url),
-    file: tool?.bin ?? (os === 'win32' ? `${name}.exe` : name),
+    format: { tool: name, bin: tool?.bin },
+    file: os === 'win32' ? `${name}.exe` : name,
     place: (path) => path,
   };
 }
 
-/** The user's proxy and certificate authorities, with no login and no client certificate. */
+/** The user's proxy and certificate authorities, and the logins that the user gives for single hosts. */
 export async function networkForTools(context: Context): Promise<Network> {
   const network = await networkFor(context, 'npm');
-  const isKept = ([key]: [string, string]): boolean => ROUTE_KEY.test(key) && !key.endsWith('registry');
-  return {
-    ...network,
-    layers: network.layers.map((layer) => ({ ...layer, values: new Map([...layer.values].filter(isKept)) })),
-  };
+  const layers = network.layers.map((layer) => {
+    const isKept = ([key]: [string, string]): boolean =>
+      key.startsWith('//')
+        ? !layer.origin.project && !/(cert|key)file$/.test(key)
+        : ROUTE_KEY.test(key) && !key.endsWith('registry');
+    return { ...layer, unexpanded: [], values: new Map([...layer.values].filter(isKept)) };
+  });
+  return { ...network, layers };
 }

@@ -134,7 +134,7 @@ function knownGood(query: VersionQuery): Resolution | undefined {
   return undefined;
 }
 
-function enginesRange({ project, settings }: Session, name: string): string | undefined {
+export function enginesRange({ project, settings }: Session, name: string): string | undefined {
   const ranges = settings.projectSpec
     ? project.manifests(`"${name}"`).map(({ data }) => digString(data, 'engines', name))
     : [];

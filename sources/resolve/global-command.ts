@@ -25,10 +25,6 @@ const ADDON = /(^|[\\/])(build[\\/]Release[\\/][^\\/]+|lib[\\/]binding[\\/].+)\.
 /** Addons that use Node-API load in every version. */
 const NODE_API = /napi_(module_register|register_module_v1)/;
 
-/** Prints the version of the addon interface that a file was built for. Node's refusal to load it names that. */
-const ASK_ABI =
-  'try { process.dlopen({ exports: {} }, process.argv[1]); console.log(process.versions.modules) } catch (e) { console.log(/MODULE_VERSION (\\d+)/.exec(e.message)?.[1]) } process.exit()';
-
 export function needsOfCommand(context: Context, script: string): CommandNeeds {
   const { inputs } = context;
   const file = inputs.realPath(script);
@@ -51,9 +47,7 @@ function majorOfAddons(inputs: Inputs, folder: string): number | undefined {
     const path = join(folder, addon);
     const text = inputs.readLarge(path, LIMITS.downloadBytes)?.toString('latin1') ?? '';
     if (NODE_API.test(text)) continue;
-    const abi =
-      /node_register_module_v(\d+)/.exec(text)?.[1] ??
-      inputs.ask(inputs.ownNode().file, ['-e', ASK_ABI, path]).stdout.trim();
+    const abi = /node_register_module_v(\d+)/.exec(text)?.[1] ?? inputs.abiOf(path);
     const major = NODE.runtime.abi?.[abi];
     if (major) return major;
   }

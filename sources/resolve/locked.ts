@@ -30,18 +30,19 @@ export interface LockablePin {
   readonly specs: readonly [Spec, ...Spec[]];
   readonly folder: string;
   readonly where: string;
+  readonly isPersonal?: boolean | undefined;
   /** A further range that the release has to be in. */
   readonly within?: string | undefined;
 }
 
-/** The release that a lockfile gives for a pin. `byPnpm` is what pnpm locked, which wins because pnpm enforces it. */
+/** The release that a lockfile gives for a pin. `byPnpm` is what pnpm or mise locked, which wins because they enforce it. */
 export async function resolveLocked(
   session: Session,
   pin: LockablePin,
   byPnpm: LockedByPnpm | undefined,
 ): Promise<Resolution | undefined> {
   const [{ name }] = pin.specs;
-  const lock = session.ignoresLock ? undefined : await findLock(session, pin.folder);
+  const lock = session.isLocking || pin.isPersonal ? undefined : await findLock(session, pin.folder);
   const entry = lock && currentEntry(session, lock, pin);
   const spec = byPnpm && allowing(pin, byPnpm.version);
   const locked = (release: Release, path: string): Resolution => ({
@@ -70,7 +71,7 @@ export async function resolveLocked(
 
 /** Gives a release that was named in another way the digests that the project's lock has for that very version. */
 export async function checkedByLock(session: Session, release: Release): Promise<Release> {
-  const lock = session.ignoresLock ? undefined : await findLock(session);
+  const lock = session.isLocking ? undefined : await findLock(session);
   const entries = Object.values(lock?.folders ?? {}).map(
     (byName) => dig(byName, release.name) as LockEntry | undefined,
   );

@@ -7,12 +7,14 @@ import { distFile } from '../base/installation.js';
 import type { InheritedNode } from '../base/private-variables.js';
 import type { Entry } from '../cache/entry.js';
 import { fileOf } from '../cache/entry.js';
+import { isInWorkspace } from '../project/project.js';
 import type { Spec } from '../project/spec.js';
 import { parseSpec } from '../project/spec.js';
 import type { Context } from '../settings/context.js';
 import { installedNode } from '../settings/npm-package.js';
 import { BUNDLED } from '../tools/bundled.js';
 import { NODE } from '../tools/tool.js';
+import { enginesRange } from './default.js';
 import { needsOfCommand } from './global-command.js';
 import { provide } from './provide.js';
 import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
@@ -55,14 +57,16 @@ export async function chooseNode(session: Session, question: NodeQuestion = {}):
     return { reason, isFollowed: false, version: () => inputs.startedVersion() };
   }
   const request = await findRequest(session, spec);
-  const inherited = inheritedNode(session);
+  const { scope } = inheritance(session).node ?? {};
+  // In a member's script, `node` has been sent to that member's folder, and is to go by that alone.
+  const inherited = scope === 'members' && user === 'node' ? undefined : inheritedNode(session);
   const keepsInherited = user === 'node' && inherited && (!request || request.scope === 'project');
   const forFolder = keepsInherited
     ? inherited
     : ((request && (await requestedRuntime(session, NODE, request, question))) ??
       (await pinnedRuntime(session, NODE, question)) ??
       inherited ??
-      (await defaultRuntime(session, NODE, question)));
+      (await defaultNode(session, question)));
   const resolution =
     script && request?.scope !== 'call' ? await forGlobalCommand(session, forFolder, script) : forFolder;
   const version = (): string =>
@@ -86,6 +90,13 @@ export async function prepareNode(session: Session, node: ChosenNode): Promise<R
   // Our launchers come before the distribution's own `npm` and `corepack`, which would write into the cache.
   const addedToPath = [distFile('bin', BUNDLED), dirname(file)];
   return { ...node, entry, scope: 'scripts', program: { version: node.version(), file }, addedToPath };
+}
+
+/** The same for a manager. In a workspace, `node` in its scripts is our launcher, which gives each member its own Node. */
+export async function prepareManagersNode(session: Session, node: ChosenNode): Promise<ReadyNode> {
+  const ready = await prepareNode(session, node);
+  if (!ready.isFollowed || !isInWorkspace(session.inputs)) return ready;
+  return { ...ready, scope: 'members', addedToPath: [distFile('bin', NODE.name), ...ready.addedToPath] };
 }
 
 /** The program of a Node that needs no download. `undefined` if it is the installed one, and PATH leads to it. */
@@ -123,11 +134,32 @@ export function shadowingNode(
   };
 }
 
+/** With `COREPACK_ENABLE_ENGINES_NODE=1`, a default outside the project's `engines.node` gives way to a Node inside it. */
+async function defaultNode(session: Session, options: ResolvePinOptions): Promise<RuntimeResolution> {
+  const range = session.settings.enginesNode && enginesRange(session, NODE.name);
+  const usual = await defaultRuntime(session, NODE, options);
+  if (!range || isIn(session, usual, range)) return usual;
+  const reason = { kind: 'default', text: `the project's "engines.node" asks for ${range}` } as const;
+  const installed = options.download ? undefined : 'always';
+  const { local, ...release } = await resolveSpec(
+    session,
+    { name: NODE.name, kind: 'range', value: range },
+    { ...options, installed },
+  );
+  return { release, local, reason };
+}
+
+function isIn({ inputs }: Session, { release }: RuntimeResolution, range: string): boolean {
+  return satisfies(release?.version ?? installedNode(inputs)?.version() ?? '', range, {
+    includePrerelease: true,
+  });
+}
+
 /** The Node of the manager whose script is running. */
 function inheritedNode(session: Session): RuntimeResolution | undefined {
   const { scope, program } = inheritance(session).node ?? {};
   const reason = { kind: 'requested', text: INHERITED_REASON } as const;
-  if (scope !== 'scripts') return undefined;
+  if (!scope || scope === 'none') return undefined;
   if (!program) return { reason };
   const { version, file } = program;
   return session.inputs.isFile(file)
@@ -144,10 +176,7 @@ async function forGlobalCommand(
   const { engines, major } = needsOfCommand(session, script);
   const required = major ? `${major}.x` : forFolder.release && engines;
   if (!required) return forFolder;
-  const fits = ({ release }: RuntimeResolution): boolean =>
-    satisfies(release?.version ?? installedNode(session.inputs)?.version() ?? '', required, {
-      includePrerelease: true,
-    });
+  const fits = (candidate: RuntimeResolution): boolean => isIn(session, candidate, required);
   if (fits(forFolder)) return forFolder;
   const reason = { kind: 'default', text: `${script} needs Node ${required}` } as const;
   const fitting = [await defaultRuntime(session, NODE), { reason }].find(fits);

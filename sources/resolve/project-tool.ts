@@ -1,10 +1,13 @@
 import { PackbridgeError } from '../base/error.js';
+import { FORMAT_HEAD_BYTES, formatOfBytes } from '../base/file-format.js';
 import { fingerprint } from '../base/hasher.js';
 import { hashOfIntegrity } from '../base/integrity.js';
 import { digString } from '../base/json.js';
+import { findCached } from '../cache/lookup.js';
 import { findLock, lockEntry, outdated } from '../lockfiles/lock.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
 import type { ToolDeclaration } from '../project/tool-declarations.js';
+import type { Release } from '../registry/release.js';
 import type { Platform } from '../tools/platform.js';
 import { formatPlatform, hostPlatform } from '../tools/platform.js';
 import type { Resolution } from './resolution.js';
@@ -34,9 +37,22 @@ export async function resolveTool(
       `${lock?.path ?? LOCK_FILE} has no digest of ${name} ${version} for ${key} as ${manifest.path} declares it, so it does not run`,
     );
 
-  const tool = { ...download, key: fingerprint(JSON.stringify([key, version, hash.digest, download.bin])) };
+  const releaseWith = (bin: unknown): Release => {
+    const tool = { ...download, key: fingerprint(JSON.stringify([key, version, hash.digest, bin])) };
+    return { name, version, hash, tool };
+  };
+  // packbridge 1.1 went by the address's ending, and took any other download for the program itself.
+  const [path, ...more] = Object.values(download.bin ?? {});
+  const earlier = releaseWith(
+    /\.(tgz|tar\.gz|zip)$/i.test(new URL(download.url).pathname) ? path : undefined,
+  );
+  const program =
+    more.length === 0 &&
+    declaration.commands.includes(name) &&
+    (await findCached(session, earlier))?.entry.bin[name];
+  const head = program && session.inputs.readLarge(program, Number.POSITIVE_INFINITY, FORMAT_HEAD_BYTES);
   return {
-    release: { name, version, hash, tool },
+    release: head && formatOfBytes(head) === 'program' ? earlier : releaseWith(download.bin ?? {}),
     reason: {
       kind: 'lockfile',
       text: `${manifest.path} declares it, and ${lock.path} locks it`,

@@ -13,8 +13,6 @@ export interface Session extends Context {
   readonly project: Project;
   /** Runs `work` on a new look at the files, in this folder or another. */
   reopen<Result>(folder: string, work: (session: Session) => Promise<Result>): Promise<Result>;
-  /** Set while `packbridge.lock` is being written, so that pins are resolved without it. */
-  readonly ignoresLock?: boolean;
 }
 
 export interface SessionOptions extends Call {

@@ -6,11 +6,12 @@ import type { Release } from '../registry/release.js';
 import type { Tool } from '../tools/tool.js';
 import { NODE } from '../tools/tool.js';
 import { rangeOf } from '../version-files/find.js';
+import { readMiseLock } from '../version-files/mise.js';
 import type { VersionPin } from '../version-files/version-pin.js';
 import { describeVersions } from '../version-files/version-pin.js';
 import { resolveLinkedBuild } from './linked-build.js';
 import type { LockablePin } from './locked.js';
-import { resolveLocked } from './locked.js';
+import { allowing, resolveLocked } from './locked.js';
 import type { Reason, Resolution } from './resolution.js';
 import { addRequester } from './resolution.js';
 import type { SpecOptions } from './runtime-version.js';
@@ -61,16 +62,25 @@ export function pinReason(pin: VersionPin): Reason {
   return { kind: 'pin', text: `${pin.where} asks for ${describeVersions(pin)}`, path: pin.path };
 }
 
-export function lockableVersionPin(tool: Tool, { specs, folder, where, rule }: VersionPin): LockablePin {
-  return { specs, folder, where, within: rule && rangeOf(tool, rule) };
+export function lockableVersionPin(
+  tool: Tool,
+  { specs, folder, where, rule, isPersonal }: VersionPin,
+): LockablePin {
+  return { specs, folder, where, isPersonal, within: rule && rangeOf(tool, rule) };
 }
 
-/** pnpm locks the runtime that a manifest asks for, at the root of the workspace. */
+/** mise locks its own pins. pnpm locks the runtime that a manifest asks for, at the root of the workspace. */
 export async function lockedByPnpm(
   session: Session,
-  { name }: Tool,
+  tool: Tool,
   pin: VersionPin,
 ): Promise<LockedByPnpm | undefined> {
+  const [{ name, kind, value }] = pin.specs;
+  if (pin.lockfile && kind !== 'version') {
+    const versions = await readMiseLock(session, pin.lockfile, tool, value);
+    const version = versions.find((candidate) => allowing(lockableVersionPin(tool, pin), candidate));
+    if (version) return { path: pin.lockfile, version, hashes: {} };
+  }
   if ((pin.rule ?? pin).kind !== 'engines') return undefined;
   const root = [...ancestors(pin.folder)].find((folder) =>
     session.inputs.isFile(join(folder, 'pnpm-lock.yaml')),

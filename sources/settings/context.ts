@@ -13,6 +13,8 @@ export interface Context {
   projectFolders(): readonly string[];
   /** Set while `use` looks for the value to replace. */
   readonly keepsInvalidPins?: boolean;
+  /** Set while `packbridge.lock` is being written. Pins are then resolved without it, and without personal files. */
+  readonly isLocking?: boolean;
   readonly signal: AbortSignal | undefined;
   report(progress: Progress): void;
   /** Called before a download; false calls it off. */

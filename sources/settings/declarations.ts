@@ -150,6 +150,11 @@ export const DECLARATIONS = {
     parse: text,
     address: true,
   },
+  enginesNode: {
+    variable: 'COREPACK_ENABLE_ENGINES_NODE',
+    help: '`1` lets `engines.node` narrow the default, where nothing else names a Node.',
+    parse: offUnlessOne,
+  },
   nodeKeyring: {
     variable: 'COREPACK_NODE_KEYRING',
     help: "A keyring file. Node's `SHASUMS256.txt` then counts only if `gpgv` accepts its signature by one of those keys.",

@@ -11,6 +11,8 @@ export interface Tool {
   readonly roles: readonly string[];
   /** What else it is called in `.tool-versions` and `mise.toml`. */
   readonly otherNames?: readonly string[];
+  /** The repositories and packages by which mise's backends know it, such as `pnpm/pnpm` in `aqua:pnpm/pnpm`. */
+  readonly repositories?: readonly string[];
   /** Each command, with the arguments that make the main command stand in for it. */
   readonly commands: Readonly<Record<string, readonly string[]>>;
   readonly enabledByDefault: boolean;

@@ -10,9 +10,11 @@ import type { Context } from '../settings/context.js';
 import { warn } from '../settings/context.js';
 import { rangeOfAlias } from '../tools/aliases.js';
 import type { Tool } from '../tools/tool.js';
+import { NODE } from '../tools/tool.js';
 import { readEngines } from './engines.js';
-import { MISE_FILES, readMise } from './mise.js';
+import { MISE_NAMES, miseEnvironmentNames, miseFilesIn, PROTO_FILE, readMise, readProto } from './mise.js';
 import { readPlainFile } from './plain-file.js';
+import { PNPM_NODE_SETTINGS, readPnpmSetting } from './pnpm-settings.js';
 import { readToolVersions, TOOL_VERSIONS } from './tool-versions.js';
 import type { VersionPin } from './version-pin.js';
 import { describeVersions } from './version-pin.js';
@@ -20,7 +22,7 @@ import { readVolta } from './volta.js';
 
 /** The nearest folder's pin for a tool. The home folder's `.tool-versions` is a default, and is left out. */
 export async function findVersionPin(context: Context, tool: Tool): Promise<VersionPin | undefined> {
-  for (const folder of context.inputs.searchUp(filesFor(tool))) {
+  for (const folder of context.inputs.searchUp(filesFor(context, tool))) {
     if (isInstalledPackage(folder)) continue;
     let rule: VersionPin | undefined;
     for await (const pin of pinsIn(context, folder, tool)) {
@@ -44,12 +46,28 @@ export async function* pinsIn(context: Context, folder: string, tool: Tool): Asy
       (file) => () => readPlainFile(context, join(folder, file), tool),
     ),
     () => manifest && readVolta(inputs, manifest, tool),
-    () => (folder === inputs.realPath(userFolder(env)) ? undefined : readToolVersions(context, folder, tool)),
-    ...MISE_FILES.map((file) => () => readMise(context, join(folder, file), tool)),
   ];
-  for (const read of readers) {
-    const pin = await read();
-    if (pin) yield pin;
+  yield* found(readers);
+
+  const isHome = folder === inputs.realPath(userFolder(env));
+  yield* found([
+    ...miseFilesIn(context, folder, isHome).map((path) => () => readMise(context, path, tool, folder)),
+    () => (isHome ? undefined : readToolVersions(context, folder, tool)),
+    () => readProto(context, folder, tool),
+    ...(tool === NODE ? Object.entries(PNPM_NODE_SETTINGS) : []).map(
+      ([file, key]) =>
+        () =>
+          readPnpmSetting(context, folder, file, key),
+    ),
+  ]);
+
+  async function* found(
+    some: (() => Promise<VersionPin | undefined> | VersionPin | undefined)[],
+  ): AsyncGenerator<VersionPin> {
+    for (const read of some) {
+      const pin = await read();
+      if (pin && !(pin.isPersonal && context.isLocking)) yield pin;
+    }
   }
 }
 
@@ -76,12 +94,20 @@ export function isRule({ kind, specs }: VersionPin): boolean {
   return kind === 'engines' && (specs.length > 1 || specs[0].kind === 'range');
 }
 
-function filesFor(tool: Tool): SearchedFiles {
+function filesFor(context: Context, tool: Tool): SearchedFiles {
   return {
     ...manifestsWith('"volta"', ...(tool.runtime ? ['"runtime"', 'devEngines'] : [])),
     ...Object.fromEntries(
-      [...(tool.runtime?.versionFiles ?? []), TOOL_VERSIONS, ...MISE_FILES].map((name) => [name, []]),
+      [
+        ...(tool.runtime?.versionFiles ?? []),
+        ...MISE_NAMES,
+        ...miseEnvironmentNames(context),
+        TOOL_VERSIONS,
+        PROTO_FILE,
+      ].map((name) => [name, []]),
     ),
+    ...(tool === NODE &&
+      Object.fromEntries(Object.entries(PNPM_NODE_SETTINGS).map(([file, key]) => [file, [key]]))),
   };
 }
 

@@ -16,7 +16,11 @@ export interface VersionPin {
   readonly folder: string;
   /** The file, with the field if it has many, for messages. */
   readonly where: string;
-  readonly kind: 'engines' | 'version-file' | 'volta' | 'tool-versions' | 'mise';
+  readonly kind: 'engines' | 'version-file' | 'volta' | 'tool-versions' | 'mise' | 'proto' | 'pnpm';
+  /** It is in a file that is not meant for the whole team, such as `mise.local.toml`, so it is never locked. */
+  readonly isPersonal?: boolean;
+  /** The `mise.lock` that may have its exact version. */
+  readonly lockfile?: string | undefined;
   /** Where the value lies. Unset if it is written in a way that cannot be edited. */
   readonly location: FieldLocation | TextLocation | undefined;
   /** The range in the manifest beside it, which it has to stay in. */

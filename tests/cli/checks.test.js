@@ -44,7 +44,7 @@ function cases({ files, folders, paths }) {
     fc.record({
       kind: kind('test'),
       test: fc.oneof(
-        fc.tuple(fc.constantFrom('-e', '-f', '-s', '-w', '-x', '-L'), path),
+        fc.tuple(fc.constantFrom('-e', '-f', '-r', '-w', '-x', '-L'), path),
         fc.tuple(path, fc.constantFrom('-ef', '-nt'), fc.constantFrom(...files)),
       ),
       result: fc.boolean(),

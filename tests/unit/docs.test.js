@@ -25,7 +25,7 @@ test('the index of errors has every code, and no other', () => {
 test("the index has each of doctor's findings, and no other", () => {
   const code = filesIn('sources/doctor').map(read).join('');
   expect(matches(read('docs/errors.md'), /^\| `([a-z-]+)` \|/gm)).toEqual(
-    matches(code, /'([a-z]+-[a-z]+)'(?=,| :)/g),
+    matches(code, /'([a-z]+(?:-[a-z]+)+)'(?=,| :)/g),
   );
 });
 

@@ -69,7 +69,7 @@ test('a lock that is out of date, or lacks the platform or the source, warns, an
   };
   await expectOutdated('node --version', `has no digest of node@16.20.0 for ${HOST}`);
   await box.ok('packbridge lock');
-  await box.ok('packbridge lock --check --platform win32-x64');
+  expect(Object.keys(entries().node.platforms)).toEqual(['darwin-arm64', HOST]);
 
   registry.publishPackage(`node-${HOST}`, '16.20.0', { files: { 'bin/node': fakeNode('16.20.0') } });
   await expectOutdated('node --version', 'from the source "site"', { COREPACK_NODE_MIRROR: 'npm' });

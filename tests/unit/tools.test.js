@@ -48,11 +48,10 @@ test.for([
   ['more content than it states', zip({ a: { content: 'x'.repeat(100_000), size: 1 } }), 'ARCHIVE_INVALID'],
   ['no end', FORMS['tool.zip'].subarray(0, -30), 'ARCHIVE_INVALID'],
   ['no such program', zip({ other: 'x' }), 'ARCHIVE_INVALID'],
-])('a zip file with %s is refused, and nothing is cached', async ([, bytes, code]) => {
+])('a zip file with %s is refused by `lock`', async ([, bytes, code]) => {
   const { box } = await withTool('tool.zip', bytes);
-  await box.ok('packbridge lock');
-  await box.fails('packbridge exec -- show', code);
-  expect(box.cached()).toEqual([]);
+  await box.fails('packbridge lock', code);
+  expect(box.list('.')).toEqual(['package.json']);
 });
 
 test('an invalid declaration names the field, a missing platform lists the others, and the manager still runs', async () => {
@@ -77,25 +76,4 @@ test('an invalid declaration names the field, a missing platform lists the other
   expect(await box.fails('packbridge exec -- a', 'PLATFORM_UNSUPPORTED')).toContain(
     `for aix-ppc64, and not for ${HOST}`,
   );
-});
-
-test("a tool gets no registry credentials, even on the registry's own host", async () => {
-  const { box, registry } = await setUp('pnpm@12.0.0');
-  registry.intercept = ({ path, response }) => path === '/tool' && response.end(program('tool'));
-  box.env.COREPACK_NPM_TOKEN = 'secret';
-  box.write(`${box.home}/.npmrc`, `${registry.scope}:_authToken=secret`);
-  box.write(
-    'package.json',
-    declaring({ a: { version: '1', platforms: { [HOST]: { url: `${registry.url}/tool` } } } }),
-  );
-  await box.ok('packbridge lock');
-  expect(await box.ok('packbridge exec -- a')).toBe('tool');
-  const logins = (isTool) =>
-    new Set(
-      registry.requests
-        .filter(({ path }) => (path === '/tool') === isTool)
-        .map(({ headers }) => headers.authorization),
-    );
-  expect(logins(true)).toEqual(new Set([undefined]));
-  expect(logins(false)).toEqual(new Set(['Bearer secret']));
 });

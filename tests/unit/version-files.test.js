@@ -12,13 +12,13 @@ test('within a folder, each kind of file outranks those after it', async () => {
   box.write('base/far.json', { volta: { node: '16.20.0', yarn: '1.0.0' } });
   box.write('base/near.json', { volta: { extends: './far.json' } });
   const steps = [
-    ['.mise.toml', '[tools]\nnode = { version = "14" }\n', 'v14.21.3'],
-    ['mise.toml', utf16('# node = "14"\r\n[tools]\r\nnodejs = ["prefix:16", "14"]\r\n'), 'v16.20.0'],
     [
       '.tool-versions',
       '\uFEFFnodejs-extra 1\r\nruby 3 # nodejs 16\r\n\tnodejs  14.21.3 system # old\r\n',
       'v14.21.3',
     ],
+    ['mise.toml', utf16('# node = "14"\r\n[tools]\r\nnodejs = ["prefix:16", "14"]\r\n'), 'v16.20.0'],
+    ['.mise.toml', '[tools]\nnode = { version = "14" }\n', 'v14.21.3'],
     ['package.json', { volta: { extends: 'base/near.json' } }, 'v16.20.0'],
     ['base/near.json', { volta: { extends: './far.json', node: '14.21.3' } }, 'v14.21.3'],
     ['.nvmrc', '"16" \r\n', 'v16.20.0'],
@@ -126,7 +126,7 @@ test.for([
     'SPEC_INVALID',
     /cannot honour .*mise\.toml:3/,
   ],
-  ['mise.toml', '[tools]\nnode = 22.10\n', 'SPEC_INVALID', /cannot honour .*"tools.node"/],
+  ['mise.toml', '[tools]\nnode = 22.10\n', 'SPEC_INVALID', /cannot honour .*the entry for node/],
   ['package.json', { volta: { extends: 'package.json' } }, 'MANIFEST_INVALID', /leads back to/],
   [
     'package.json',

@@ -1,8 +1,8 @@
+import { type Manifest, readManifest } from '../project/manifest.js';
+import { hasPin, type Project } from '../project/project.js';
+import { workspaceRoot } from '../project/workspace.js';
 import type { Context } from '../settings/context.js';
-import { blankManifest } from './edit.js';
-import { type Manifest, readManifest } from './manifest.js';
-import { hasPin, type Project } from './project.js';
-import { workspaceRoot } from './workspace.js';
+import { blankManifest } from './manifest.js';
 
 /** The manifest that a new pin belongs in: the nearest, or its workspace's root, or a new one here. */
 export async function choosePinTarget({ inputs }: Context, project: Project): Promise<Manifest> {

@@ -5,8 +5,8 @@ import { Inputs } from '../base/inputs.js';
 import { isObject } from '../base/json.js';
 import { encodeText } from '../base/text.js';
 import { editFile } from '../base/user-files.js';
-import type { FieldPath } from './dev-engines.js';
-import { type Manifest, parseManifest, readManifestFile } from './manifest.js';
+import type { FieldPath } from '../project/dev-engines.js';
+import { type Manifest, parseManifest, readManifestFile } from '../project/manifest.js';
 import { type FieldValue, spliceField } from './splice.js';
 import { parseSyntaxTree } from './syntax-tree.js';
 

@@ -1,6 +1,6 @@
 import { editText } from '../base/user-files.js';
+import { readLockedPnpm } from '../lockfiles/pnpm-lock.js';
 import type { Context } from '../settings/context.js';
-import { readLockedPnpm } from './pnpm-lock.js';
 
 /**
  * Clears the entry in `pnpm-lock.yaml` that locks another pnpm, which a pnpm without packbridge would follow.

@@ -2,11 +2,11 @@ import { PackbridgeError } from '../base/error.js';
 import { Inputs } from '../base/inputs.js';
 import { encodeText } from '../base/text.js';
 import { editFile } from '../base/user-files.js';
-import { withFields } from '../project/edit.js';
 import type { Context } from '../settings/context.js';
 import type { Tool } from '../tools/tool.js';
-import { pinsIn } from './find.js';
-import type { VersionPin } from './version-pin.js';
+import { pinsIn } from '../version-files/find.js';
+import type { VersionPin } from '../version-files/version-pin.js';
+import { withFields } from './manifest.js';
 
 /** Changes a pin's value, and no other byte of its file. The pin is looked up again, since the file may have changed. */
 export async function writeVersion(
@@ -33,10 +33,7 @@ export async function writeVersion(
         text: content.text.slice(0, start) + prefix + version + content.text.slice(end),
       });
     }
-    const problem = pin.location
-      ? 'has just been removed'
-      : 'is written in a way that packbridge cannot edit';
-    const message = `The version of ${tool.name} in ${path} ${problem}.`;
+    const message = `The version of ${tool.name} in ${path} has just been removed, or is written in a way that packbridge cannot edit.`;
     throw new PackbridgeError('FILE_UNWRITABLE', message, `Set it to "${version}" by hand.`);
   });
 }

@@ -1,5 +1,5 @@
 import { isObject } from '../base/json.js';
-import type { FieldPath } from './dev-engines.js';
+import type { FieldPath } from '../project/dev-engines.js';
 import type { Member, SyntaxNode } from './syntax-tree.js';
 
 export type FieldValue = string | { readonly [key: string]: FieldValue };
