@@ -27,11 +27,11 @@ const FILES = {
     { packageManager: 'pnpm@^12' },
     { packageManager: 'pnpm@12.0.0', ...runtime('^22') },
     runtime('>=16 <20'),
-    { engines: { pnpm: '12.0' } },
+    { engines: { pnpm: '12.0', node: '<17' } },
     { volta: { node: '14.21.3', pnpm: '12.0.0' } },
   ],
   'package.yaml': ['packageManager: pnpm@12.1.0'],
-  'pnpm-workspace.yaml': ['packages: ["*"]'],
+  'pnpm-workspace.yaml': ['packages: ["*"]', 'useNodeVersion: 22.1.0'],
   'pnpm-lock.yaml': ['12.0.0', '12.1.0'].map(lockedPnpm),
   '.nvmrc': ['16', '22', 'lts/*', 'lts/-1', 'node', '>=12', '<20', 'system', 'work', 'twenty two'],
   '.node-version': ['22.1.0', '14'],
@@ -42,13 +42,19 @@ const FILES = {
     'COREPACK_OVERRIDE=node@16',
     'COREPACK_ENABLE_PROJECT_SPEC=0',
   ],
-  '.npmrc': ['prefix=/one', 'prefix=/two\ntarget=1', 'fund=false'],
+  'mise.local.toml': ['tools.node = "16"'],
+  '.config/mise.toml': ['tools.node = "22"', 'tools."aqua:pnpm/pnpm" = "12"'],
+  '.mise/conf.d/a.toml': ['tools.node = "14"', 'tools.node = { version = "16", os = ["windows"] }'],
+  'mise.lock': ['[[tools.node]]\nversion = "22.1.0"'],
+  '.prototools': ['node = "~16"', 'pnpm = "12.0.0"'],
+  '.npmrc': ['use-node-version=16.20.0', 'prefix=/one', 'prefix=/two\ntarget=1', 'fund=false'],
   '.git': [''],
 };
 
 const VARIABLES = {
   COREPACK_OVERRIDE: ['node@22', 'node@lts/*', 'pnpm@12.0.0'],
   COREPACK_ENABLE_PROJECT_SPEC: ['0'],
+  COREPACK_ENABLE_ENGINES_NODE: ['1'],
   COREPACK_FROZEN_LOCKFILE: ['1'],
   npm_config_prefix: ['/three'],
 };
@@ -83,6 +89,7 @@ const ACTIONS = {
   symlink(box, from, index, to) {
     const name = fileIn(box, from, index);
     if (from === to) return;
+    fs.mkdirSync(dirname(box.path(to, name)), { recursive: true });
     fs.rmSync(box.path(to, name), { force: true });
     fs.symlinkSync(box.path(from, name), box.path(to, name));
   },
@@ -104,7 +111,7 @@ const ACTIONS = {
 };
 
 function fileIn(box, where, index) {
-  const names = box.list(where).filter((name) => name in FILES || name === 'packbridge.lock');
+  const names = [...Object.keys(FILES), 'packbridge.lock'].filter((name) => box.exists(join(where, name)));
   return names[index % names.length] ?? '.nvmrc';
 }
 
