@@ -102,14 +102,21 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: stri
   };
 
   /** `argumentsIn` gives Node's arguments on a machine that pins it. */
-  const nodeShim = (title: string, argumentsIn: (machine: Machine) => Promise<string[]>): Case => ({
+  const nodeShim = (
+    title: string,
+    argumentsIn: (machine: Machine) => Promise<string[]>,
+    members = 0,
+  ): Case => ({
     title: `node, ${title}`,
     weight: 5,
     async prepare() {
       const ours = await machine('packbridge', 'npm 10', ['node']);
       await ours.cli('use', `node@${NODE_VERSIONS[22]}`);
       const args = await argumentsIn(ours);
-      const starting = (file: string): Contestant => ({ ...ours, argv: [file, ...args] });
+      const starting = (file: string): Contestant => ({
+        ...(members ? inWorkspace(members)(ours) : ours),
+        argv: [file, ...args],
+      });
       return {
         packbridge: starting(join(dirname(ours.cwd), 'bin', 'node')),
         bare: starting(join(ours.cache, 'v1', 'node', NODE_VERSIONS[22], 'bin', 'node')),
@@ -155,6 +162,7 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: stri
     nodeShim('`--version`', async () => ['--version']),
     nodeShim('a global command', globalCommand),
     nodeShim('`--version` with `packbridge.lock`', ({ cli }) => cli('lock').then(() => ['--version'])),
+    nodeShim('first call in one of 200 packages', async () => ['--version'], 200),
     lockedPnpm,
     contest('first call in one of 200 packages', 'pnpm 12', inWorkspace(200)),
     contest('first call in one of 2,000 packages', 'pnpm 12', inWorkspace(2000)),

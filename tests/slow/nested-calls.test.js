@@ -78,3 +78,18 @@ test('a node in node_modules/.bin that will beat an override is named', async ()
   expect(stderr).toContain(`${link} is Node 16.20.0`);
   expect(await findings(box)).toMatchObject([{ id: 'node-shadowed' }]);
 });
+
+test("in a workspace, a member's script gets its own Node, and a dependency's build the manager's", async () => {
+  const { box } = await withRuntimes();
+  box.write('package.json', { packageManager: 'pnpm@12.0.0', workspaces: ['*'] });
+  box.write('.nvmrc', '22');
+  box.write('a/.nvmrc', '16');
+  box.write('b/.nvmrc', '14');
+  box.write('node_modules/x/.nvmrc', '91');
+  const inPackage = (folder) => `npm_package_json=${box.path(folder, 'package.json')} node --version`;
+  const script = [...['.', 'b', 'node_modules/x'].map(inPackage), 'cd ../b; node --version'].join('; ');
+  const expected = ['v22.12.0', 'v14.21.3', 'v16.20.0', 'v14.21.3'];
+  expect(await lines(box, ['pnpm', '--eval', script], { cwd: 'a' })).toEqual(expected);
+  const throughNode = script.replaceAll(' node ', ' packbridge node ');
+  expect(await lines(box, ['pnpm', '--eval', throughNode], { cwd: 'a' })).toEqual(expected);
+});

@@ -1,0 +1,75 @@
+import { expect, test } from 'vitest';
+import { NODE_VERSIONS } from '../../scripts/real-packages.ts';
+import { realSandbox, YARN_1_ENV } from '../support/real.js';
+import { HOST, program } from '../support/releases.js';
+import { twice } from '../support/sandbox.js';
+import { serveFiles } from '../support/server.js';
+
+const PNPM = [
+  'pnpm -r --workspace-concurrency=1 run show',
+  'pnpm --filter own --filter plain --workspace-concurrency=1 run show',
+];
+
+test.for([
+  ['pnpm@10.34.10', PNPM],
+  ['pnpm@12.29.0', PNPM],
+  ['npm@11.21.3', ['npm run show --workspaces', 'npm -w own -w plain run show']],
+  [
+    'yarn@1.22.22',
+    ['yarn workspaces run show', 'yarn workspace own run show && yarn workspace plain run show'],
+  ],
+  [
+    'yarn@4.18.1',
+    [
+      'yarn workspaces foreach --all --exclude . run show',
+      'yarn workspace own show && yarn workspace plain show',
+    ],
+  ],
+])(
+  "under %s, a member's script gets its own Node and tools, and keeps them where it goes",
+  async ([pin, lines]) => {
+    const box = realSandbox(20, { COREPACK_NODE_MIRROR: 'npm', ...(pin.startsWith('yarn@1') && YARN_1_ENV) });
+    const server = await serveFiles({ '/1': program('one'), '/2': program('two') });
+    const declaring = (version) => ({
+      tools: { hello: { version, platforms: { [HOST]: { url: `${server.url}/{version}` } } } },
+    });
+    const manifest = (name, more) => ({
+      name,
+      version: '1.0.0',
+      license: 'MIT',
+      scripts: { show: `cd / && echo mark: ${name} $(node --version) $(hello)` },
+      ...more,
+    });
+    box.write(
+      'package.json',
+      manifest('root', {
+        private: true,
+        packageManager: pin,
+        workspaces: ['packages/*'],
+        packbridge: declaring('1'),
+      }),
+    );
+    if (pin.startsWith('pnpm')) box.write('pnpm-workspace.yaml', 'packages: [packages/*]\n');
+    box.write('.nvmrc', NODE_VERSIONS[24]);
+    box.write('packages/own/package.json', manifest('own', { packbridge: declaring('2') }));
+    box.write('packages/own/.nvmrc', NODE_VERSIONS[22]);
+    box.write('packages/plain/package.json', manifest('plain'));
+    const [name] = pin.split('@');
+    await box.ok(`packbridge enable node npm pnpm yarn`);
+    await box.ok(`packbridge lock --platform ${HOST}`);
+    await box.ok('packbridge install');
+    await box.ok(`${name} install`);
+
+    const marks = async (line) =>
+      [...(await box.ok(['sh', '-c', line])).matchAll(/mark: (\w+ v\S+ \w+)/g)]
+        .map(([, mark]) => mark)
+        .sort();
+    for (const line of lines)
+      expect(await twice(() => marks(line)), line).toEqual([
+        `own v${NODE_VERSIONS[22]} two`,
+        `plain v${NODE_VERSIONS[24]} one`,
+      ]);
+    expect(await twice(() => marks(`${name} run show`))).toEqual([`root v${NODE_VERSIONS[24]} one`]);
+    await box.ok('packbridge doctor');
+  },
+);

@@ -1,0 +1,85 @@
+import { expect, test } from 'vitest';
+import { HOST, program } from '../support/releases.js';
+import { findings, withRuntimes } from '../support/runtimes.js';
+import { OFFLINE } from '../support/sandbox.js';
+import { serveFiles } from '../support/server.js';
+
+async function withWorkspace() {
+  const world = await withRuntimes();
+  const { box } = world;
+  const server = await serveFiles({ '/hello': program('hello') });
+  box.pin('pnpm@10.1.0');
+  box.write('pnpm-workspace.yaml', 'packages: [./packages/*/, "!packages/left-out"]');
+  box.write('packages/left-out/package.json', { packageManager: 'pnpm@9.9.9' });
+  box.pin('pnpm@10.1.0', 'packages/same');
+  await box.given('lock');
+  box.write('packages/a/package.json', {
+    packbridge: { tools: { hello: { version: '1', platforms: { [HOST]: { url: `${server.url}/hello` } } } } },
+  });
+  box.write('packages/b/package.json', {});
+  box.write('packages/b/.nvmrc', '16');
+  return world;
+}
+
+test('at the root, lock, install, pack, info and doctor cover the members', async () => {
+  const { box } = await withWorkspace();
+  expect(await box.fails('packbridge lock --check', 'LOCK_OUTDATED')).toMatch(
+    /hello is not locked; node is not locked/,
+  );
+  await box.ok('packbridge lock');
+  expect(Object.keys(box.json('packbridge.lock').folders)).toEqual(['.', 'packages/a', 'packages/b']);
+  await box.ok('packbridge install');
+  expect(await box.ok('packbridge exec -- hello', { cwd: 'packages/a', ...OFFLINE })).toBe('hello');
+  expect((await box.ok('packbridge pack', OFFLINE)).match(/(?<=Adding )\w+/g)).toEqual([
+    'pnpm',
+    'hello',
+    'node',
+  ]);
+  expect(JSON.parse(await box.ok('packbridge info --json')).members).toContainEqual({
+    folder: box.path('packages/b'),
+    name: 'node',
+    pin: '16',
+  });
+  expect(await findings(box)).toEqual([]);
+  box.write('packages/b/.tool-versions', 'nodejs 22');
+  expect(await findings(box)).toMatchObject([{ id: 'pins-disagree' }]);
+});
+
+test('`lock --check` passes in a copy that lacks some members', async () => {
+  const { box } = await withWorkspace();
+  await box.ok('packbridge lock');
+  box.remove('packages/a');
+  await box.ok('packbridge lock --check');
+  box.remove('packbridge.lock');
+  await box.fails('packbridge lock --check', 'LOCK_OUTDATED');
+});
+
+test('a lock keeps its platforms when a pin moves or is added, and says when one has no build', async () => {
+  const { box } = await withRuntimes();
+  const platforms = (name) => Object.keys(box.json('packbridge.lock').folders['.'][name].platforms);
+  box.write('.nvmrc', '16');
+  await box.ok(`packbridge lock --platform ${HOST} --platform win32-x64`);
+  await box.ok('packbridge use node@22');
+  expect(platforms('node')).toEqual([HOST, 'win32-x64']);
+
+  box.remove('packbridge.lock');
+  await box.ok('packbridge lock');
+  box.write('.nvmrc', '16');
+  await box.ok('packbridge lock');
+  expect(platforms('node')).toContain('darwin-arm64');
+});
+
+test('a platform that a new version lacks is named, and a new pin gets the platforms of the lock', async () => {
+  const { box, registry } = await withRuntimes();
+  registry.publish('pnpm@12.1.0', { platforms: [HOST, 'darwin-arm64', 'win32-x64'] });
+  box.write('.nvmrc', '16');
+  await box.ok(`packbridge lock --platform ${HOST} --platform darwin-arm64`);
+  box.pin('pnpm@12.1.0');
+  await box.ok('packbridge lock');
+  expect(Object.keys(box.json('packbridge.lock').folders['.'].pnpm.platforms)).toEqual([
+    'darwin-arm64',
+    HOST,
+  ]);
+  box.pin('pnpm@12.0.0');
+  expect((await box.run('packbridge lock')).stderr).toContain('has no build for darwin-arm64');
+});
