@@ -21,7 +21,7 @@ export function readPnpmSetting(
 ): VersionPin | undefined {
   const path = join(folder, file);
   const pattern = new RegExp(
-    `^${file === '.npmrc' ? '[ \\t]*' : ''}["']?${key}["']?[ \\t]*[:=][ \\t]*["']?([^\\s"'#;]+)`,
+    `^${file === '.npmrc' ? '[ \\t]*' : ''}["']?${key}["']?[^\\S\\r\\n]*[:=][^\\S\\r\\n]*["']?([^\\s"'#;]+)`,
     'dm',
   );
   // The other lines may hold logins, so the whole file is read only to edit it.
