@@ -3,6 +3,7 @@ import compare from 'semver/functions/compare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError, redact } from '../base/error.js';
+import { evictUnusedSince } from '../base/eviction.js';
 import { remove, writeFailure } from '../base/files.js';
 import { Inputs } from '../base/inputs.js';
 import { isWritable, namesIn, realPath } from '../base/stat.js';
@@ -23,7 +24,6 @@ import {
   sizeOnDisk,
 } from '../inventory/inventory.js';
 import { type Verdict, verifyEntry } from '../inventory/verify.js';
-import { pruneStartupCaches } from '../launch/housekeeping.js';
 import { formatSpec, parseSpec, type Spec } from '../project/spec.js';
 import { releaseId } from '../registry/release.js';
 import { knownMajor } from '../resolve/runtime-version.js';
@@ -90,7 +90,7 @@ export function pruneCache(session: Session, days: number, dryRun: boolean): Cac
   changing(session.settings.home, () => {
     for (const cacheRoot of allCacheRoots(session))
       if (cacheRoot.kind !== 'system') sweep(entriesFolder(cacheRoot));
-    pruneStartupCaches(session.env, session.inputs.cwd, before);
+    evictUnusedSince(startupFolder(session.env, session.inputs.cwd), before);
   });
   return unused.map(drop);
 }

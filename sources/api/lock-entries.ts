@@ -73,13 +73,18 @@ export async function chosenPlatforms(session: Session, { folders }: Lock): Prom
 export async function lockablesOf(outer: Session): Promise<Lockable[]> {
   const session = { ...outer, isLocking: true };
   const lockables: Lockable[] = [];
-  for (const pin of await projectPins(session)) {
-    if ('file' in pin.source && isOthersPin(session, pin.folder)) continue;
+  for (const pin of await pinsToLock(session)) {
     if (findLink(session, pin.specs[0]))
       warn(session, `${pin.where} names a link of yours, which cannot be locked.`);
     else lockables.push(await lockablePinOf(session, pin));
   }
   return [...lockables, ...readTools(session.project).map((tool) => lockableTool(session, tool))];
+}
+
+/** A folder's pins, without those in personal files and in files that other projects share. */
+export async function pinsToLock(session: Session): Promise<ProjectPin[]> {
+  const pins = await projectPins({ ...session, isLocking: true });
+  return pins.filter(({ source, folder }) => !('file' in source && isOthersPin(session, folder)));
 }
 
 async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockable> {

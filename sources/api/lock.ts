@@ -9,13 +9,14 @@ import { belongsToProject, findLock, folderKey, lockEntry, outdated } from '../l
 import type { LockEntry, LockedFolders } from '../lockfiles/lock-entry.js';
 import { formatLock, parseLock } from '../lockfiles/lock-syntax.js';
 import { LOCK_FILE } from '../project/locked-workspace.js';
+import { toolManifests } from '../project/project.js';
 import { noBuild } from '../registry/find-artifacts.js';
 import type { Session } from '../resolve/session.js';
 import { warn } from '../settings/context.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../tools/platform.js';
 import { findTool } from '../tools/tool.js';
 import type { Lockable } from './lock-entries.js';
-import { chosenPlatforms, lockablesOf } from './lock-entries.js';
+import { chosenPlatforms, lockablesOf, pinsToLock } from './lock-entries.js';
 import { inEachMember, memberFolders } from './members.js';
 import { noPin } from './resolve.js';
 import type { Pinned } from './types.js';
@@ -153,7 +154,7 @@ function isOwn(session: Session, lock: Lock): boolean {
 /** The project's lock, or an empty one beside the pinned manifest, at the workspace root, or beside the first pin. */
 async function locateLock(session: Session): Promise<{ lock: Lock; exists: boolean }> {
   if (session.project.failure) throw session.project.failure;
-  const [first] = await lockablesOf(session);
+  const [first] = [...(await pinsToLock(session)), ...toolManifests(session.project)];
   const found = await findLock(session, first?.folder ?? session.inputs.cwd);
   if (found && (isOwn(session, found) || dirname(found.path) === first?.folder))
     return { lock: found, exists: true };

@@ -98,10 +98,17 @@ export function mayAccess(path: string, mode: number): boolean {
 
 /** Up to `length` bytes from the start of a file. */
 export function readHead(path: string, length: number): Buffer {
-  const descriptor = openSync(path, 'r');
+  return readInto(Buffer.allocUnsafe(length), path);
+}
+
+/** Reads a file, from `position` on, into a buffer, and returns the part that it filled. */
+export function readInto(buffer: Buffer, file: string, position = 0): Buffer {
+  const descriptor = openSync(file, 'r');
   try {
-    const bytes = Buffer.allocUnsafe(length);
-    return bytes.subarray(0, readSync(descriptor, bytes, 0, length, 0));
+    let filled = 0;
+    for (let read = -1; filled < buffer.length && read !== 0; filled += read)
+      read = readSync(descriptor, buffer, filled, buffer.length - filled, position + filled);
+    return buffer.subarray(0, filled);
   } finally {
     closeSync(descriptor);
   }

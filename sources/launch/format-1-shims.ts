@@ -5,8 +5,8 @@ import { dirname, join } from 'node:path';
 import type { Environment } from '../base/environment.js';
 import { systemCode } from '../base/error.js';
 import { makeFolder, writeAtomically } from '../base/files.js';
-import { startupFolder } from '../settings/home.js';
-import { FORWARDERS, noteNewRecord } from './housekeeping.js';
+import { FORWARDERS, startupFolder } from '../settings/home.js';
+import { noteNewRecord } from './record-writer.js';
 
 export const FORWARD = '_pb_launch() { . "$_pb_root/dist/launcher.sh"; }';
 

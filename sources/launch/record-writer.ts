@@ -1,26 +1,31 @@
 import { isUtf8 } from 'node:buffer';
-import { rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { appendFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Check, FileTest } from '../base/checks.js';
 import { isNeutral } from '../base/checks.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { messageOf, systemCode } from '../base/error.js';
-import { makeFolder, uniqueSuffix, writeAtomically } from '../base/files.js';
+import { evictToFit } from '../base/eviction.js';
+import { makeFolder, remove, uniqueSuffix, writeAtomically } from '../base/files.js';
 import { ancestors } from '../base/folders.js';
 import type { Dependencies, Inputs, Observation } from '../base/inputs.js';
 import { distFile, PACKAGE_ROOT } from '../base/installation.js';
-import { namesIn, realPath } from '../base/stat.js';
+import { fileSize, namesIn, realPath } from '../base/stat.js';
 import { programsOf } from '../cache/entry.js';
 import type { Decision } from '../plan/planned.js';
 import { debug } from '../settings/context.js';
+import { FORWARDERS, TOOL_LAUNCHERS } from '../settings/home.js';
 import { toolOfCommand } from '../tools/tool.js';
-import { noteNewRecord } from './housekeeping.js';
 import type { LaunchRecord, RecordKey } from './record.js';
 import { checksumOf, recordPath } from './record.js';
 import { renderRecord } from './record-shell.js';
 
 /** Up to this size the shell reads a file faster than it starts `cmp`. */
 const INLINE_BYTES = 8 * 1024;
+
+/** After this many new records, the old ones are looked through. */
+const SWEEP_INTERVAL = 32;
+const MOST_RECORDS = { files: 1000, bytes: 32 * 1024 * 1024 };
 
 /** Records hold copies of a user's files. */
 const PRIVATE_FILE = 0o600;
@@ -97,6 +102,18 @@ function writeRecord(
   noteNewRecord(
     dirname(key.folder),
     copies.reduce((total, size) => total + size, 0),
+  );
+}
+
+/** Now and then, drops the least recently used records. A record that lacks a file only leads to a new plan. */
+export function noteNewRecord(startup: string, bytes: number): void {
+  const counter = join(startup, 'new-records');
+  appendFileSync(counter, '.');
+  if ((fileSize(counter) ?? 0) < SWEEP_INTERVAL && bytes < MOST_RECORDS.bytes / SWEEP_INTERVAL) return;
+  remove(counter);
+  evictToFit(
+    ['records', FORWARDERS, TOOL_LAUNCHERS].map((name) => join(startup, name)),
+    MOST_RECORDS,
   );
 }
 

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { readInto } from './buffers.js';
+import { readInto } from '../base/stat.js';
 
 /** Replaces the bytes from `start` to `end` with ASCII text that is no shorter and has the same line breaks. */
 export type Edit = readonly [start: number, end: number, text: string];

@@ -4,8 +4,7 @@
 import { type Stats, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { statOf } from '../base/stat.js';
-import { readInto } from './buffers.js';
+import { readInto, statOf } from '../base/stat.js';
 import { nodeOptions } from './node-loader.js';
 
 export interface CacheFile<Header> {

@@ -1,9 +1,11 @@
 import { accessSync, appendFileSync, constants, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { evictToFit } from '../base/eviction.js';
 import { makeFolder, viaTemporaryFile } from '../base/files.js';
 import { FORMAT, PREFIX_BYTES } from './cache-file.js';
-import { evictLeastRecentlyUsed } from './eviction.js';
+
+const MOST_CODE = { files: 64, bytes: 128 * 1024 * 1024 };
 
 /** `produce` is the costly step, and is not called if the folder is read-only. */
 export function writeCache<Header>(path: string, produce: () => { header: Header; data: Buffer }): void {
@@ -19,7 +21,7 @@ export function writeCache<Header>(path: string, produce: () => { header: Header
       writeFileSync(temporary, Buffer.concat([prefix, json]));
       appendFileSync(temporary, data);
     });
-    evictLeastRecentlyUsed(dirname(path));
+    evictToFit([dirname(path)], MOST_CODE);
   } catch {
     // The manager's result stands whether or not the next run is faster.
   }

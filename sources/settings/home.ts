@@ -14,7 +14,10 @@ export function defaultCacheHome(env: Environment): string {
 
 export const STARTUP_FOLDER = 'startup-v1';
 
-/** The folder in it that has the launchers of project tools. */
+/** The folder in the start-up folder where shims of format 1 look for their records. */
+export const FORWARDERS = 'launch';
+
+/** The folder in the start-up folder that has the launchers of project tools. */
 export const TOOL_LAUNCHERS = 'tools';
 
 /** Where launch records and code caches live. Deleting it costs one slower start. */

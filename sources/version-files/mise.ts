@@ -167,14 +167,17 @@ async function readToml(
   if (entry === undefined) return undefined;
   const candidates = versionsIn(entry).map((text, index, versions) => ({
     text,
-    location: locate(content, (changed) => select(parse(changed)), versions, index),
+    // Finding a value's place takes further parses, so it is done only for an edit.
+    location: context.keepsInvalidPins
+      ? locate(content, (changed) => select(parse(changed)), versions, index)
+      : undefined,
   }));
-  const start = candidates[0]?.location?.start;
+  const start = content.text.indexOf(candidates[0]?.text ?? '');
   return {
     data,
     entry,
     candidates,
-    where: start === undefined ? `the entry for ${tool.name} in ${path}` : lineAt(path, content.text, start),
+    where: start <= 0 ? `the entry for ${tool.name} in ${path}` : lineAt(path, content.text, start),
   };
 }
 
