@@ -8,7 +8,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { json } from 'node:stream/consumers';
 
-const info = /** @type {import('../sources/api/info.js').Info} */ (await json(process.stdin));
+const info = /** @type {import('../sources/features/info.js').Info} */ (await json(process.stdin));
 
 const toolchain = {
   packbridge: info.packbridge,

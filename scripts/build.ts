@@ -8,17 +8,16 @@ import { basename, dirname, join } from 'node:path';
 import { build, type Metafile, type Plugin, transform } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
-import { renderCmdFile } from '../sources/shims/cmd-file.js';
-import { renderShim } from '../sources/shims/render.js';
-import { ALL_COMMANDS, CLI_ALIAS } from '../sources/shims/selection.js';
-import { BUNDLED, BUNDLED_FILES, bundledName } from '../sources/tools/bundled.js';
-import { TOOLS } from '../sources/tools/tool.js';
+import { BUNDLED, BUNDLED_FILES, bundledName, TOOLS } from '../sources/config/catalog/tool.js';
+import { ALL_COMMANDS, CLI_ALIAS } from '../sources/launch/shims/selection.js';
+import { renderCmdFile } from '../sources/launch/shims/windows.js';
+import { renderShim } from '../sources/launch/shims/write.js';
 import { licenceNotices } from './notices.js';
 import { installScript, launcherFunctions, shellLauncher } from './shell-files.js';
 
-const PUBLIC_TYPES = ['index.d.ts', 'api/types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
+const PUBLIC_TYPES = ['index.d.ts', 'features/public-types.d.ts', 'base/error.d.ts', 'base/progress.d.ts'];
 
-const WARM_ENTRIES = ['sources/launcher.ts', 'sources/script-host.ts', 'sources/loader/script.ts'];
+const WARM_ENTRIES = ['sources/launcher.ts', 'sources/script-host.ts', 'sources/launch/loader/script.ts'];
 
 const buildId = createHash('sha256');
 
@@ -122,7 +121,7 @@ function keepDecisionTogether(): Plugin {
         if (!entries.includes(path)) return undefined;
         return {
           loader: 'ts',
-          contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(join(sources, 'launch/decide.ts'))};`,
+          contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(join(sources, 'launch/records/plan-and-record.ts'))};`,
         };
       }),
   };

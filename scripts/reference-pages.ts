@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_ROOT } from '../sources/base/installation.js';
-import { loadCommands } from '../sources/commands/catalog.js';
-import { DECLARATIONS, type Declaration } from '../sources/settings/declarations.js';
-import { nameOf, type Page, spellOption, synopsisOf } from '../sources/terminal/manual.js';
+import { loadCommands } from '../sources/cli/commands/command-list.js';
+import { nameOf, type Page, spellOption, synopsisOf } from '../sources/cli/terminal/manual.js';
+import { DECLARATIONS, type Declaration } from '../sources/config/settings/declarations.js';
 
 const MARK = '<!-- `npm run reference` writes the rest of this page from the code. -->\n';
 

@@ -6,9 +6,9 @@ import { defaultUrl } from 'registry-url';
 import config from '../config.json' with { type: 'json' };
 import manifest from '../package.json' with { type: 'json' };
 import { PACKAGE_ROOT } from '../sources/base/installation.js';
-import { shellQuote } from '../sources/base/shell-quote.js';
-import { parseSpec } from '../sources/project/spec.js';
-import { NODE, TOOLS } from '../sources/tools/tool.js';
+import { shellQuote } from '../sources/base/text.js';
+import { NODE, TOOLS } from '../sources/config/catalog/tool.js';
+import { parseSpec } from '../sources/project/manifest/spec.js';
 
 const read = (name: string): string => readFileSync(join(PACKAGE_ROOT, 'shims', name), 'utf8');
 
@@ -24,7 +24,7 @@ export function shellLauncher(): string {
 
 /** What only some starts need, by the name that `_pb_load` takes. */
 export function launcherFunctions(): Record<string, string> {
-  const files = ['arguments', 'checks', 'decide', 'members', 'programs', 'search'].map((name) => [
+  const files = ['arguments', 'checks', 'ask-node', 'members', 'programs', 'search'].map((name) => [
     name,
     withoutComments(read(`launcher/${name}.sh`)),
   ]);

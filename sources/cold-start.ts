@@ -1,10 +1,10 @@
-import { decide } from './launch/decide.js';
-import { renderLaunch } from './launch/record-shell.js';
-import type { Launch } from './plan/plan.js';
-import { parseWanted } from './plan/planned.js';
-import { type Caller, writeStdout } from './terminal/output.js';
-import { createReporter } from './terminal/reporter.js';
-import { toolOfCommand } from './tools/tool.js';
+import { type Caller, writeStdout } from './cli/terminal/output.js';
+import { createReporter } from './cli/terminal/reporter.js';
+import { toolOfCommand } from './config/catalog/tool.js';
+import { parseCommandSpec } from './launch/plans/command-spec.js';
+import type { Launch } from './launch/plans/launch-plan.js';
+import { planAndRecord } from './launch/records/plan-and-record.js';
+import { renderLaunch } from './launch/records/record-shell.js';
 
 export interface Start {
   /** The first word: a manager's command, perhaps with a version, or one of the CLI's. */
@@ -21,11 +21,12 @@ export async function coldStart(
   { word, args, isCli, printsPlan }: Start,
 ): Promise<Launch | number> {
   if (isCli && !/^\w[\w.-]*@/.test(word) && !toolOfCommand(word)) {
-    return (await import('./commands/cli.js')).runCli(word === '' ? args : [word, ...args], caller);
+    return (await import('./cli/commands/cli.js')).runCli(word === '' ? args : [word, ...args], caller);
   }
   const options = { ...caller, ...createReporter(caller, !isCli) };
-  if (word === 'project-tool') return (await import('./launch/project-tool.js')).launchTool(options, args);
-  const plan = await decide(options, parseWanted(word), args);
+  if (word === 'project-tool')
+    return (await import('./launch/run/project-tool.js')).launchTool(options, args);
+  const plan = await planAndRecord(options, parseCommandSpec(word), args);
   if (!printsPlan) return { plan, args };
   writeStdout(caller, renderLaunch(plan));
   return 0;

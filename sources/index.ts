@@ -1,24 +1,22 @@
 // The library. No call exits, prints or changes `process.env`. `docs/api.md` is its manual.
 
-import { listCache } from './api/cache.js';
-import { publicEntry } from './api/install.js';
-import { packReleases } from './api/pack.js';
-import { pinSpec } from './api/pin.js';
-import { describeProject, publicSpec } from './api/project.js';
-import { publicResolution, resolveName } from './api/resolve.js';
-import { inSession } from './api/session.js';
-import { disableShims, enableShims } from './api/shims.js';
-import { spawnCommand } from './api/spawn.js';
-import type * as Api from './api/types.js';
-import { parseSpec as parseInternalSpec } from './project/spec.js';
+import { listCache } from './features/cache-upkeep.js';
+import { inSession, spawnCommand } from './features/calls.js';
+import { disableShims, enableShims } from './features/enabling.js';
+import { publicEntry } from './features/installing.js';
+import { packReleases } from './features/packing.js';
+import { pinSpec } from './features/pinning.js';
+import type * as Api from './features/public-types.js';
+import { describeProject, publicResolution, publicSpec, resolveName } from './features/toolchain.js';
+import { parseSpec as parseInternalSpec } from './project/manifest/spec.js';
+import { installResolved } from './resolve/install-resolved.js';
 import { checkedByLock } from './resolve/locked.js';
-import { provide } from './resolve/provide.js';
 import type { Resolution } from './resolve/resolution.js';
 import { resolveSpec } from './resolve/spec.js';
 
-export type * from './api/types.js';
 export { type ErrorCode, PackbridgeError } from './base/error.js';
 export type { Progress } from './base/progress.js';
+export type * from './features/public-types.js';
 
 /** Where each result of `resolve` came from, so that `install` works in the same folder and environment. */
 const origins = new WeakMap<object, { options: Api.Options; resolution: Resolution }>();
@@ -59,7 +57,7 @@ export function install(
         : await checkedByLock(session, named);
     const reason = { kind: 'requested', text: 'a program asked for it' } as const;
     return publicEntry(
-      (await provide(session, { reason, ...origin?.resolution, release }, 'any-cache')).entry,
+      (await installResolved(session, { reason, ...origin?.resolution, release }, 'any-cache')).entry,
     );
   });
 }

@@ -3,21 +3,20 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { startedNode } from './base/call.js';
-import type { Environment } from './base/environment.js';
-import { IS_WINDOWS, snapshotEnvironment } from './base/environment.js';
-import type { NodeProgram } from './base/private-variables.js';
+import { type Environment, IS_WINDOWS, snapshotEnvironment } from './base/environment.js';
 import {
   dropStartVariables,
   FOLLOWS_FOLDER,
   FORMAT_1_PINNING,
   HELD_OPTIONS,
   INHERITED,
+  type NodeProgram,
 } from './base/private-variables.js';
 import { realPath } from './base/stat.js';
-import { callFromScript, recallPlan, recordKey } from './launch/record.js';
-import { run } from './launch/run.js';
-import type { Launch } from './plan/plan.js';
-import type { Caller } from './terminal/output.js';
+import type { Caller } from './cli/terminal/output.js';
+import type { Launch } from './launch/plans/launch-plan.js';
+import { callFromScript, recallPlan, recordKey } from './launch/records/record.js';
+import { run } from './launch/run/run.js';
 
 /**
  * `entry` is the name that we were started under: a command, one of the CLI's two, or `shim`. The shell launcher
@@ -54,10 +53,10 @@ export async function main(entry: string, node?: NodeProgram): Promise<void> {
     const { target } = launch.plan;
     const startsAnother = target.kind !== 'script' || target.node;
     if (entry === name && !isCliName(name) && entry !== 'project-tool' && startsAnother && !IS_WINDOWS)
-      (await import('./launch/format-1-shims.js')).writeForwarder(env, cwd, name);
+      (await import('./launch/records/format-1-shims.js')).writeForwarder(env, cwd, name);
     await run(launch, caller, !lacksOptions);
   } catch (error) {
-    (await import('./terminal/failure.js')).printFailure(error, output);
+    (await import('./cli/terminal/failure.js')).printFailure(error, output);
     process.exitCode = 1;
   }
 }
@@ -102,7 +101,7 @@ function restoreNodeOptions(): boolean {
 
 /** A `node` shim of format 1 asks what to run. */
 async function forwardNodeShim(env: Environment): Promise<void> {
-  const { FORWARD, writeForwarder } = await import('./launch/format-1-shims.js');
+  const { FORWARD, writeForwarder } = await import('./launch/records/format-1-shims.js');
   leaveDeletedFolder();
   writeForwarder(env, process.cwd(), 'node');
   writeFileSync(1, FORWARD);

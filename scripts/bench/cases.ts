@@ -3,8 +3,7 @@ import { appendFileSync, cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, w
 import { basename, dirname, join } from 'node:path';
 import { create } from 'tar';
 import { NODE_VERSIONS, realPackage } from '../real-packages.js';
-import type { Label, Machine } from './machine.js';
-import { isNative, LABELS, machineMaker, PNPM_12_EXECUTABLE } from './machine.js';
+import { isNative, LABELS, type Label, type Machine, machineMaker, PNPM_12_EXECUTABLE } from './machine.js';
 import type { Contestant } from './measure.js';
 import type { Mirror } from './mirror.js';
 

@@ -1,8 +1,7 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { corepackFor, NODE_VERSIONS, realNode, realPackage } from '../real-packages.js';
-import type { Contestant } from './measure.js';
-import { time } from './measure.js';
+import { type Contestant, time } from './measure.js';
 import type { Mirror } from './mirror.js';
 
 /** A fresh home, cache and PATH, with a bridge's shims enabled, and a project in it. */

@@ -1,9 +1,11 @@
 # shellcheck shell=sh disable=SC2154 # The build writes the lists, from config.json.
 # Sets _pb_folder to the folder that an option such as `--dir` names. It knows only the plain forms, and fails on
-# any other, which `readInvocation` in sources/tools/invocation.ts then reads.
+# any other, which `readInvocation` in sources/config/catalog/invocation.ts then reads.
 
 _pb_load commands
 
+# _pb_state is `options` before the subcommand, `run` after that word, `builtin` after a subcommand that still takes the
+# option, and `unknown` where the option may be meant for a script.
 _pb_folder_argument() {
   _pb_folder='' _pb_state=options
   while [ $# -gt 0 ]; do

@@ -1,6 +1,6 @@
 # shellcheck shell=sh disable=SC2034,SC2154 # main.sh sets and reads the rest.
 # `node` was called from a script in a workspace. A member's script gets the Node of its own package, which managers name
-# in npm_package_json. A dependency's build keeps the manager's. `callFromScript` in sources/launch/record.ts does the same.
+# in npm_package_json. A dependency's build keeps the manager's. `callFromScript` in sources/launch/records/record.ts does the same.
 
 _pb_folder=${npm_package_json-}
 _pb_folder=${_pb_folder%/*}

@@ -37,7 +37,8 @@ _pb_follow_homebrew() {
   done
 }
 
-# Sets _pb_found to the program to start for the command $1, and arms the guard. One in the folder $2 comes last.
+# Sets _pb_found to the program to start for the command $1, and sets COREPACK_LOOP_GUARD. A program in the folder $2
+# is taken only if there is no other.
 _pb_choose() {
   _pb_probing=${COREPACK_LOOP_GUARD-}
   [ ! -d "$_pb_here/../Cellar" ] || _pb_follow_homebrew "$_pb_here"
@@ -53,8 +54,8 @@ _pb_run_installed() {
   _pb_exec "$_pb_found" "$@"
 }
 
-# `node` was called on one of packbridge's own files. That must start whatever the project pins, if only to change
-# the pin. The options are held back, except from a manager, for which they are meant.
+# `node` was called on one of packbridge's own files. packbridge must start even if the project's pin is broken, so it
+# runs on the installed Node. NODE_OPTIONS may be meant for the pinned Node, so it is set aside unless a manager is starting.
 _pb_run_packbridge() {
   if [ -n "${NODE_OPTIONS-}" ] && [ "${1##*/}" != script-host.js ]; then
     export COREPACK_NODE_OPTIONS="$NODE_OPTIONS"

@@ -15,7 +15,7 @@ export interface Call {
 }
 
 /** It may be too old for packbridge, and have handed over to a newer one. */
-export interface StartedNode extends NodeProgram {
+interface StartedNode extends NodeProgram {
   /** The file on PATH that led to it, if our shim has said so. That may be another tool's shim. */
   readonly command?: string | undefined;
 }

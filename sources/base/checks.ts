@@ -1,5 +1,5 @@
 // The five kinds of check that a launch record is made of. `passes` makes them in Node. The shim makes the same
-// ones in the shell, as `launch/record-shell.ts` spells them, and a test holds the two to the same answers.
+// ones in the shell, as `launch/records/record-shell.ts` spells them, and a test holds the two to the same answers.
 
 import { constants, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -30,7 +30,7 @@ export interface ContentCheck {
 }
 
 /** `text` is all the lines of a file that have one of the words. A file with a NUL byte fails. */
-export interface LinesCheck {
+interface LinesCheck {
   readonly kind: 'lines';
   readonly path: string;
   readonly words: readonly string[];
@@ -38,7 +38,7 @@ export interface LinesCheck {
 }
 
 /** A folder holds these names, and no others but hidden ones. */
-export interface ListingCheck {
+interface ListingCheck {
   readonly kind: 'listing';
   readonly path: string;
   readonly names: readonly string[];

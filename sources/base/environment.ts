@@ -1,3 +1,6 @@
+// The process as packbridge finds it: its system, variables, PATH and terminal.
+
+import { fstatSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { delimiter } from 'node:path';
 
@@ -45,4 +48,14 @@ export function userFolder(env: Environment): string {
     // A container may run as a user id that has no entry in the password file.
     return '/nonexistent';
   }
+}
+
+/** Node's `tty` module brings its streams and sockets along, so it is loaded only for what may be a terminal. */
+export function isTerminal(descriptor: number): boolean {
+  try {
+    if (!IS_WINDOWS && !fstatSync(descriptor).isCharacterDevice()) return false;
+  } catch {
+    return false;
+  }
+  return process.getBuiltinModule('node:tty').isatty(descriptor);
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Algorithm, Digests } from './hash.js';
 
-export interface Hasher {
+interface Hasher {
   update(chunk: Buffer): void;
   finish(): Digests;
 }

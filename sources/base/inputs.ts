@@ -1,21 +1,34 @@
 import { readFileSync, type Stats } from 'node:fs';
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Call } from './call.js';
-import { startedNode } from './call.js';
-import type { Check, ContentCheck, FileTest, Search, SearchedFiles } from './checks.js';
-import { LINES_BYTES, linesWith, runSearch, runTest } from './checks.js';
+import { type Call, startedNode } from './call.js';
+import {
+  type Check,
+  type ContentCheck,
+  type FileTest,
+  LINES_BYTES,
+  linesWith,
+  runSearch,
+  runTest,
+  type Search,
+  type SearchedFiles,
+} from './checks.js';
 import type { Environment } from './environment.js';
 import { PackbridgeError, systemCode } from './error.js';
 import { ancestors } from './folders.js';
 import { LIMITS, tooLarge } from './limits.js';
-import type { NodeProgram } from './private-variables.js';
-import { CALLED_BACK, INHERITED, LOOP_GUARD, parseInheritance } from './private-variables.js';
+import {
+  CALLED_BACK,
+  INHERITED,
+  LOOP_GUARD,
+  type NodeProgram,
+  parseInheritance,
+} from './private-variables.js';
 import { holdsSecret, isSecretVariable } from './secrets.js';
 import { fileSize, lstatOf, readHead, realPath, routesBelow, statOf, visibleNamesIn } from './stat.js';
 import { decodeText, plainText } from './text.js';
 
-/** One thing that a decision saw. `launch/record-writer.ts` turns the last three into checks. */
+/** One thing that a decision saw. `launch/records/record-writer.ts` turns the last three into checks. */
 export type Observation =
   | Exclude<Check, ContentCheck>
   | { readonly kind: 'bytes'; readonly path: string; readonly content: Buffer; readonly isHead: boolean }

@@ -1,4 +1,6 @@
-import { PackbridgeError } from './error.js';
+// The sizes and depths that packbridge refuses to go past.
+
+import { messageOf, PackbridgeError } from './error.js';
 
 const MIB = 1024 * 1024;
 
@@ -21,5 +23,28 @@ export function tooLarge(what: string, limit: number): PackbridgeError {
     'LIMIT_EXCEEDED',
     `${what} is larger than the limit of ${limit / MIB} MiB.`,
     'Nothing that packbridge uses comes near that size: check that this is the file you meant.',
+  );
+}
+
+/** Refuses parsed data that is nested so deeply that walking it could overflow the stack. */
+export function assertNesting(path: string, data: unknown): void {
+  let level = [data];
+  for (let depth = 0; level.length > 0; depth++) {
+    const containers = new Set(level.filter((value) => typeof value === 'object' && value !== null));
+    if (containers.size > 0 && depth >= LIMITS.nesting) throw tooDeep(path);
+    level = [...containers].flatMap((container) => Object.values(container));
+  }
+}
+
+/** A recursive parser gives up by itself, with a `RangeError`. */
+export function isStackOverflow(error: unknown): boolean {
+  return /Maximum call stack size/.test(messageOf(error));
+}
+
+export function tooDeep(path: string): PackbridgeError {
+  return new PackbridgeError(
+    'LIMIT_EXCEEDED',
+    `${path} is nested deeper than the limit of ${LIMITS.nesting} levels.`,
+    'No real file comes near that: restore it from version control.',
   );
 }

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import type { Inputs } from './inputs.js';
-import type { JsonObject } from './json.js';
-import { parseObject } from './json.js';
+import { type JsonObject, parseObject } from './json.js';
 import { plainText } from './text.js';
 
 /** The `package.json` of an installed package, or an empty one if it has none that parses. */

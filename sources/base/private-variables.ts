@@ -47,7 +47,7 @@ export interface InheritedNode {
 /** Has Node pins followed, with no Node chosen yet. */
 export const FOLLOWS_FOLDER: Inheritance = { node: { scope: 'none', addedToPath: [] } };
 
-export interface NamedVersion {
+interface NamedVersion {
   /** An exact version with its hash, a URL, or the name of a link. */
   readonly reference: string;
   /** The folder of the pin that it replaces, or `''` if there was none. A pin in any other folder outranks it. */

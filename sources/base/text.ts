@@ -62,3 +62,8 @@ function detectEncoding(bytes: Buffer): DecodedText['encoding'] {
 function markOf(encoding: DecodedText['encoding']): string {
   return encoding === 'latin1' ? Buffer.from(BYTE_ORDER_MARK).toString('latin1') : BYTE_ORDER_MARK;
 }
+
+/** Makes any text one literal word for a POSIX shell. */
+export function shellQuote(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}

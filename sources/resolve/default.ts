@@ -3,17 +3,16 @@ import intersects from 'semver/ranges/intersects.js';
 import validRange from 'semver/ranges/valid.js';
 import { hasCode } from '../base/error.js';
 import { digString } from '../base/json.js';
-import { findDefault } from '../cache/defaults.js';
-import { requiredNodeOf } from '../cache/entry.js';
-import { findCached } from '../cache/lookup.js';
-import { parseSpec } from '../project/spec.js';
-import type { Release } from '../registry/release.js';
-import type { Tool } from '../tools/tool.js';
-import { chooseCached, onlineOrCached } from './choose.js';
+import type { Tool } from '../config/catalog/tool.js';
+import type { Release } from '../download/registry/release.js';
+import { parseSpec } from '../project/manifest/spec.js';
+import { findDefault } from '../store/cache/defaults.js';
+import { requiredNodeOf } from '../store/cache/entry.js';
+import { findCached } from '../store/cache/lookup.js';
+import { bestCachedVersion, onlineOrCached } from './best-version.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
-import type { ManagersNode } from './version-query.js';
-import { runsOnNode, satisfiesQuery, type VersionQuery } from './version-query.js';
+import { type ManagersNode, runsOnNode, satisfiesQuery, type VersionQuery } from './version-query.js';
 
 /**
  * The release to run where nothing is pinned. `needs` is a range that the command calls for.
@@ -55,7 +54,7 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
   const preferred = line ? { ...query, ranges: [...query.ranges, line.range] } : query;
   const cached = async (...queries: VersionQuery[]): Promise<Resolution | undefined> => {
     for (const candidate of queries) {
-      const version = await chooseCached(session, candidate);
+      const version = await bestCachedVersion(session, candidate);
       if (version)
         return {
           release: { name, version },

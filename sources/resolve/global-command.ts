@@ -8,12 +8,11 @@ import type { Inputs } from '../base/inputs.js';
 import { digString } from '../base/json.js';
 import { LIMITS } from '../base/limits.js';
 import { readPackage } from '../base/package.js';
-import type { Context } from '../settings/context.js';
-import { globalModules } from '../settings/npm-package.js';
-import { npmLocations } from '../settings/npm-prefix.js';
-import { NODE } from '../tools/tool.js';
+import { NODE } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import { globalModules, npmLocations } from '../config/npm-layout.js';
 
-export interface CommandNeeds {
+interface CommandNeeds {
   readonly engines?: string | undefined;
   /** An addon that uses V8 directly loads only in the major version that it was built for. */
   readonly major?: number | undefined;

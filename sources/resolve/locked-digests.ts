@@ -1,14 +1,12 @@
 import { PackbridgeError } from '../base/error.js';
-import { hashOfIntegrity } from '../base/integrity.js';
+import { hashOfIntegrity } from '../base/hash.js';
 import { digString } from '../base/json.js';
-import { reportOutdated } from '../lockfiles/lock.js';
-import type { LockEntry } from '../lockfiles/lock-entry.js';
-import type { Release } from '../registry/release.js';
-import { releaseId } from '../registry/release.js';
-import type { Context } from '../settings/context.js';
-import { buildsOf } from '../tools/builds.js';
-import type { Line } from '../tools/tool.js';
-import { lineOf, pureRuntime } from '../tools/tool.js';
+import { buildsOf } from '../config/catalog/platform.js';
+import { type Line, lineOf, pureRuntime } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import { type Release, releaseId } from '../download/registry/release.js';
+import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
+import { reportOutdated } from '../project/lockfiles/packbridge-lock.js';
 
 /** Adds a lock entry's digests to a release, under the names by which downloads and cached entries know them. */
 export function withDigests(context: Context, release: Release, path: string, entry: LockEntry): Release {

@@ -4,23 +4,22 @@ import validVersion from 'semver/functions/valid.js';
 import { redact } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { dig } from '../base/json.js';
-import type { Lock } from '../lockfiles/lock.js';
+import { getTool } from '../config/catalog/tool.js';
+import type { Release } from '../download/registry/release.js';
+import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
 import {
   belongsToProject,
   findLock,
+  type Lock,
   lockEntry,
   outdated,
   pinText,
   reportOutdated,
-} from '../lockfiles/lock.js';
-import type { LockEntry } from '../lockfiles/lock-entry.js';
-import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
-import type { Spec } from '../project/spec.js';
-import type { Release } from '../registry/release.js';
-import { getTool } from '../tools/tool.js';
-import { rangeOf } from '../version-files/find.js';
-import { isShared } from '../version-files/shared.js';
-import { describeVersions } from '../version-files/version-pin.js';
+} from '../project/lockfiles/packbridge-lock.js';
+import type { LockedElsewhere } from '../project/lockfiles/pnpm-lock.js';
+import type { Spec } from '../project/manifest/spec.js';
+import { rangeOf } from '../project/version-files/find.js';
+import { describeVersions, isShared } from '../project/version-files/version-pin.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 import { assertUrlAllowed } from './spec.js';
@@ -35,23 +34,23 @@ export interface LockablePin {
   readonly within?: string | undefined;
 }
 
-/** The release that a lockfile gives for a pin. `byPnpm` is what pnpm or mise locked, which wins because they enforce it. */
+/** The release that a lockfile gives for a pin. `elsewhere` is what pnpm or mise locked, which wins because they enforce it. */
 export async function resolveLocked(
   session: Session,
   pin: LockablePin,
-  byPnpm: LockedByPnpm | undefined,
+  elsewhere: LockedElsewhere | undefined,
 ): Promise<Resolution | undefined> {
   const [{ name }] = pin.specs;
   const lock = session.isLocking || pin.isPersonal ? undefined : await findLock(session, pin.folder);
   const entry = lock && currentEntry(session, lock, pin);
-  const spec = byPnpm && allowing(pin, byPnpm.version);
+  const spec = elsewhere && allowing(pin, elsewhere.version);
   const locked = (release: Release, path: string): Resolution => ({
     release,
     reason: { kind: 'lockfile', text: `${path} locks it, within ${pin.where}`, path },
   });
 
-  if (byPnpm && spec && byPnpm.version !== entry?.version) {
-    const { version, hashes, path } = byPnpm;
+  if (elsewhere && spec && elsewhere.version !== entry?.version) {
+    const { version, hashes, path } = elsewhere;
     if (lock && entry && session.settings.frozenLockfile)
       throw outdated(`${lock.path} has ${name} ${entry.version}, but ${path} has ${version}`);
     return locked(

@@ -1,19 +1,23 @@
-import { PackbridgeError } from '../base/error.js';
-import { applyOnFail } from '../project/dev-engines.js';
-import type { Pin } from '../project/pins.js';
-import type { Spec } from '../project/spec.js';
-import type { Invocation } from '../tools/invocation.js';
-import { findRuntime, getTool } from '../tools/tool.js';
+import { basename } from 'node:path';
+import { hasCode, PackbridgeError } from '../base/error.js';
+import type { Invocation } from '../config/catalog/invocation.js';
+import { findRuntime, getTool, type Tool } from '../config/catalog/tool.js';
+import { warn } from '../config/context.js';
+import { applyOnFail, type Pin } from '../project/manifest/pins.js';
+import type { Spec } from '../project/manifest/spec.js';
+import { findVersionPin } from '../project/version-files/find.js';
+import { TOOL_VERSIONS } from '../project/version-files/text-files.js';
+import type { VersionPin } from '../project/version-files/version-pin.js';
 import { resolveDefault } from './default.js';
-import { resolveLinkedBuild } from './linked-build.js';
 import { checkedByLock } from './locked.js';
 import { resolvePin } from './pin.js';
-import type { VersionRequest } from './request.js';
-import { findRequest } from './request.js';
-import type { Resolution } from './resolution.js';
+import { findRequest, type VersionRequest } from './request.js';
+import { type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
+import { defaultReason, describeInstalled } from './runtime.js';
+import { findDefaultSpec, namesNoVersion } from './runtime-version.js';
 import { pinOf, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import { resolveUnpinned } from './unpinned-manager.js';
+import { pinReason, resolveVersionPin } from './version-file.js';
 import type { ManagersNode } from './version-query.js';
 
 export interface ManagerResolution extends Resolution {
@@ -69,4 +73,62 @@ function wrongManager({ specs, manifest, field }: Pin, name: string): Packbridge
     `This project is configured to use ${names} because ${manifest.path} has a "${field}" field`,
     `Use ${names} here. If that field is a leftover, remove it; to run ${name} anyway, set COREPACK_ENABLE_STRICT=0.`,
   );
+}
+
+// Where a manager's version comes from when no manifest pins it, before the registry is asked.
+
+/** The version file's pin for a manager. It counts only where no manifest pins one, and a broken one only warns. */
+export async function managerVersionPin(session: Session, tool: Tool): Promise<VersionPin | undefined> {
+  if (!session.settings.projectSpec || (session.project.pinned && !tool.runtime)) return undefined;
+  return orWarn(session, tool, () => findVersionPin(session, tool));
+}
+
+/** What other version managers' files say, and for a runtime the one on PATH, before the default is looked for. */
+async function resolveUnpinned(session: Session, tool: Tool): Promise<Resolution | undefined> {
+  const runtime = findRuntime(tool.name);
+  const pin = await managerVersionPin(session, tool);
+  if (pin && !namesNoVersion(pin.specs[0]))
+    return orWarn(session, tool, () => resolveVersionPin(session, tool, pin));
+  const installed = (reason: Reason): Resolution | undefined =>
+    runtime && describeInstalled(session, tool.name, reason);
+  const system = pin?.specs[0].value === 'system' && installed(pinReason(pin));
+  if (system) return system;
+
+  const found = await orWarn(session, tool, () => findDefaultSpec(session, tool));
+  if (!found) return installed({ kind: 'default', text: 'nothing names a version, and it is installed' });
+  const { spec, path } = found;
+  const reason = defaultReason(path);
+  if (spec.value === 'system') return installed(reason);
+  // `resolveDefault` takes a stored release, since it also has to run on the chosen Node.
+  if (basename(path) !== TOOL_VERSIONS && spec.kind !== 'tag') return undefined;
+  return orWarn(
+    session,
+    tool,
+    async () =>
+      resolveLinkedBuild(session, spec, reason) ?? { release: await resolveSpec(session, spec), reason },
+  );
+}
+
+/** Corepack does not read these files, so what is wrong in one must not stop a manager. */
+export async function orWarn<Result>(
+  session: Session,
+  tool: Tool,
+  read: () => Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    const codes = [
+      'SPEC_INVALID',
+      'SETTING_INVALID',
+      'MANIFEST_INVALID',
+      'FILE_UNREADABLE',
+      'LIMIT_EXCEEDED',
+      'VERSION_NOT_FOUND',
+      'URL_FORBIDDEN',
+    ] as const;
+    if (tool.runtime || !hasCode(error, ...codes)) throw error;
+    warn(session, `${error.message} The default ${tool.name} is used.`);
+    return undefined;
+  }
 }

@@ -5,22 +5,18 @@ import satisfies from 'semver/functions/satisfies.js';
 import { IS_WINDOWS } from '../base/environment.js';
 import { distFile } from '../base/installation.js';
 import type { InheritedNode } from '../base/private-variables.js';
-import type { Entry } from '../cache/entry.js';
-import { fileOf } from '../cache/entry.js';
-import { isInWorkspace } from '../project/project.js';
-import type { Spec } from '../project/spec.js';
-import { parseSpec } from '../project/spec.js';
-import type { Context } from '../settings/context.js';
-import { installedNode } from '../settings/npm-package.js';
-import { BUNDLED } from '../tools/bundled.js';
-import { NODE } from '../tools/tool.js';
+import { BUNDLED, NODE } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import { installedNode } from '../config/npm-layout.js';
+import { isInWorkspace } from '../project/manifest/project.js';
+import { parseSpec, type Spec } from '../project/manifest/spec.js';
+import { type Entry, fileOf } from '../store/cache/entry.js';
 import { enginesRange } from './default.js';
 import { needsOfCommand } from './global-command.js';
-import { provide } from './provide.js';
+import { installResolved } from './install-resolved.js';
 import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
 import type { Resolution } from './resolution.js';
-import type { RuntimeResolution } from './runtime.js';
-import { defaultRuntime, pinnedRuntime, requestedRuntime } from './runtime.js';
+import { defaultRuntime, pinnedRuntime, type RuntimeResolution, requestedRuntime } from './runtime.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
 import type { ResolvePinOptions } from './version-file.js';
@@ -35,7 +31,7 @@ export type ChosenNode = RuntimeResolution & {
 /** A chosen Node that is on this machine, with what its scripts inherit: its scope and its folders on PATH. */
 export type ReadyNode = ChosenNode & InheritedNode & { readonly entry?: Entry };
 
-export interface NodeQuestion extends ResolvePinOptions {
+interface NodeQuestion extends ResolvePinOptions {
   /**
    * Who will run on it. A `manager` follows pins only after `enable node`, and `npm` as Node's companion always.
    * In a script, both take their folder's pin, while `node` itself keeps the Node of that script's manager.
@@ -84,7 +80,8 @@ export function followsNodePins(session: Session): boolean {
 /** Downloads a chosen Node if need be, and says what its scripts need to keep it. */
 export async function prepareNode(session: Session, node: ChosenNode): Promise<ReadyNode> {
   if (!node.isFollowed) return { ...node, scope: 'none', addedToPath: [] };
-  const entry = node.release && !node.local ? (await provide(session, node, 'any-cache')).entry : undefined;
+  const entry =
+    node.release && !node.local ? (await installResolved(session, node, 'any-cache')).entry : undefined;
   const file = entry ? fileOf(entry, NODE.name).file : localFileOf(session, node);
   if (!file) return { ...node, scope: 'scripts', addedToPath: [] };
   // Our launchers come before the distribution's own `npm` and `corepack`, which would write into the cache.

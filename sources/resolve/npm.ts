@@ -1,16 +1,14 @@
 import { join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { isOffline, PackbridgeError } from '../base/error.js';
-import { fileOf } from '../cache/entry.js';
-import { findCached } from '../cache/lookup.js';
-import { warn } from '../settings/context.js';
-import type { NpmPackage } from '../settings/npm-package.js';
-import { bundledNpm, installedNode, installedNpm } from '../settings/npm-package.js';
-import { getTool, NODE } from '../tools/tool.js';
-import { choose, chooseCached } from './choose.js';
+import { getTool, NODE } from '../config/catalog/tool.js';
+import { warn } from '../config/context.js';
+import { bundledNpm, installedNode, installedNpm, type NpmPackage } from '../config/npm-layout.js';
+import { fileOf } from '../store/cache/entry.js';
+import { findCached } from '../store/cache/lookup.js';
+import { bestCachedVersion, bestVersion } from './best-version.js';
 import { resolveRequested } from './manager.js';
-import type { ChosenNode } from './node.js';
-import { localFileOf } from './node.js';
+import { type ChosenNode, localFileOf } from './node.js';
 import { findRequest } from './request.js';
 import type { Resolution } from './resolution.js';
 import type { RuntimeResolution } from './runtime.js';
@@ -65,7 +63,7 @@ async function npmFromRegistry(session: Session, node: ChosenNode): Promise<Reso
   const anyMajor = { tool: getTool('npm'), label: 'npm', ranges: [], node };
   const query = { ...anyMajor, label: `npm@${shipped}`, ranges: [`${shipped}.x`] };
   const substitute = async (error: unknown): Promise<string> => {
-    const version = isOffline(error) && (await chooseCached(session, anyMajor));
+    const version = isOffline(error) && (await bestCachedVersion(session, anyMajor));
     if (!version) throw error;
     warn(
       session,
@@ -73,7 +71,7 @@ async function npmFromRegistry(session: Session, node: ChosenNode): Promise<Reso
     );
     return version;
   };
-  const version = await choose(session, query, false).catch(substitute);
+  const version = await bestVersion(session, query, false).catch(substitute);
   const text = `Node ${node.version()} shipped with npm ${shipped}, and no npm that supports it is installed`;
   return { release: { name: 'npm', version }, reason: { kind: 'latest', text } };
 }

@@ -1,9 +1,8 @@
-import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
-import { describePin, type Pin } from '../project/pins.js';
-import type { Platform } from '../tools/platform.js';
-import { describeVersions } from '../version-files/version-pin.js';
-import type { LockablePin } from './locked.js';
-import { resolveLocked } from './locked.js';
+import type { Platform } from '../config/catalog/platform.js';
+import type { LockedElsewhere } from '../project/lockfiles/pnpm-lock.js';
+import { describePin, type Pin } from '../project/manifest/pins.js';
+import { describeVersions } from '../project/version-files/version-pin.js';
+import { type LockablePin, resolveLocked } from './locked.js';
 import { addRequester, type Resolution } from './resolution.js';
 import type { Session } from './session.js';
 import { resolveAlternatives } from './spec.js';
@@ -30,10 +29,10 @@ export async function resolvePin(
 export async function lockedPnpm(
   context: Session,
   { specs, folder }: LockablePin,
-): Promise<LockedByPnpm | undefined> {
+): Promise<LockedElsewhere | undefined> {
   const isOpen = specs.length > 1 || specs[0].kind === 'range';
   if (specs[0].name !== 'pnpm' || !isOpen) return undefined;
-  return (await import('../lockfiles/pnpm-lock.js')).readLockedPnpm(context, folder);
+  return (await import('../project/lockfiles/pnpm-lock.js')).readLockedPnpm(context, folder);
 }
 
 /** A manager's part of a pin, unless that leaves its version open. */

@@ -1,15 +1,14 @@
 import { PackbridgeError } from '../base/error.js';
 import { FORMAT_HEAD_BYTES, formatOfBytes } from '../base/file-format.js';
+import { hashOfIntegrity } from '../base/hash.js';
 import { fingerprint } from '../base/hasher.js';
-import { hashOfIntegrity } from '../base/integrity.js';
 import { digString } from '../base/json.js';
-import { findCached } from '../cache/lookup.js';
-import { findLock, lockEntry, outdated } from '../lockfiles/lock.js';
-import { LOCK_FILE } from '../project/locked-workspace.js';
-import type { ToolDeclaration } from '../project/tool-declarations.js';
-import type { Release } from '../registry/release.js';
-import type { Platform } from '../tools/platform.js';
-import { formatPlatform, hostPlatform } from '../tools/platform.js';
+import { formatPlatform, hostPlatform, type Platform } from '../config/catalog/platform.js';
+import type { Release } from '../download/registry/release.js';
+import { findLock, lockEntry, outdated } from '../project/lockfiles/packbridge-lock.js';
+import { LOCK_FILE } from '../project/manifest/project.js';
+import type { ToolDeclaration } from '../project/manifest/tool-declarations.js';
+import { findCached } from '../store/cache/lookup.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 

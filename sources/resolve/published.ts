@@ -2,19 +2,18 @@ import lte from 'semver/functions/lte.js';
 import prerelease from 'semver/functions/prerelease.js';
 import rcompare from 'semver/functions/rcompare.js';
 import { PackbridgeError } from '../base/error.js';
-import { storeReleaseList } from '../install/list-writes.js';
-import { tryBriefly } from '../install/patience.js';
-import { networkFor, registryFor } from '../network/network.js';
-import { isOldEnough, isUsersSource, listReleases, lookUpTag } from '../registry/catalog.js';
-import type { Listing } from '../registry/listing.js';
-import { isUsersRoute } from '../registry/package-source.js';
-import type { Context } from '../settings/context.js';
-import type { Platform } from '../tools/platform.js';
-import { formatPlatform, hostPlatform } from '../tools/platform.js';
-import type { Runtime, Tool } from '../tools/tool.js';
+import { formatPlatform, hostPlatform, type Platform } from '../config/catalog/platform.js';
+import type { Runtime, Tool } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import { networkFor, registryFor } from '../download/network/network.js';
+import { isOldEnough, isUsersSource, listReleases, lookUpTag } from '../download/registry/listings.js';
+import { isUsersRoute } from '../download/registry/package-source.js';
+import type { Listing } from '../download/registry/release.js';
+import { storeReleaseList } from '../store/install/list-writes.js';
+import { tryBriefly } from '../store/install/optional-requests.js';
 import { satisfiesQuery, type VersionQuery } from './version-query.js';
 
-export { requiredNode } from '../registry/catalog.js';
+export { requiredNode } from '../download/registry/listings.js';
 
 /** The newest published release that a query allows. */
 export async function bestPublished(context: Context, query: VersionQuery): Promise<string> {
@@ -65,7 +64,10 @@ export async function bestAmong(
   return newest(context, label, built);
 }
 
-/** The same, but none past a tag if that leaves any: what is newer than `latest` is not meant for everyone yet. */
+/**
+ * The newest allowed release that is no newer than a tag, if there is any. What is newer than `latest` is not meant
+ * for everyone yet.
+ */
 export async function bestUpToTag(context: Context, query: VersionQuery, tag: string): Promise<string> {
   const { tagged, listings } = await lookUpTag(context, query.tool, tag);
   const allowed = listings.filter(
@@ -89,7 +91,10 @@ export async function taggedRelease(context: Context, manager: Tool, tag: string
   );
 }
 
-/** Whose default an answer from the registry may become. */
+/**
+ * `user` if the registry's answer may become the user's default, and `project` if the project's own settings had a
+ * say in it.
+ */
 export async function defaultScope(context: Context, { name, tags }: Tool): Promise<'user' | 'project'> {
   const network = await networkFor(context, name);
   const packages = [name, ...Object.values(tags ?? {}).map((tag) => tag.package)];

@@ -1,19 +1,16 @@
 // The versions that outrank a project's pins: from the command line, from the command that runs this script, and
-// from `COREPACK_OVERRIDE`. Each holds within a scope, which docs/versions.md lists.
+// from `COREPACK_OVERRIDE`. Each holds within a scope, which docs/node.md lists.
 
 import { dirname } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { dig } from '../base/json.js';
-import type { Inheritance } from '../base/private-variables.js';
-import { INHERITED, parseInheritance } from '../base/private-variables.js';
-import type { Manifest } from '../project/manifest.js';
-import type { Spec } from '../project/spec.js';
-import { formatSpec, parseSpec } from '../project/spec.js';
-import type { Context } from '../settings/context.js';
-import type { Tool } from '../tools/tool.js';
-import { findTool, TOOL_NAMES } from '../tools/tool.js';
-import { findVersionPin } from '../version-files/find.js';
+import { INHERITED, type Inheritance, parseInheritance } from '../base/private-variables.js';
+import { findTool, TOOL_NAMES, type Tool } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import type { Manifest } from '../project/manifest/manifest.js';
+import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
+import { findVersionPin } from '../project/version-files/find.js';
 import type { Reason } from './resolution.js';
 import type { Session } from './session.js';
 
@@ -107,7 +104,10 @@ async function pinFolderOf(session: Session, name: string): Promise<string | und
   }
 }
 
-/** A manifest that pins any manager decides for them all. For a runtime, it has to name that one, as it may Bun. */
+/**
+ * Whether a manifest that has a manager's pin decides this tool's version. It does for every manager. For a runtime
+ * it does only if it names that runtime, as in `bun@1.2.0`.
+ */
 export function pinsInManifest({ data }: Manifest, { name, runtime }: Tool): boolean {
   return (
     !runtime ||

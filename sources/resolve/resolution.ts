@@ -1,5 +1,10 @@
+import validVersion from 'semver/functions/valid.js';
 import { hasCode, PackbridgeError } from '../base/error.js';
-import type { Release } from '../registry/release.js';
+import { findRuntime } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import type { Release } from '../download/registry/release.js';
+import type { Spec } from '../project/manifest/spec.js';
+import { findLink } from '../store/cache/links.js';
 
 /** A release, and why it won. */
 export interface Resolution {
@@ -25,4 +30,22 @@ export function addRequester(path: string | undefined): (error: unknown) => neve
     if (!path || !hasCode(error, 'VERSION_NOT_FOUND', 'SPEC_INVALID')) throw error;
     throw new PackbridgeError(error.code, `${error.message} ${path} asks for it.`, error.hint, error);
   };
+}
+
+/** The local build that a name was linked to, if it was. */
+export function resolveLinkedBuild(context: Context, spec: Spec, reason: Reason): Resolution | undefined {
+  const link = findRuntime(spec.name) && findLink(context, spec);
+  if (!link || !('file' in link)) return undefined;
+  return {
+    release: { name: spec.name, version: versionOfBuild(context, link.file) },
+    reason: { ...reason, text: `${reason.text}, which is linked to ${link.file}` },
+    local: { file: link.file, isInstalled: false },
+  };
+}
+
+export function versionOfBuild({ inputs }: Context, file: string): string {
+  const version = validVersion(/\d+\.\d+\.\d+\S*/.exec(inputs.ask(file, ['--version']).stdout)?.[0]);
+  if (version) return version;
+  const hint = 'Build it again, or change the link with `packbridge link`.';
+  throw new PackbridgeError('LAUNCH_FAILED', `${file} does not start, or does not say its version.`, hint);
 }

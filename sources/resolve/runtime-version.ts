@@ -8,23 +8,18 @@ import intersects from 'semver/ranges/intersects.js';
 import minVersion from 'semver/ranges/min-version.js';
 import { userFolder } from '../base/environment.js';
 import { isOffline, PackbridgeError } from '../base/error.js';
-import { findDefault } from '../cache/defaults.js';
-import { findLink } from '../cache/links.js';
-import type { Spec } from '../project/spec.js';
-import { formatSpec, parseSpec } from '../project/spec.js';
-import { referenceOf } from '../registry/release.js';
-import type { Context } from '../settings/context.js';
-import { warn } from '../settings/context.js';
-import { installedNode } from '../settings/npm-package.js';
-import type { ListedRelease } from '../tools/aliases.js';
-import { ltsName, rangeOfAlias } from '../tools/aliases.js';
-import type { Platform } from '../tools/platform.js';
-import type { Runtime, Tool } from '../tools/tool.js';
-import { NODE, pureRuntime } from '../tools/tool.js';
-import { readToolVersions } from '../version-files/tool-versions.js';
-import { chooseCached } from './choose.js';
-import { versionOfBuild } from './linked-build.js';
-import type { Resolution } from './resolution.js';
+import { type ListedRelease, ltsName, rangeOfAlias } from '../config/catalog/aliases.js';
+import type { Platform } from '../config/catalog/platform.js';
+import { NODE, pureRuntime, type Runtime, type Tool } from '../config/catalog/tool.js';
+import { type Context, warn } from '../config/context.js';
+import { installedNode } from '../config/npm-layout.js';
+import { referenceOf } from '../download/registry/release.js';
+import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
+import { readToolVersions } from '../project/version-files/text-files.js';
+import { findDefault } from '../store/cache/defaults.js';
+import { findLink } from '../store/cache/links.js';
+import { bestCachedVersion } from './best-version.js';
+import { type Resolution, versionOfBuild } from './resolution.js';
 import type { ManagersNode, VersionQuery } from './version-query.js';
 
 export interface SpecOptions {
@@ -47,7 +42,7 @@ export interface SpecOptions {
 }
 
 /** `local` is set if the version is the installed Node's. */
-export type RuntimeVersion = { readonly version: string } & Pick<Resolution, 'local'>;
+type RuntimeVersion = { readonly version: string } & Pick<Resolution, 'local'>;
 
 /** Within the right major version: the best cached release, else the installed Node, else the newest published. */
 export async function findRuntimeVersion(
@@ -67,7 +62,7 @@ export async function findRuntimeVersion(
     ranges: readonly string[],
     isFallback = false,
   ): Promise<RuntimeVersion | undefined> => {
-    const version = await chooseCached(context, query(ranges));
+    const version = await bestCachedVersion(context, query(ranges));
     const mayBeInstalled = options.installed === 'always' || (isFallback && options.installed);
     return version ? { version } : mayBeInstalled ? installedIn(context, runtime, ranges) : undefined;
   };
@@ -115,7 +110,7 @@ export async function knownMajor(
 ): Promise<Partial<Record<'fixed' | 'known', readonly string[]>>> {
   const fixed = await withoutList(context, runtime, spec, options);
   if (fixed) return { fixed, known: fixed };
-  const list = await (await import('../cache/release-list.js')).findReleaseList(
+  const list = await (await import('../store/cache/release-list.js')).findReleaseList(
     context,
     runtime,
     options.platform,

@@ -1,22 +1,22 @@
-import { findCached } from '../cache/lookup.js';
-import type { Spec } from '../project/spec.js';
-import type { Context } from '../settings/context.js';
-import { warn } from '../settings/context.js';
-import type { Runtime } from '../tools/tool.js';
-import { findVersionPin } from '../version-files/find.js';
-import { chooseCached } from './choose.js';
-import { resolveLinkedBuild, versionOfBuild } from './linked-build.js';
+import type { Runtime } from '../config/catalog/tool.js';
+import { type Context, warn } from '../config/context.js';
+import type { Spec } from '../project/manifest/spec.js';
+import { findVersionPin } from '../project/version-files/find.js';
+import { findCached } from '../store/cache/lookup.js';
+import { bestCachedVersion } from './best-version.js';
 import { checkedByLock } from './locked.js';
-import type { VersionRequest } from './request.js';
-import { findRequest } from './request.js';
-import type { Reason, Resolution } from './resolution.js';
-import { addRequester } from './resolution.js';
-import type { SpecOptions } from './runtime-version.js';
-import { findDefaultSpec, namesNoVersion } from './runtime-version.js';
+import { findRequest, type VersionRequest } from './request.js';
+import {
+  addRequester,
+  type Reason,
+  type Resolution,
+  resolveLinkedBuild,
+  versionOfBuild,
+} from './resolution.js';
+import { findDefaultSpec, namesNoVersion, type SpecOptions } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import type { ResolvePinOptions } from './version-file.js';
-import { installedInPlaceOf, pinReason, resolveVersionPin } from './version-file.js';
+import { installedInPlaceOf, pinReason, type ResolvePinOptions, resolveVersionPin } from './version-file.js';
 
 /** A release of a runtime, or with no `release` whichever one is installed. */
 export type RuntimeResolution =
@@ -82,7 +82,7 @@ export async function defaultRuntime(
     session,
     `The default ${title}, ${release.version}, is not cached and the network is off, so another is used.`,
   );
-  const version = await chooseCached(session, { tool: runtime, label: name, ranges: [] });
+  const version = await bestCachedVersion(session, { tool: runtime, label: name, ranges: [] });
   return version
     ? { release: { name, version }, reason: { kind: 'cached', text: 'it is the best cached release' } }
     : installed;

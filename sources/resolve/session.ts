@@ -3,10 +3,10 @@ import type { Call } from '../base/call.js';
 import { snapshotEnvironment } from '../base/environment.js';
 import { Inputs } from '../base/inputs.js';
 import type { Progress } from '../base/progress.js';
-import { type Pin, readPin } from '../project/pins.js';
-import { locateProject, type Project } from '../project/project.js';
-import type { Context } from '../settings/context.js';
-import { readSettings } from '../settings/settings.js';
+import type { Context } from '../config/context.js';
+import { readSettings } from '../config/settings/settings.js';
+import { type Pin, readPin } from '../project/manifest/pins.js';
+import { locateProject, type Project } from '../project/manifest/project.js';
 
 /** One call's view of the world: its settings and its project. */
 export interface Session extends Context {

@@ -1,14 +1,12 @@
 import { PackbridgeError } from '../base/error.js';
-import type { RuntimeLink } from '../cache/links.js';
-import { findLink } from '../cache/links.js';
-import { formatSpec, type Spec } from '../project/spec.js';
-import type { Release } from '../registry/release.js';
-import type { Context } from '../settings/context.js';
-import { findRuntime, findTool, getTool, pureRuntime } from '../tools/tool.js';
-import { choose, chooseCached, onlineOrCached } from './choose.js';
+import { findRuntime, findTool, getTool, pureRuntime } from '../config/catalog/tool.js';
+import type { Context } from '../config/context.js';
+import type { Release } from '../download/registry/release.js';
+import { formatSpec, type Spec } from '../project/manifest/spec.js';
+import { findLink, type RuntimeLink } from '../store/cache/links.js';
+import { bestCachedVersion, bestVersion, onlineOrCached } from './best-version.js';
 import type { Resolution } from './resolution.js';
-import type { SpecOptions } from './runtime-version.js';
-import { findRuntimeVersion } from './runtime-version.js';
+import { findRuntimeVersion, type SpecOptions } from './runtime-version.js';
 
 /** The release that a spec stands for. `local` is set only where the options let the installed Node serve. */
 export async function resolveSpec(
@@ -41,13 +39,13 @@ export async function resolveSpec(
 
   const ranges = [...(kind === 'range' ? [value] : []), ...(within ? [within] : [])];
   const query = { tool: manager, label: formatSpec(spec), ranges, platform };
-  if (kind === 'range') return { name, version: await choose(context, query, fresh) };
+  if (kind === 'range') return { name, version: await bestVersion(context, query, fresh) };
 
   const published = await import('./published.js');
   if (kind === 'tag') return { name, version: await published.taggedRelease(context, manager, value) };
   const runnable = { ...query, node: options.node ?? { version: () => context.inputs.startedVersion() } };
   const online = (): Promise<string> => published.bestUpToTag(context, runnable, 'latest');
-  return { name, version: await onlineOrCached(context, online, () => chooseCached(context, runnable)) };
+  return { name, version: await onlineOrCached(context, online, () => bestCachedVersion(context, runnable)) };
 }
 
 /** The release for a list of alternatives. An exact one among them lends its hash. */

@@ -1,21 +1,15 @@
 import { join } from 'node:path';
 import { ancestors } from '../base/folders.js';
-import { findCached } from '../cache/lookup.js';
-import type { LockedByPnpm } from '../lockfiles/pnpm-lock.js';
-import type { Release } from '../registry/release.js';
-import type { Tool } from '../tools/tool.js';
-import { NODE } from '../tools/tool.js';
-import { rangeOf } from '../version-files/find.js';
-import { readMiseLock } from '../version-files/mise.js';
-import type { VersionPin } from '../version-files/version-pin.js';
-import { describeVersions } from '../version-files/version-pin.js';
-import { resolveLinkedBuild } from './linked-build.js';
-import type { LockablePin } from './locked.js';
-import { allowing, resolveLocked } from './locked.js';
-import type { Reason, Resolution } from './resolution.js';
-import { addRequester } from './resolution.js';
-import type { SpecOptions } from './runtime-version.js';
-import { installedIn } from './runtime-version.js';
+import { NODE, type Tool } from '../config/catalog/tool.js';
+import type { Release } from '../download/registry/release.js';
+import type { LockedElsewhere } from '../project/lockfiles/pnpm-lock.js';
+import { rangeOf } from '../project/version-files/find.js';
+import { readMiseLock } from '../project/version-files/toml-files.js';
+import { describeVersions, type VersionPin } from '../project/version-files/version-pin.js';
+import { findCached } from '../store/cache/lookup.js';
+import { allowing, type LockablePin, resolveLocked } from './locked.js';
+import { addRequester, type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
+import { installedIn, type SpecOptions } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveAlternatives } from './spec.js';
 
@@ -36,7 +30,7 @@ export async function resolveVersionPin(
   if (linked) return linked;
 
   const lockable = lockableVersionPin(tool, pin);
-  const locked = await resolveLocked(session, lockable, await lockedByPnpm(session, tool, pin));
+  const locked = await resolveLocked(session, lockable, await lockedElsewhere(session, tool, pin));
   const isAlias = specs.some(({ kind }) => kind === 'tag');
   const installed = download ? undefined : isAlias ? 'offline' : 'always';
   const { local: forRange, ...release }: Release & Pick<Resolution, 'local'> =
@@ -70,11 +64,11 @@ export function lockableVersionPin(
 }
 
 /** mise locks its own pins. pnpm locks the runtime that a manifest asks for, at the root of the workspace. */
-export async function lockedByPnpm(
+export async function lockedElsewhere(
   session: Session,
   tool: Tool,
   pin: VersionPin,
-): Promise<LockedByPnpm | undefined> {
+): Promise<LockedElsewhere | undefined> {
   const [{ name, kind, value }] = pin.specs;
   if (pin.lockfile && kind !== 'version') {
     const versions = await readMiseLock(session, pin.lockfile, tool, value);
@@ -86,7 +80,7 @@ export async function lockedByPnpm(
     session.inputs.isFile(join(folder, 'pnpm-lock.yaml')),
   );
   return root
-    ? (await import('../lockfiles/pnpm-lock.js')).readLockedRuntime(session, root, pin.folder, name)
+    ? (await import('../project/lockfiles/pnpm-lock.js')).readLockedRuntime(session, root, pin.folder, name)
     : undefined;
 }
 

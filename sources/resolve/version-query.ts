@@ -1,10 +1,8 @@
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
-import type { Listing } from '../registry/listing.js';
-import type { Release } from '../registry/release.js';
-import type { Platform } from '../tools/platform.js';
-import type { Tool } from '../tools/tool.js';
-import { lineOf } from '../tools/tool.js';
+import type { Platform } from '../config/catalog/platform.js';
+import { lineOf, type Tool } from '../config/catalog/tool.js';
+import type { Listing, Release } from '../download/registry/release.js';
 
 /** The releases that would do. */
 export interface VersionQuery {
@@ -31,7 +29,8 @@ export function satisfiesQuery(query: VersionQuery, listing: Listing): boolean {
 }
 
 export function runsOnNode({ tool, node }: VersionQuery, { version, node: required }: Listing): boolean {
-  // A native manager does not run on Node. Asking for the installed one's version would cost its warm start a Node.
+  // A native manager does not run on Node. Reading the installed Node's version would make every warm start launch
+  // Node to check it.
   const isNative = node && !node.release && lineOf(tool.name, version)?.executable;
   return !node || !required || Boolean(isNative) || runsOn(node.version(), required);
 }

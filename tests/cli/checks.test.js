@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { linesWith, passes } from '../../sources/base/checks.ts';
-import { shellQuote } from '../../sources/base/shell-quote.ts';
-import { renderChecks } from '../../sources/launch/record-shell.ts';
+import { shellQuote } from '../../sources/base/text.ts';
+import { renderChecks } from '../../sources/launch/records/record-shell.ts';
 import { createSandbox, ROOT } from '../support/sandbox.js';
 
 const TEXTS = ['', 'a', 'a\n', 'a\nb', 'prefix=1\r\nb\nprefix=2\n', ' é \\*[a]\n\n', "it's $a\n"];

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { noteNewRecord } from '../../sources/launch/record-writer.ts';
+import { noteNewRecord } from '../../sources/launch/records/record-writer.ts';
 import { createSandbox, setUp } from '../support/sandbox.js';
 
 async function workspace(packageManager = 'pnpm@12.0.0') {

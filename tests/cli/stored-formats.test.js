@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { extract } from 'tar';
 import { describe, expect, test } from 'vitest';
-import { formatLock, parseLock } from '../../sources/lockfiles/lock-syntax.ts';
+import { formatLock, parseLock } from '../../sources/project/lockfiles/lock-syntax.ts';
 import { withRuntimes } from '../support/runtimes.js';
 import { createSandbox, OFFLINE, ROOT, twice } from '../support/sandbox.js';
 

@@ -4,11 +4,11 @@ import fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { programsOnPath } from '../../sources/base/programs.ts';
-import { commandLine } from '../../sources/launch/native.ts';
+import { printFailure } from '../../sources/cli/terminal/failure.ts';
+import { applySurroundings } from '../../sources/launch/plans/launch-plan.ts';
+import { commandLine } from '../../sources/launch/run/native.ts';
+import { commandOfShim } from '../../sources/launch/shims/write.ts';
 import { start } from '../../sources/launcher.ts';
-import { applySurroundings } from '../../sources/plan/plan.ts';
-import { commandOfShim } from '../../sources/shims/write.ts';
-import { printFailure } from '../../sources/terminal/failure.ts';
 
 /** How a command would start packbridge, or nothing if it is another program. */
 export function launcherOf(command, env) {

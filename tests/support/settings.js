@@ -1,8 +1,8 @@
-import { credentialsFor } from '../../sources/network/credentials.ts';
-import { networkFor, registryFor } from '../../sources/network/network.ts';
-import { proxyFor } from '../../sources/network/proxy.ts';
+import { lookUp, projectNetworkFacts } from '../../sources/config/rc-files/network-settings.ts';
+import { credentialsFor } from '../../sources/download/network/credentials.ts';
+import { networkFor, registryFor } from '../../sources/download/network/network.ts';
+import { proxyFor } from '../../sources/download/network/proxy.ts';
 import { withSession } from '../../sources/resolve/session.ts';
-import { lookUp, projectNetworkFacts } from '../../sources/settings/network-settings.ts';
 
 /** What a download of a package would go by in a sandbox. It is worked out in this process, and sends nothing. */
 export function settingsIn(box, manager, { name = manager, cwd = '.', env } = {}) {

@@ -1,7 +1,6 @@
-import { commandsFor, NODE_COMPANIONS } from '../../sources/shims/selection.ts';
-import { chooseShell } from '../../sources/shims/shell.ts';
-import { shimText, writeShim } from '../../sources/shims/write.ts';
-import { bundledName } from '../../sources/tools/bundled.ts';
+import { bundledName } from '../../sources/config/catalog/tool.ts';
+import { commandsFor, NODE_COMPANIONS } from '../../sources/launch/shims/selection.ts';
+import { chooseShell, shimText, writeShim } from '../../sources/launch/shims/write.ts';
 
 let shell;
 

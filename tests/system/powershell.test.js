@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { beforeEach, expect, test } from 'vitest';
 import { realPackage } from '../../scripts/real-packages.ts';
 import { programsOnPath } from '../../sources/base/programs.ts';
-import { renderPowerShellFile } from '../../sources/shims/powershell.ts';
+import { renderPowerShellFile } from '../../sources/launch/shims/windows.ts';
 import { ROOT, setUp } from '../support/sandbox.js';
 
 const PWSH = `${ROOT}/node_modules/.cache/powershell/pwsh`;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { loadCommands } from '../../sources/commands/catalog.ts';
+import { loadCommands } from '../../sources/cli/commands/command-list.ts';
 import { createSandbox, setUp } from '../support/sandbox.js';
 
 const { pages } = loadCommands();

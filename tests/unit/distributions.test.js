@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { candidatePackages, inspectProcessor } from '../../sources/registry/processor.ts';
-import { lineOf } from '../../sources/tools/tool.ts';
+import { lineOf } from '../../sources/config/catalog/tool.ts';
+import { candidatePackages, inspectProcessor } from '../../sources/download/registry/processor.ts';
 import { fakeNode, startNodeSite } from '../support/node-site.js';
 import { HOST, program } from '../support/releases.js';
 import { createSandbox, OFFLINE, setUp } from '../support/sandbox.js';

@@ -2,20 +2,20 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { projectPins } from '../../sources/api/toolchain.ts';
 import { PackbridgeError } from '../../sources/base/error.ts';
 import { Inputs } from '../../sources/base/inputs.ts';
-import { findDefault } from '../../sources/cache/defaults.ts';
-import { digestsOf, readEntry, requiredNodeOf } from '../../sources/cache/entry.ts';
-import { findLink } from '../../sources/cache/links.ts';
-import { findCached } from '../../sources/cache/lookup.ts';
-import { recallPlan, recordKey } from '../../sources/launch/record.ts';
-import { readLockedPnpm, readLockedRuntime } from '../../sources/lockfiles/pnpm-lock.ts';
-import { parseSpec } from '../../sources/project/spec.ts';
-import { readTools } from '../../sources/project/tool-declarations.ts';
+import { projectPins } from '../../sources/features/toolchain.ts';
+import { recallPlan, recordKey } from '../../sources/launch/records/record.ts';
+import { readLockedPnpm, readLockedRuntime } from '../../sources/project/lockfiles/pnpm-lock.ts';
+import { parseSpec } from '../../sources/project/manifest/spec.ts';
+import { readTools } from '../../sources/project/manifest/tool-declarations.ts';
 import { chooseNode } from '../../sources/resolve/node.ts';
 import { overrides } from '../../sources/resolve/request.ts';
 import { withSession } from '../../sources/resolve/session.ts';
+import { findDefault } from '../../sources/store/cache/defaults.ts';
+import { digestsOf, readEntry, requiredNodeOf } from '../../sources/store/cache/entry.ts';
+import { findLink } from '../../sources/store/cache/links.ts';
+import { findCached } from '../../sources/store/cache/lookup.ts';
 import { createSandbox, OFFLINE, setUp } from '../support/sandbox.js';
 
 const OPTIONS = { seed: 20261219, numRuns: Number(process.env.FUZZ_RUNS ?? 250) };

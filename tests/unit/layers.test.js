@@ -4,37 +4,33 @@ import { expect, test } from 'vitest';
 import { ROOT } from '../support/sandbox.js';
 
 const SOURCES = join(ROOT, 'sources');
-const LAYERS = [...fs.readFileSync(join(ROOT, 'DESIGN.md'), 'utf8').matchAll(/^\| `([\w-]+)\/` \|/gm)].map(
-  ([, name]) => name,
-);
+const FILES = fs.readdirSync(SOURCES, { recursive: true }).filter((file) => file.endsWith('.ts'));
+
+/** The folders in DESIGN.md's table, from the top down. */
+const LAYERS = [
+  ...fs.readFileSync(join(ROOT, 'DESIGN.md'), 'utf8').matchAll(/^\| `((?!tests)[\w/-]+)\/` \|/gm),
+].map(([, name]) => name);
+
+const codeOf = (file) => fs.readFileSync(join(SOURCES, file), 'utf8');
+const filesOf = (layer) => FILES.filter((file) => dirname(file) === layer);
+const importsOf = (file) =>
+  [...codeOf(file).matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)].map(([, path]) =>
+    join(dirname(file), `${path}.ts`),
+  );
 
 test('DESIGN.md lists every folder of the sources', () => {
-  expect(LAYERS.toSorted()).toEqual(
-    fs
-      .readdirSync(SOURCES)
-      .filter((name) => !name.endsWith('.ts'))
-      .sort(),
-  );
+  expect(new Set([...LAYERS, '.'])).toEqual(new Set(FILES.map(dirname)));
 });
 
-test.for(LAYERS)('%s/ imports nothing that is listed below it', (layer) => {
-  const allowed = [...LAYERS.slice(0, LAYERS.indexOf(layer)), '..'];
-  const offences = fs.readdirSync(join(SOURCES, layer)).flatMap((file) => {
-    const imports = fs
-      .readFileSync(join(SOURCES, layer, file), 'utf8')
-      .matchAll(/(?:from |import\()'\.\.\/([^/']+)/g);
-    return [...imports]
-      .filter(([, folder]) => !allowed.includes(folder))
-      .map(([, folder]) => `${file}: ${folder}`);
-  });
+test.for(LAYERS)('%s/ imports nothing that is listed above it', (layer) => {
+  const allowed = LAYERS.slice(LAYERS.indexOf(layer));
+  const offences = filesOf(layer).flatMap((file) =>
+    importsOf(file).flatMap((other) => (allowed.includes(dirname(other)) ? [] : `${file}: ${other}`)),
+  );
   expect(offences).toEqual([]);
 });
 
 test('no file imports itself through others, counting types and dynamic imports', () => {
-  const importsOf = (file) =>
-    [...fs.readFileSync(join(SOURCES, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)].map(
-      ([, path]) => join(dirname(file), `${path}.ts`),
-    );
   const cycles = [];
   const finished = new Set();
   const visit = (file, trail) => {
@@ -42,18 +38,20 @@ test('no file imports itself through others, counting types and dynamic imports'
     else if (!finished.has(file)) for (const next of importsOf(file)) visit(next, [...trail, file]);
     finished.add(file);
   };
-  for (const file of fs.readdirSync(SOURCES, { recursive: true })) if (file.endsWith('.ts')) visit(file, []);
+  for (const file of FILES) visit(file, []);
   expect(cycles).toEqual([]);
 });
 
-const DECIDING = ['settings', 'tools', 'project', 'version-files', 'lockfiles', 'cache', 'resolve', 'plan'];
+const DECIDING = LAYERS.filter((layer) =>
+  /^(config|project\/(?!edit)|store\/cache|resolve|launch\/plans)/.test(layer),
+);
 
 test.for(DECIDING)('%s/ sees files, programs and variables only through Inputs', (layer) => {
   const directRoutes =
-    /'(node:(fs|child_process|os)\b|\.\.\/base\/(stat|programs)\.js)|\bprocess\.(?!platform|arch|getuid)\w+|new Inputs/g;
-  const offences = fs.readdirSync(join(SOURCES, layer)).flatMap((file) => {
-    const code = fs.readFileSync(join(SOURCES, layer, file), 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, '');
+    /node:(fs|child_process|os)\b|base\/(stat|programs)\.js|\bprocess\.(?!platform|arch|getuid)\w+|new Inputs/g;
+  const offences = filesOf(layer).flatMap((file) => {
+    const code = codeOf(file).replace(/^\s*(\/\/|\/?\*).*/gm, '');
     return [...code.matchAll(directRoutes)].map(([route]) => `${file}: ${route}`);
   });
-  expect(offences).toEqual(layer === 'resolve' ? ['session.ts: new Inputs'] : []);
+  expect(offences).toEqual(layer === 'resolve' ? ['resolve/session.ts: new Inputs'] : []);
 });

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { connectionFailure } from '../../sources/network/failures.ts';
+import { connectionFailure } from '../../sources/download/network/failures.ts';
 import { setUp } from '../support/sandbox.js';
 import { closedAddress } from '../support/server.js';
 import { header, tarball } from '../support/tarball.js';

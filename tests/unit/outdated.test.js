@@ -70,3 +70,8 @@ test('outdated has nothing to say of a link', async () => {
   box.write('.nvmrc', 'work');
   expect(JSON.parse(await box.ok('packbridge outdated --json')).pins).toEqual([]);
 });
+
+test("outdated's table has npm's column names", async () => {
+  const { box } = await behind();
+  expect((await box.run('packbridge outdated')).stdout).toMatch(/^Name +Current +Wanted +Latest +File$/m);
+});

@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import YAML from 'yaml';
 import { PackbridgeError } from '../../sources/base/error.ts';
 import { Inputs } from '../../sources/base/inputs.ts';
-import { editManifest } from '../../sources/edit/manifest.ts';
-import { readManifest } from '../../sources/project/manifest.ts';
-import { formatSpec, parseSpec } from '../../sources/project/spec.ts';
+import { editManifest } from '../../sources/project/edit/manifest.ts';
+import { readManifest } from '../../sources/project/manifest/manifest.ts';
+import { formatSpec, parseSpec } from '../../sources/project/manifest/spec.ts';
 import { createSandbox } from '../support/sandbox.js';
 
 const SEEDED = { seed: 20260101, numRuns: 500 };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../sources/base/limits.ts';
-import { parseYaml } from '../../sources/settings/yaml.ts';
+import { parseYaml } from '../../sources/parsers/yaml.ts';
 
 const parse = (text) => parseYaml('a.yml', text, 'SETTING_INVALID');
 const failure = (code, message) => expect.objectContaining({ code, message: expect.stringMatching(message) });

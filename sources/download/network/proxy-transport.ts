@@ -1,0 +1,40 @@
+import connect from 'undici/lib/api/api-connect.js';
+import Pool from 'undici/lib/dispatcher/pool.js';
+import ProxyAgent from 'undici/lib/dispatcher/proxy-agent.js';
+import { messageOf, systemCode } from '../../base/error.js';
+import { basic } from './credentials.js';
+import { loginIn } from './network.js';
+import type { TlsOptions } from './tls.js';
+import type { Transport } from './transport.js';
+import { connectOptions, transportOver, UNTIMED } from './undici-transport.js';
+
+/** Connections through an HTTP or HTTPS proxy. */
+export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): Transport {
+  const login = loginIn(proxy);
+  const options: ProxyAgent.Options = {
+    ...UNTIMED,
+    uri: proxy.origin,
+    token: login && basic(login),
+    requestTls: connectOptions(tls, timeout),
+    proxyTls: connectOptions(tls, timeout),
+    // undici's index is what would otherwise give its pools this method.
+    clientFactory: (origin, poolOptions) => Object.assign(new Pool(origin, poolOptions), { connect }),
+  };
+  const tunnelling = transportOver(new ProxyAgent(options));
+  const forwarding = transportOver(new ProxyAgent({ ...options, proxyTunnel: false }));
+
+  return {
+    async get(url, headers, signal) {
+      try {
+        return await tunnelling.get(url, headers, signal);
+      } catch (error) {
+        // Many proxies tunnel to port 443 only, and want plain HTTP handed to them.
+        const isRefused = ['UND_ERR_ABORTED', 'UND_ERR_PRX_CONN'].includes(systemCode(error));
+        if (url.protocol !== 'http:' || !isRefused || signal.aborted || messageOf(error).includes('(407)'))
+          throw error;
+        return forwarding.get(url, headers, signal);
+      }
+    },
+    close: async () => void (await Promise.all([tunnelling.close(), forwarding.close()])),
+  };
+}

@@ -1,0 +1,49 @@
+import { PackbridgeError } from '../../base/error.js';
+import type { Session } from '../../resolve/session.js';
+import { inEachMember } from '../members.js';
+import { checkCache } from './cache.js';
+import { type Finding, problem } from './finding.js';
+import { checkEngines, checkLockfiles, checkPin, checkProjectLock, checkRegistry } from './project.js';
+import { checkRuns } from './runs.js';
+import { checkGlobalPackages, checkVersionFiles } from './runtimes.js';
+import { checkShims } from './shims.js';
+
+const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
+  shims: checkShims,
+  pin: checkPin,
+  versions: checkVersionFiles,
+  lockfile: checkLockfiles,
+  lock: checkProjectLock,
+  cache: checkCache,
+  globals: checkGlobalPackages,
+  registry: checkRegistry,
+  engines: checkEngines,
+  runs: checkRuns,
+  members: checkMembers,
+};
+
+/** The problems of a workspace's members. All that is well in them goes unsaid. */
+function checkMembers(session: Session): Promise<Finding[]> {
+  const checks = { pin: checkPin, versions: checkVersionFiles, runs: checkRuns };
+  return inEachMember(session, async (member) =>
+    (await diagnose(member, checks)).filter(({ level }) => level === 'problem'),
+  );
+}
+
+/** Runs every check. One that fails is a finding itself. Each is said once, however many checks trip over it. */
+export async function diagnose(session: Session, checks = CHECKS): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  // One try is enough to tell, and someone is waiting.
+  const hurried = { ...session, settings: { ...session.settings, retries: 0 } };
+  for (const [name, check] of Object.entries(checks)) {
+    try {
+      findings.push(...(await check(hurried)));
+    } catch (error) {
+      if (!(error instanceof PackbridgeError)) throw error;
+      findings.push(problem(`${name}-failed`, error.message, error.hint));
+    }
+  }
+  return findings.filter(
+    ({ message }, index) => findings.findIndex((other) => message.startsWith(other.message)) === index,
+  );
+}

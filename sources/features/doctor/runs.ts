@@ -1,0 +1,108 @@
+// Whether each command that the project pins would run now, and on the version that its files ask for.
+
+import { join } from 'node:path';
+import { searchPath } from '../../base/environment.js';
+import { isOffline, PackbridgeError, redact } from '../../base/error.js';
+import { findRuntime, NODE, RUNTIMES } from '../../config/catalog/tool.js';
+import { installedNpm } from '../../config/npm-layout.js';
+import { releaseId } from '../../download/registry/release.js';
+import { possibleShimFolders } from '../../launch/shims/folder.js';
+import { commandOfShim } from '../../launch/shims/write.js';
+import { describeVersions } from '../../project/version-files/version-pin.js';
+import { allowing } from '../../resolve/locked.js';
+import { chooseNode, followsNodePins, shadowingNode } from '../../resolve/node.js';
+import { versionOfBuild } from '../../resolve/resolution.js';
+import type { Session } from '../../resolve/session.js';
+import { findLink } from '../../store/cache/links.js';
+import { findCached } from '../../store/cache/lookup.js';
+import { checkDownload } from '../../store/install/fetch.js';
+import { type ProjectPin, projectManager, projectPins, resolveName } from '../toolchain.js';
+import { type Finding, problem } from './finding.js';
+
+export async function checkRuns(outer: Session): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  const session: Session = {
+    ...outer,
+    // A lock that is out of date has a check of its own.
+    settings: { ...outer.settings, frozenLockfile: true },
+    report: (progress) => {
+      if (progress.type === 'warning')
+        findings.push(problem('run-warning', progress.message, 'Every run says this until it is put right.'));
+    },
+  };
+  const node = await chooseNode(session).catch(() => undefined);
+  const shadow = node?.release && shadowingNode(session, node);
+  if (shadow) findings.push(problem('node-shadowed', shadow.message, shadow.remedy));
+
+  for (const pin of await readablePins(session)) {
+    try {
+      const finding = runsThroughShim(session, pin.name)
+        ? await checkOurs(session, outer, pin)
+        : checkInstalled(session, pin);
+      if (finding) findings.push(finding);
+    } catch (error) {
+      if (isOffline(error)) findings.push(NOT_CACHED);
+      else if (!(error instanceof PackbridgeError)) throw error;
+      else if (error.code !== 'LOCK_OUTDATED')
+        findings.push(problem('cannot-run', error.message, error.hint));
+    }
+  }
+  return findings;
+}
+
+export const NOT_CACHED: Finding = problem(
+  'not-cached',
+  'What this project pins is not cached, and cannot be downloaded now.',
+  'Run `packbridge install` once there is a network.',
+);
+
+/** Other checks report the files that cannot be read. Of a manifest's alternatives, only the one in use has to run. */
+async function readablePins(session: Session): Promise<ProjectPin[]> {
+  const lists = await Promise.allSettled(
+    [[], ...RUNTIMES.map((runtime) => [runtime])].map((runtimes) => projectPins(session, runtimes)),
+  );
+  const pins = new Map(
+    lists.flatMap((list) => (list.status === 'fulfilled' ? list.value : [])).map((pin) => [pin.name, pin]),
+  );
+  return [...pins.values()].filter(
+    ({ name, source }) => 'file' in source || name === projectManager(session).name,
+  );
+}
+
+/** A shim that another file hides counts here, since `checkShims` reports that. */
+function runsThroughShim(session: Session, name: string): boolean {
+  if (name === NODE.name) return followsNodePins(session);
+  const folders = [...searchPath(session.env), ...possibleShimFolders(session.env)];
+  return folders.some((folder) => commandOfShim(join(folder, name)) === name);
+}
+
+/** `outer` prints warnings as usual. One about a download is said once, and is no fault of the project's. */
+async function checkOurs(session: Session, outer: Session, pin: ProjectPin): Promise<Finding | undefined> {
+  const { release, reason, local } = await resolveName(session, pin.name);
+  if (!local && !(await findCached(session, release))?.checked) await checkDownload(outer, release);
+  if (findLink(session, pin.specs[0]) || allowing(pin, redact(release.version))) return undefined;
+  return problem(
+    'version-differs',
+    `${pin.where} asks for ${describeVersions(pin)}, but ${releaseId(release)} runs, because ${reason.text}.`,
+    'Remove what outranks the pin, or change the pin with `packbridge use`.',
+  );
+}
+
+/** Without a shim, the pin is met only by chance. Another `pnpm` or `yarn` is not started, since it may run the project's code. */
+function checkInstalled(session: Session, pin: ProjectPin): Finding | undefined {
+  const { name } = pin;
+  const file = session.inputs.installed(name);
+  const version =
+    name === 'npm'
+      ? installedNpm(session)?.version
+      : file && findRuntime(name) && versionOfBuild(session, file);
+  if (version && allowing(pin, version)) return undefined;
+  const instead = file
+    ? `${file}${version ? ` is ${version}, and` : ''} is not packbridge's shim`
+    : `there is no ${name} on PATH`;
+  return problem(
+    'pin-not-followed',
+    `${pin.where} asks for ${describeVersions(pin)}, but ${instead}.`,
+    `Run \`packbridge enable ${name}\`.`,
+  );
+}

@@ -1,0 +1,73 @@
+// The members of a workspace that have pins or tools of their own. At the root, commands cover them too.
+
+import { dirname, resolve } from 'node:path';
+import { globSync } from 'tinyglobby';
+import { isInside } from '../base/folders.js';
+import { releaseId } from '../download/registry/release.js';
+import { MANIFEST_NAMES } from '../project/manifest/manifest.js';
+import { toolManifests } from '../project/manifest/project.js';
+import { memberPatterns } from '../project/manifest/workspace.js';
+import type { Resolution } from '../resolve/resolution.js';
+import type { Session } from '../resolve/session.js';
+import type { ResolvePinOptions } from '../resolve/version-file.js';
+import { noPin, projectPins, resolveToolchain } from './toolchain.js';
+
+/** The folders of all members of the workspace whose root is `root`, and of the workspaces among them. */
+export async function memberFolders(session: Session, root: string): Promise<string[]> {
+  const patterns = await memberPatterns(session.inputs, root);
+  if (patterns.length === 0) return [];
+  const manifests = globSync(
+    patterns.flatMap((pattern) => MANIFEST_NAMES.map((name) => `${pattern}/${name}`)),
+    {
+      cwd: root,
+      absolute: true,
+      expandDirectories: false,
+      followSymbolicLinks: false,
+      ignore: ['**/node_modules/**'],
+    },
+  );
+  const members = [...new Set(manifests.map((path) => resolve(dirname(path))))].filter(
+    (folder) => folder !== root && isInside(root, folder),
+  );
+  const nested = await Promise.all(members.map((member) => memberFolders(session, member)));
+  return [...new Set([...members, ...nested.flat()])].sort();
+}
+
+/** Runs `work` in each member that has a pin or a tool of its own. Outside a workspace's root, there is none. */
+export async function inEachMember<Result>(
+  session: Session,
+  work: (member: Session) => Promise<Result[]>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const folder of await memberFolders(session, session.inputs.cwd)) {
+    await session.reopen(folder, async (member) => {
+      // A file that cannot be read is for `work` to report.
+      if (await hasOwnPins({ ...member, report: () => {} }).catch(() => true))
+        results.push(...(await work(member)));
+    });
+  }
+  return results;
+}
+
+async function hasOwnPins(member: Session): Promise<boolean> {
+  const places = [...(await projectPins(member)), ...toolManifests(member.project)];
+  return places.some(({ folder }) => folder === member.inputs.cwd);
+}
+
+/** What `install` and `pack` fetch when they are given nothing: this folder's toolchain, and its members'. */
+export async function resolveProject(
+  session: Session,
+  options: ResolvePinOptions = {},
+): Promise<Resolution[]> {
+  const own = await resolveToolchain(session, options);
+  const ofMembers = await inEachMember(
+    session,
+    async (member) => (await resolveToolchain(member, options)) ?? [],
+  );
+  if (!own && ofMembers.length === 0) throw noPin(session);
+  const idOf = ({ release }: Resolution): string => release.tool?.key ?? releaseId(release);
+  const all = [...(own ?? []), ...ofMembers];
+  return all.filter(
+    (resolution, index) => all.findIndex((other) => idOf(other) === idOf(resolution)) === index,
+  );
+}

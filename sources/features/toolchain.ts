@@ -1,0 +1,209 @@
+// What a folder pins, and which release each name stands for there.
+
+import { join } from 'node:path';
+import { PackbridgeError } from '../base/error.js';
+import { formatHash } from '../base/hash.js';
+import { LIMITS } from '../base/limits.js';
+import { plainText } from '../base/text.js';
+import {
+  findRuntime,
+  getTool,
+  MANAGERS,
+  NODE,
+  pureRuntime,
+  RUNTIMES,
+  type Runtime,
+  TOOLS,
+} from '../config/catalog/tool.js';
+import { parseCommandSpec } from '../launch/plans/command-spec.js';
+import type { Pin } from '../project/manifest/pins.js';
+import { parseSpec, type Spec } from '../project/manifest/spec.js';
+import { readTools } from '../project/manifest/tool-declarations.js';
+import { findVersionPin } from '../project/version-files/find.js';
+import type { VersionPin } from '../project/version-files/version-pin.js';
+import { resolveDefault } from '../resolve/default.js';
+import type { LockablePin } from '../resolve/locked.js';
+import { managerVersionPin, resolveManager } from '../resolve/manager.js';
+import { chooseNode, followsNodePins } from '../resolve/node.js';
+import { lockablePin, resolvePin } from '../resolve/pin.js';
+import { resolveTool } from '../resolve/project-tool.js';
+import { findRequest } from '../resolve/request.js';
+import type { Resolution } from '../resolve/resolution.js';
+import { resolveRuntime } from '../resolve/runtime.js';
+import { namesNoVersion } from '../resolve/runtime-version.js';
+import { pinOf, type Session } from '../resolve/session.js';
+import { lockableVersionPin, type ResolvePinOptions, resolveVersionPin } from '../resolve/version-file.js';
+import type { FoundProject, ParsedSpec, Resolved } from './public-types.js';
+
+/** One manager's or runtime's pin, wherever it is written. */
+export interface ProjectPin extends LockablePin {
+  readonly name: string;
+  readonly path: string;
+  readonly source: { readonly manifest: Pin } | { readonly file: VersionPin };
+}
+
+/** What the project pins: its managers, then those of the given runtimes. Links to local builds are included. */
+export async function projectPins(
+  session: Session,
+  runtimes: readonly Runtime[] = RUNTIMES,
+): Promise<ProjectPin[]> {
+  const manifest = pinOf(session);
+  const pins: ProjectPin[] = [];
+  for (const name of new Set(manifest?.specs.map((spec) => spec.name))) {
+    const lockable = manifest && lockablePin(manifest, name);
+    if (lockable) pins.push({ ...lockable, name, path: manifest.manifest.path, source: { manifest } });
+  }
+  const others = [...(manifest ? [] : MANAGERS.filter(({ runtime }) => !runtime)), ...runtimes];
+  for (const tool of others.filter(({ name }) => pins.every((pin) => pin.name !== name))) {
+    const file = await (tool.runtime ? findVersionPin(session, tool) : managerVersionPin(session, tool));
+    if (file && !namesNoVersion(file.specs[0]))
+      pins.push({ ...lockableVersionPin(tool, file), name: tool.name, path: file.path, source: { file } });
+  }
+  return pins;
+}
+
+export async function resolveProjectPin(
+  session: Session,
+  { name, source }: ProjectPin,
+  options: ResolvePinOptions = {},
+): Promise<Resolution> {
+  if ('file' in source) return resolveVersionPin(session, getTool(name), source.file, options);
+  return (await resolvePin(session, source.manifest, name, options.platform)) as Resolution;
+}
+
+export function enabledRuntimes(session: Session): Runtime[] {
+  return RUNTIMES.filter((runtime) =>
+    runtime === NODE ? followsNodePins(session) : session.inputs.enabledIn(runtime.name),
+  );
+}
+
+/** A folder's manager, its enabled runtimes, and its tools. Nothing if it pins none of them. */
+export async function resolveToolchain(
+  session: Session,
+  options: ResolvePinOptions = {},
+): Promise<Resolution[] | undefined> {
+  const manifest = pinOf(session);
+  const node = await chooseNode(session, options);
+  const pins = await projectPins(
+    session,
+    enabledRuntimes(session).filter((runtime) => runtime !== NODE),
+  );
+  const tools = readTools(session.project);
+  const own = manifest && projectManager(session).name;
+  const hasNodePin = node.release && (node.reason.kind === 'pin' || node.reason.kind === 'lockfile');
+  if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) return undefined;
+
+  const resolutions: Resolution[] = [];
+  if (own && pins.every(({ name }) => name !== own))
+    resolutions.push(await resolveDefault(session, getTool(own), node));
+  for (const pin of pins.filter(({ name, source }) => 'file' in source || name === own)) {
+    const request = await findRequest(session, parseSpec(pin.name));
+    resolutions.push(
+      await (request ? resolveName(session, pin.name) : resolveProjectPin(session, pin, options)),
+    );
+  }
+  if (node.release) resolutions.push(node);
+  for (const tool of tools) resolutions.push(await resolveTool(session, tool, options.platform));
+  return resolutions.filter(({ local }) => !local);
+}
+
+/** The release that a name would run here, or that the project's manager would. */
+export async function resolveName(session: Session, name?: string, range?: string): Promise<Resolution> {
+  const own = name === undefined ? projectManager(session) : undefined;
+  const spec =
+    own && !range ? own : parseCommandSpec([own?.name ?? name, ...(range ? [range] : [])].join('@')).spec;
+  const runtime = pureRuntime(spec.name);
+  if (!runtime) {
+    const projectIndependent = Boolean(findRuntime(spec.name));
+    return resolveManager(session, spec, await chooseNode(session), { projectIndependent });
+  }
+  const resolution = await (runtime === NODE
+    ? chooseNode(session, { user: 'node', spec })
+    : resolveRuntime(session, runtime, spec));
+  if (resolution.release) return resolution;
+  const message = `No ${runtime.runtime.title} version is pinned for ${session.inputs.cwd}, and there is no default.`;
+  throw new PackbridgeError(
+    'PIN_MISSING',
+    message,
+    `Pin one with \`packbridge use ${spec.name}\`, or run \`packbridge install -g ${spec.name}\`.`,
+  );
+}
+
+export function publicResolution({ release: { name, version, hash }, reason }: Resolution): Resolved {
+  return { name, version, ...(hash && { hash: formatHash(hash) }), reason: { ...reason } };
+}
+
+export function noPin({ project, inputs }: Session): PackbridgeError {
+  const [nearest] = project.manifests();
+  return new PackbridgeError(
+    'PIN_MISSING',
+    nearest
+      ? `${nearest.path} has neither a "packageManager" nor a "devEngines.packageManager" field.`
+      : `There is no project in ${inputs.cwd} or above it.`,
+    'Pin a manager with `packbridge use pnpm`, or name the one you mean, as in `packbridge install -g pnpm@10`.',
+  );
+}
+
+interface Lockfile {
+  readonly manager: string;
+  readonly path: string;
+}
+
+export function describeProject(session: Session): FoundProject | undefined {
+  const pin = pinOf(session);
+  const manifest = pin?.manifest ?? session.project.manifests()[0];
+  if (!manifest) return undefined;
+  return {
+    path: manifest.path,
+    folder: manifest.folder,
+    ...(pin && { field: pin.field }),
+    pins: pin?.specs.map(publicSpec) ?? [],
+  };
+}
+
+export function publicSpec({ name, kind, value, hash }: Spec): ParsedSpec {
+  return { name, kind, range: value, ...(hash && { hash: formatHash(hash) }) };
+}
+
+/** The manager that a project uses: by its pin, else by its lockfile. Among alternatives, the lockfile picks. */
+export function projectManager(session: Session): Spec {
+  const pinned = pinOf(session)?.specs.map(({ name }) => name) ?? [];
+  const lockfiles = findLockfiles(session);
+  const locked = [...new Set(lockfiles.map(({ manager }) => manager))];
+  const name =
+    pinned.find((candidate) => locked.includes(candidate)) ??
+    pinned[0] ??
+    (locked.length === 1 ? locked[0] : undefined);
+  if (!name) {
+    const problem = locked.length > 1 ? `has lockfiles of ${locked.join(' and ')}` : 'has no lockfile';
+    const message = `The project at ${session.inputs.cwd} pins no package manager, and ${problem}.`;
+    throw new PackbridgeError('PIN_MISSING', message, 'Pin one, for example with `packbridge use pnpm`.');
+  }
+  // The default Yarn is 1.x, which would rewrite a modern lockfile.
+  const isModern =
+    pinned.length === 0 && lockfiles.some((lockfile) => yarnGeneration(session, lockfile) === 'modern');
+  return isModern ? { name, kind: 'range', value: '>=2.0.0' } : { name, kind: 'any', value: '' };
+}
+
+/** The lockfiles in the nearest of the project's folders that has any. */
+export function findLockfiles({ inputs, projectFolders }: Session): Lockfile[] {
+  const inFolder = (folder: string): Lockfile[] =>
+    TOOLS.flatMap(({ name, lockfiles }) =>
+      lockfiles.map((file) => ({ manager: name, path: join(folder, file) })),
+    ).filter(({ path }) => inputs.isFile(path));
+  return (
+    projectFolders()
+      .map(inFolder)
+      .find((found) => found.length > 0) ?? []
+  );
+}
+
+export function yarnGeneration(
+  { inputs }: Session,
+  { manager, path }: Lockfile,
+): 'classic' | 'modern' | undefined {
+  const bytes = manager === 'yarn' ? inputs.read(path, LIMITS.lockfileBytes) : undefined;
+  const head = bytes ? plainText(bytes).slice(0, 1000) : '';
+  if (/^__metadata:/m.test(head)) return 'modern';
+  return /^# yarn lockfile v1/m.test(head) ? 'classic' : undefined;
+}

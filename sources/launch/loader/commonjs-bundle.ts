@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { findImportCalls, type Rewrite, WRAP_ONLY } from './bundle-source.js';
+import { type Body, compileWithCache } from './code-cache.js';
+import { type Loader, nodeLoader } from './node-loader.js';
+
+export async function compileCommonJsBundle(file: string, folder: string): Promise<Body | undefined> {
+  return (await compileWithCache({ file, name: file, planRewrite }, folder))?.body;
+}
+
+/**
+ * Hooks Node's loader to run `body` in place of one file, and then removes the hook. Without a `body`, Node compiles
+ * the file.
+ */
+export function interceptOnce(bundle: string, body: Body | undefined): void {
+  const ordinary = nodeLoader._extensions['.js'] as Loader;
+  // Node's own function is saved now, since Yarn 1 replaces it with a slower compile cache.
+  const compile = nodeLoader.prototype._compile;
+  const intercept: Loader = (module, filename) => {
+    if (filename !== bundle) return ordinary(module, filename);
+    if (nodeLoader._extensions['.js'] === intercept) nodeLoader._extensions['.js'] = ordinary;
+    if (!body) return void compile.call(module, readFileSync(filename, 'utf8'), filename);
+    // Node makes the real `require`, `import()` and their companions for a stub, and the bundle borrows them.
+    const stub = 'return [...arguments, (specifier, options) => import(specifier, options)]';
+    const scope = compile.call(module, stub, filename) as unknown[];
+    return void Reflect.apply(body, module.exports, scope);
+  };
+  nodeLoader._extensions['.js'] = intercept;
+}
+
+async function planRewrite(source: Buffer, folder: string): Promise<Rewrite | null> {
+  const calls = findImportCalls(source);
+  if (calls.length === 0) return WRAP_ONLY;
+  // Lexing pays only if its result can be kept.
+  if (!(await import('./cache-writer.js')).canWriteCache(folder)) return null;
+  return (await import('./rewrite-commonjs.js')).rewriteCommonJs(source, calls);
+}

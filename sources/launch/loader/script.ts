@@ -1,0 +1,56 @@
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { type Environment, IS_WINDOWS } from '../../base/environment.js';
+import { distFile } from '../../base/installation.js';
+import { INHERITED } from '../../base/private-variables.js';
+import { realPath } from '../../base/stat.js';
+import { startupFolder } from '../../config/settings/cache-folders.js';
+import { compileCommonJsBundle, interceptOnce } from './commonjs-bundle.js';
+import { nodeLoader } from './node-loader.js';
+
+export interface ScriptFiles {
+  readonly file: string;
+  /** The one large file, perhaps `file` itself, that holds the manager's code. A manager of many files has none. */
+  readonly bundle?: string | undefined;
+}
+
+type Start = () => void;
+
+/** Runs a JavaScript manager as this process's main module, as if Node had been started on it. */
+export function runScript(files: ScriptFiles, args: readonly string[], env: Environment): void {
+  const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
+  const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
+  // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
+  const runsMembers = /yarn\.c?js$/.test(files.file) && args.some((arg) => /^workspaces?$/.test(arg));
+  if (runsMembers && !IS_WINDOWS && process.env[INHERITED]?.includes('"scope":"members"'))
+    process.execPath = distFile('bin', 'node', 'node');
+  process.argv = [process.execPath, files.file, ...args];
+  void prepare(files, caches)
+    // Whatever keeps a cache from working must not keep the manager from running.
+    .catch(() => prepare(files, undefined))
+    // Outside any promise of ours, so that what the manager throws is its own uncaught exception.
+    .then((start) => process.nextTick(start));
+}
+
+/** Puts in place the cache that suits the manager's layout. None of the manager's code runs yet. */
+async function prepare({ file, bundle }: ScriptFiles, caches: string | undefined): Promise<Start> {
+  const runMain: Start = () => nodeLoader.runMain(file);
+  if (!bundle) {
+    if (caches) (await import('./package-modules.js')).cachePackageModules(realPath(file), caches);
+    return runMain;
+  }
+  const real = realPath(bundle);
+  if (bundle.endsWith('.mjs')) {
+    if (caches) await (await import('./module-bundle.js')).cacheModuleBundle(real, caches);
+    return runMain;
+  }
+
+  const body = caches ? await compileCommonJsBundle(real, caches) : undefined;
+  if (bundle === file && !body) {
+    const { hasModuleSyntax, runAsModule } = await import('./module-script.js');
+    if (hasModuleSyntax(real)) return () => runAsModule(real);
+  }
+  interceptOnce(real, body);
+  // A lone script is CommonJS whatever lies above the cache, which `runMain` would go by.
+  return bundle === file ? () => nodeLoader._load(file, null, true) : runMain;
+}

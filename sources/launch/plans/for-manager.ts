@@ -1,0 +1,134 @@
+// Makes the launch plan for a manager, and for the commands that come with Node.
+
+import { dirname, join } from 'node:path';
+import { distFile, PACKAGE_ROOT } from '../../base/installation.js';
+import type { Invocation } from '../../config/catalog/invocation.js';
+import { BUNDLED_FILES, findTool, lineOf, type Tool } from '../../config/catalog/tool.js';
+import { installResolved } from '../../resolve/install-resolved.js';
+import { type ManagerResolution, resolveManager } from '../../resolve/manager.js';
+import { chooseNode, prepareManagersNode, prepareNode, type ReadyNode } from '../../resolve/node.js';
+import { resolveNpm } from '../../resolve/npm.js';
+import type { Resolution } from '../../resolve/resolution.js';
+import { pinOf, type Session } from '../../resolve/session.js';
+import { type Entry, fileOf } from '../../store/cache/entry.js';
+import type { CommandSpec, PlannedLaunch } from './command-spec.js';
+import { localTarget, namedOnCommandLine } from './for-runtime.js';
+import { joinSurroundings, type LaunchPlan } from './launch-plan.js';
+import { nodeSurroundings, scriptOn, toolSurroundings, warnIfShadowed } from './surroundings.js';
+
+/** Resolves and installs a manager and its Node, and says how to start them. */
+export async function planManager(
+  session: Session,
+  { command, spec }: CommandSpec,
+  invocation: Invocation,
+): Promise<PlannedLaunch> {
+  const { settings } = session;
+  const tool = findTool(spec.name);
+  const chosen = await chooseNode(session);
+  const resolution = await resolveManager(session, spec, chosen, invocation);
+  const node = await prepareManagersNode(session, chosen);
+  warnIfShadowed(session, node);
+  const { release, local } = resolution;
+  const cached = local ? undefined : await installResolved(session, resolution, 'any-cache');
+  if (cached && settings.autoPin && !invocation.projectIndependent)
+    await (await import('./auto-pin.js')).autoPin(session, resolution, cached);
+
+  const env = {
+    ...settings.exported,
+    COREPACK_ROOT: PACKAGE_ROOT,
+    ...(overridesProject(session, resolution) && tool?.relax),
+  };
+  const surroundings = joinSurroundings(
+    // With our launchers on PATH, a script finds its manager whether or not `enable` was run.
+    { env, path: tool ? [distFile('bin', tool.name)] : [] },
+    nodeSurroundings(session, node, {
+      manager: release,
+      named: await namedOnCommandLine(session, spec, resolution),
+    }),
+    await toolSurroundings(session),
+  );
+  const start = cached
+    ? startOf(session, cached.entry, command, node)
+    : { target: localTarget(release.name, resolution), args: tool?.commands[command] ?? [] };
+  return {
+    plan: { ...surroundings, ...start },
+    resolution,
+    entries: [cached?.entry ?? [], node.entry ?? []].flat(),
+    resolutionArgs: resolutionArguments(session, tool, command, resolution, invocation),
+  };
+}
+
+function startOf(
+  session: Session,
+  entry: Entry,
+  command: string,
+  node: ReadyNode,
+): Pick<LaunchPlan, 'target' | 'args'> {
+  const { file, args } = fileOf(entry, command);
+  if (entry.kind === 'executable') return { target: { kind: 'executable', file }, args };
+  const named = lineOf(entry.name, entry.version)?.bundle;
+  const bundle = entry.kind === 'script' ? file : named && join(entry.folder, named);
+  return { target: scriptOn(session, node, { file, bundle }), args };
+}
+
+/**
+ * The arguments for which a record of this plan does not hold. `pnpm dlx` may run in a Yarn project and `pnpm
+ * install` may not, so a record of the first must not serve the second. `pnpx` may run there whatever its arguments.
+ */
+function resolutionArguments(
+  { settings }: Session,
+  tool: Tool | undefined,
+  command: string,
+  resolution: ManagerResolution,
+  { projectIndependent }: Invocation,
+): readonly string[] | undefined {
+  if (!tool) return undefined;
+  const modern = (!isPinned(resolution) && tool.modern?.commands) || [];
+  const isAlwaysExempt = (tool.commands[command] ?? []).length > 0;
+  const wasExempt = resolution.isExempt || (settings.autoPin && projectIndependent);
+  return wasExempt && !isAlwaysExempt ? tool.arguments?.packageCommands : modern;
+}
+
+function isPinned({ reason }: Resolution): boolean {
+  return reason.kind === 'pin' || reason.kind === 'lockfile';
+}
+
+/** Whether this launch runs another release than the manifest pins. pnpm then has to be told not to refuse that. */
+function overridesProject(session: Session, resolution: Resolution): boolean {
+  if (!session.project.pinned || isPinned(resolution)) return false;
+  // `use` asks for the very release that it has pinned. That is no override, and pnpm would not lock its own version
+  // if told that it was.
+  const { name, version } = resolution.release;
+  const specs = session.settings.projectSpec ? pinOf(session)?.specs : undefined;
+  return !specs?.some((spec) => spec.name === name && spec.value === version);
+}
+
+/** `npm`, `npx` or `node-gyp` for the chosen Node, where npm's own shim is not enabled. No pin is enforced. */
+export async function planBundled(session: Session, command: string): Promise<PlannedLaunch> {
+  // node-gyp has to build for the Node of the script that calls it, wherever the package lies.
+  const node = await (command === 'node-gyp'
+    ? prepareNode(session, await chooseNode(session, { user: 'node' }))
+    : prepareManagersNode(session, await chooseNode(session, { user: 'npm' })));
+  warnIfShadowed(session, node);
+  const npm = await resolveNpm(session, node);
+  const entry =
+    npm.release && !npm.local ? (await installResolved(session, npm, 'any-cache')).entry : undefined;
+  const folder = entry?.folder ?? (npm.local && dirname(dirname(npm.local.file)));
+  const target: LaunchPlan['target'] = folder
+    ? scriptOn(session, node, { file: join(folder, BUNDLED_FILES[command] ?? '') })
+    : { kind: 'installed', name: command };
+  const manager = npm.release && {
+    name: command === 'node-gyp' ? command : 'npm',
+    version: npm.release.version,
+  };
+  return {
+    plan: {
+      ...joinSurroundings(nodeSurroundings(session, node, { manager }), await toolSurroundings(session)),
+      target,
+      args: [],
+    },
+    resolution: npm,
+    entries: [node.entry ?? [], entry ?? []].flat(),
+    resolutionArgs: [],
+  };
+}

@@ -1,0 +1,114 @@
+// The text of the `.cmd` and `.ps1` shims for Windows.
+
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { isAbsolute, join, relative } from 'node:path';
+import type { Environment } from '../../base/environment.js';
+import { isInside } from '../../base/folders.js';
+import { PACKAGE_ROOT } from '../../base/installation.js';
+
+/** Variables that often hold the part of a path which is not ASCII: the user's name. */
+const KNOWN_FOLDERS = ['LOCALAPPDATA', 'APPDATA', 'USERPROFILE'];
+
+/** For a bare `node`, cmd.exe would also open a `node.js` in the working folder. This looks on PATH alone. */
+const FIND_NODE = [
+  'SET "_pb_0=node.exe"',
+  'FOR %%n IN (node.cmd node.exe) DO IF NOT "%%~$PATH:n"=="" SET "_pb_0=%%~$PATH:n"',
+];
+
+/**
+ * A failed GOTO ends the batch file, though the rest of its line still runs. So Ctrl-C in the program leaves no batch
+ * job to ask about. cmd.exe then no longer restores the window's title by itself.
+ */
+const LEAVE_BATCH_FILE = 'GOTO no_such_label 2>NUL || TITLE %COMSPEC%';
+
+/** The `.cmd` shim for a script, for use in `folder`. Without `node`, it takes the Node on PATH. */
+export function renderCmdFile(script: string, folder: string, node?: string, env: Environment = {}): string {
+  return `@REM packbridge shim, format 2\r\n${renderCmdLine([node ?? 'node', script], folder, env, true)}`;
+}
+
+/**
+ * A batch file that runs a command line. cmd.exe reads it in the console's code page, so each path is spelled in ASCII
+ * if it can be, and otherwise read while the code page is UTF-8.
+ */
+export function renderCmdLine(
+  words: readonly string[],
+  folder: string,
+  env: Environment = {},
+  isMovable = false,
+): string {
+  const spellings = words.map((word, index) => spell(word, folder, env, isMovable && index > 0));
+  const assignments = spellings.flatMap((text, index) => (isAscii(text) ? [] : `SET "_pb_${index}=${text}"`));
+  const inUtf8 = [
+    'FOR /F "tokens=2 delims=:." %%c IN (\'"%SystemRoot%\\System32\\chcp.com"\') DO SET "_pb_page=%%c"',
+    '"%SystemRoot%\\System32\\chcp.com" 65001 >NUL',
+    ...assignments,
+    '"%SystemRoot%\\System32\\chcp.com" %_pb_page% >NUL',
+  ];
+  const quoted = spellings.map(
+    (text, index) => `"${isAscii(text) && text !== 'node' ? text : `%_pb_${index}%`}"`,
+  );
+  const lines = [
+    '@ECHO OFF',
+    'SETLOCAL DisableDelayedExpansion',
+    ...(spellings[0] === 'node' ? FIND_NODE : []),
+    ...(assignments.length > 0 ? inUtf8 : []),
+    // Wine's cmd.exe stops at a failed GOTO.
+    'IF DEFINED WINECONFIGDIR GOTO :wine',
+    // The variables are filled in as the line is read, so the program need not inherit them.
+    `ENDLOCAL & ${LEAVE_BATCH_FILE} & ${quoted.join(' ')} %*`,
+    ':wine',
+    `ENDLOCAL & ${quoted.join(' ')} %*`,
+  ];
+  return `${lines.join('\r\n')}\r\n`;
+}
+
+function spell(word: string, folder: string, env: Environment, prefersRelative: boolean): string {
+  const escaped = (path: string): string => path.replaceAll('/', '\\').replaceAll('%', '%%');
+  if (!isAbsolute(word)) return escaped(word);
+  const route = relative(folder, word);
+  const fromHere = isAbsolute(route) ? [] : [`%~dp0${escaped(route)}`];
+  const fromKnown = KNOWN_FOLDERS.flatMap((name) => {
+    const known = env[name];
+    return known && isInside(known, word) ? `%${name}%\\${escaped(relative(known, word))}` : [];
+  });
+  const forms = prefersRelative
+    ? [...fromHere, escaped(word), ...fromKnown]
+    : [escaped(word), ...fromHere, ...fromKnown];
+  return forms.find(isAscii) ?? escaped(word);
+}
+
+function isAscii(text: string): boolean {
+  return /^[ -~]*$/.test(text);
+}
+
+/** The policies under which a local script runs without a signature. */
+const PERMISSIVE = ['RemoteSigned', 'Unrestricted', 'Bypass'];
+
+/**
+ * The `.ps1` shim for a script. Without one, PowerShell goes through cmd.exe, which drops the `^` of `react@^18`.
+ * The byte-order mark makes Windows PowerShell read the paths as UTF-8.
+ */
+export function renderPowerShellFile(script: string, node = 'node.exe'): string {
+  // PowerShell takes typographic quotes for plain ones.
+  const quote = (text: string): string => `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`;
+  const text = readFileSync(join(PACKAGE_ROOT, 'shims', 'shim.ps1'), 'utf8');
+  const filled = text.replace(/'@(node|script)@'/g, (_, name) => quote(name === 'node' ? node : script));
+  return `\uFEFF${filled.replace(/\r?\n/g, '\r\n')}`;
+}
+
+/** PowerShell prefers a `.ps1` to a `.cmd`, and fails on it where scripts are forbidden. So in doubt, they are. */
+export function allowsScripts(env: Environment): boolean {
+  const { stdout } = spawnSync(
+    'powershell.exe',
+    ['-NoProfile', '-NonInteractive', '-Command', 'Get-ExecutionPolicy'],
+    {
+      // A policy for this one window says nothing of the next, and PowerShell 7's modules do not load in the older one.
+      env: { ...env, PSEXECUTIONPOLICYPREFERENCE: undefined, PSMODULEPATH: undefined },
+      encoding: 'utf8',
+      timeout: 15_000,
+      windowsHide: true,
+    },
+  );
+  return PERMISSIVE.includes(stdout?.trim());
+}

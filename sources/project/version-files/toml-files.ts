@@ -1,0 +1,255 @@
+// Reads a version from mise's files and from `.prototools`.
+
+import { basename, dirname, join } from 'node:path';
+import { inspect, isDeepStrictEqual } from 'node:util';
+import validVersion from 'semver/functions/valid.js';
+import type { Environment } from '../../base/environment.js';
+import { hasCode } from '../../base/error.js';
+import { dig, digString, isObject, type JsonObject } from '../../base/json.js';
+import { LIMITS } from '../../base/limits.js';
+import { type DecodedText, decodeText } from '../../base/text.js';
+import { NODE, type Tool } from '../../config/catalog/tool.js';
+import type { Context } from '../../config/context.js';
+import {
+  type Candidate,
+  firstUsable,
+  lineAt,
+  namesOf,
+  type TextLocation,
+  type VersionPin,
+} from './version-pin.js';
+
+type Parse = (text: string) => unknown;
+
+/** Where mise looks in a folder, the strongest first, each without `.toml`. */
+const STEMS = [
+  '.mise',
+  'mise',
+  'mise/config',
+  '.mise/config',
+  '.config/mise',
+  '.config/mise/mise',
+  '.config/mise/config',
+];
+
+/** The same for the files of an environment, such as `mise.ci.toml`. */
+const ENVIRONMENT_STEMS = [
+  '.mise',
+  '.mise/config',
+  'mise',
+  'mise/config',
+  '.config/mise',
+  '.config/mise/config',
+];
+
+/** Any of mise's files is one of these, or lies in one. */
+export const MISE_NAMES = ['.mise', 'mise', '.config/mise'].flatMap((stem) => [
+  stem,
+  `${stem}.toml`,
+  `${stem}.local.toml`,
+]);
+
+export const PROTO_FILE = '.prototools';
+
+/** Real files have a value once or twice, and each place costs a parse. */
+const MOST_PLACES = 20;
+
+/** What `MISE_ENV` adds to those names. */
+export function miseEnvironmentNames({ env }: Context): string[] {
+  return suffixesOf(env).flatMap((suffix) =>
+    ['.mise', 'mise', '.config/mise'].map((stem) => `${stem}${suffix}.toml`),
+  );
+}
+
+/** The files of mise that a folder may have, the strongest first. In the home folder, `.config/mise` has mise's defaults. */
+export function miseFilesIn({ inputs, env }: Context, folder: string, isHome: boolean): string[] {
+  const isPossible = (stem: string): boolean =>
+    !stem.includes('/') ||
+    (!(isHome && stem.startsWith('.config/mise/')) && inputs.test('-e', join(folder, dirname(stem))));
+  const [stems = [], forEnvironments = []] = [STEMS, ENVIRONMENT_STEMS].map((list) =>
+    list.filter(isPossible).map((stem) => join(folder, stem)),
+  );
+  const fragments = (stem: string): string[] => {
+    const parent = join(dirname(stem), 'conf.d');
+    const names = basename(stem) === 'config' ? inputs.list(parent).toReversed() : [];
+    const [files, folders] = [true, false].map((isFile) =>
+      names.filter((name) => name.endsWith('.toml') === isFile),
+    );
+    const inFolders = folders?.flatMap((name) => [`${name}/mise.local.toml`, `${name}/mise.toml`]);
+    return [inFolders ?? [], files ?? []].flat().map((route) => join(parent, route));
+  };
+  return [
+    ...suffixesOf(env).flatMap((suffix) => forEnvironments.map((stem) => `${stem}${suffix}.toml`)),
+    ...stems.map((stem) => `${stem}.local.toml`),
+    ...stems.flatMap((stem) => [`${stem}.toml`, ...fragments(stem)]),
+  ];
+}
+
+/** A tool under `[tools]`: a version, a table with `version`, or a list of either. */
+export async function readMise(
+  context: Context,
+  path: string,
+  tool: Tool,
+  folder = dirname(path),
+): Promise<VersionPin | undefined> {
+  const found = await readToml(context, path, tool, (data) => entryFor(tool, dig(data, 'tools')));
+  if (!found) return undefined;
+  const { entry, data, candidates, where } = found;
+  const forHere = candidates.filter((_, index) => isForThisSystem([entry].flat()[index]));
+  // Where `os` excludes every version, mise leaves the tool to whatever is installed.
+  const usable = firstUsable(
+    context,
+    tool,
+    forHere.length > 0 || !candidates[0] ? forHere : [UNMANAGED],
+    where,
+  );
+  const suffix = [...suffixesOf(context.env), '.local'].find((known) => path.endsWith(`${known}.toml`)) ?? '';
+  const lockfile = join(dirname(path).replace(/[\\/]conf\.d([\\/][^\\/]+)?$/, ''), `mise${suffix}.lock`);
+  return {
+    ...usable,
+    path,
+    folder,
+    where: path,
+    kind: 'mise',
+    isPersonal: suffix !== '',
+    lockfile: dig(data, 'settings', 'lockfile') === false ? undefined : lockfile,
+  };
+}
+
+/** The versions that `mise.lock` has for a pin. One that was locked for this very text comes first. */
+export async function readMiseLock(
+  context: Context,
+  path: string,
+  tool: Tool,
+  text: string,
+): Promise<string[]> {
+  const content = context.inputs.text(path);
+  if (!namesOf(tool).some((name) => content.includes(name))) return [];
+  const { parseToml } = await import('../../parsers/toml.js');
+  const entries = [entryFor(tool, dig(parseToml(path, content), 'tools')) ?? []].flat();
+  const isForText = (entry: unknown): boolean => [dig(entry, 'specifiers')].flat().includes(text);
+  return [...entries.filter(isForText), ...entries].flatMap(
+    (entry) => validVersion(digString(entry, 'version')) ?? [],
+  );
+}
+
+/** proto's file, which has each tool at its top level. */
+export async function readProto(
+  context: Context,
+  folder: string,
+  tool: Tool,
+): Promise<VersionPin | undefined> {
+  const path = join(folder, PROTO_FILE);
+  const found = await readToml(context, path, tool, (data) => data[tool.name]);
+  if (!found) return undefined;
+  const words: Record<string, string> = { bundled: 'default', ...(tool === NODE && { stable: 'lts/*' }) };
+  // proto parts the comparisons of a range with commas.
+  const candidates = found.candidates.map(({ text, location }) => ({
+    text: digString(words, text) ?? text.replaceAll(',', ' '),
+    location,
+  }));
+  return { ...firstUsable(context, tool, candidates, found.where), path, folder, where: path, kind: 'proto' };
+}
+
+const UNMANAGED: Candidate = { text: 'default', location: undefined };
+
+async function readToml(
+  context: Context,
+  path: string,
+  tool: Tool,
+  select: (data: JsonObject) => unknown,
+): Promise<{ data: JsonObject; entry: unknown; candidates: Candidate[]; where: string } | undefined> {
+  const bytes = context.inputs.read(path, LIMITS.versionFileBytes);
+  const content = bytes && decodeText(bytes);
+  // A file that has nothing to say is not parsed, and so need not be valid.
+  if (!content || !namesOf(tool).some((name) => content.text.includes(name))) return undefined;
+  const { parseToml } = await import('../../parsers/toml.js');
+  const parse = (text: string): JsonObject => parseToml(path, text.replace(/\r(?!\n)/g, '\n'));
+  const data = parse(content.text);
+  const entry = select(data);
+  if (entry === undefined) return undefined;
+  const candidates = versionsIn(entry).map((text, index, versions) => ({
+    text,
+    // Finding a value's place takes further parses, so it is done only for an edit.
+    location: context.keepsInvalidPins
+      ? locate(content, (changed) => select(parse(changed)), versions, index)
+      : undefined,
+  }));
+  const start = content.text.indexOf(candidates[0]?.text ?? '');
+  return {
+    data,
+    entry,
+    candidates,
+    where: start <= 0 ? `the entry for ${tool.name} in ${path}` : lineAt(path, content.text, start),
+  };
+}
+
+/** A key is the tool's name, or a backend with its package, its repository or its plugin, as in `aqua:pnpm/pnpm`. */
+function entryFor(tool: Tool, tools: unknown): unknown {
+  const names = namesOf(tool).join('|');
+  const own = new RegExp(`^((core|npm):)?(${names})$|^(asdf|vfox):(.*[/-])?(${names})$`);
+  const isOwn = (key: string): boolean =>
+    own.test(key) || Boolean(tool.repositories?.includes(key.replace(/^\w+:/, '')));
+  return Object.entries(isObject(tools) ? tools : {}).find(([key]) => isOwn(key.replace(/\[.*/, '')))?.[1];
+}
+
+function isForThisSystem(entry: unknown): boolean {
+  const systems = { darwin: ['macos', 'darwin', 'unix'], win32: ['windows', 'win'] }[
+    process.platform as string
+  ] ?? [process.platform, 'unix'];
+  const processors = { x64: ['x64', 'x86_64', 'amd64'], arm64: ['arm64', 'aarch64'] }[
+    process.arch as string
+  ] ?? [process.arch];
+  const wanted = dig(entry, 'os');
+  return (
+    wanted === undefined ||
+    [wanted].flat().some((text) => {
+      const [system = '', processor] = String(text).split('/');
+      return systems.includes(system) && (!processor || processors.includes(processor));
+    })
+  );
+}
+
+/** The last environment in `MISE_ENV` is the strongest. */
+function suffixesOf(env: Environment): string[] {
+  const names = env.MISE_ENV?.split(',').filter((name) => /^[\w-]+$/.test(name)) ?? [];
+  return names.toReversed().flatMap((name) => [`.${name}.local`, `.${name}`]);
+}
+
+function versionsIn(entry: unknown): string[] {
+  return [entry].flat().map((item) => {
+    const version = dig(item, 'version') ?? dig(item, 'prefix') ?? item;
+    // A number with a dot has lost its trailing zeros, so it is refused like any other value that is no text.
+    return typeof version === 'string' || Number.isInteger(version)
+      ? String(version)
+      : `value:${inspect(version, { depth: 0 })}`;
+  });
+}
+
+/** The parser gives no positions, so each place that has the value is changed in turn, to see which one counts. */
+function locate(
+  content: DecodedText,
+  entryIn: Parse,
+  versions: readonly string[],
+  index: number,
+): TextLocation | undefined {
+  const { text } = content;
+  const value = versions[index] ?? '';
+  const expected = versions.with(index, 'changed');
+  let start = -1;
+  for (let tries = 0; tries < MOST_PLACES && index < MOST_PLACES; tries++) {
+    const places = ['"', "'"]
+      .map((quote) => text.indexOf(quote + value + quote, start + 1))
+      .filter((at) => at >= 0);
+    if (places.length === 0) return undefined;
+    start = Math.min(...places) + 1;
+    const end = start + value.length;
+    try {
+      const changed = versionsIn(entryIn(`${text.slice(0, start)}changed${text.slice(end)}`));
+      if (isDeepStrictEqual(changed, expected)) return { content, start, end };
+    } catch (error) {
+      if (!hasCode(error, 'SETTING_INVALID')) throw error;
+    }
+  }
+  return undefined;
+}
