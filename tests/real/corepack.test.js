@@ -200,7 +200,7 @@ test.for(Object.keys(DIFFERENT))('the migration guide lists the difference: %s',
     (key) => JSON.stringify(ours[key]) !== JSON.stringify(theirs[key]),
   );
   expect(differing, JSON.stringify({ ours, theirs }, null, 2)).toEqual(aspects);
-  expect(fs.readFileSync(join(ROOT, 'docs/migrating-from-corepack.md'), 'utf8')).toContain(`| ${title} |`);
+  expect(fs.readFileSync(join(ROOT, 'docs/corepack.md'), 'utf8')).toContain(`| ${title} |`);
 });
 
 describe.for([

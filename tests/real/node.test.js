@@ -86,7 +86,9 @@ test.for(['pnpm@10.34.10', 'pnpm@12.29.0'])(
     const box = realSandbox(24);
     await box.ok('packbridge enable pnpm');
     await box.ok(`packbridge install -g ${pin}`);
-    const [recipe] = /^export PNPM_HOME=.*\n.*/m.exec(fs.readFileSync(`${ROOT}/docs/recipes.md`, 'utf8'));
+    const [recipe] = /^export PNPM_HOME=.*\n.*/m.exec(
+      fs.readFileSync(`${ROOT}/docs/guides/replace-nvm.md`, 'utf8'),
+    );
     const output = await box.ok([
       'sh',
       '-ec',

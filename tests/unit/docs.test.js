@@ -6,7 +6,10 @@ import { referencePages } from '../../scripts/reference-pages.ts';
 import { ROOT } from '../support/sandbox.js';
 
 const read = (path) => fs.readFileSync(join(ROOT, path), 'utf8');
-const filesIn = (folder) => fs.readdirSync(join(ROOT, folder)).map((name) => join(folder, name));
+const filesIn = (folder) =>
+  fs
+    .readdirSync(join(ROOT, folder), { recursive: true })
+    .flatMap((name) => (name.includes('.') ? join(folder, name) : []));
 const matches = (text, pattern) => [...new Set([...text.matchAll(pattern)].map(([, found]) => found))].sort();
 
 const PAGES = ['README.md', 'DESIGN.md', 'CONTRIBUTING.md', ...filesIn('docs')];
@@ -23,7 +26,7 @@ test('the index of errors has every code, and no other', () => {
 });
 
 test("the index has each of doctor's findings, and no other", () => {
-  const code = filesIn('sources/doctor').map(read).join('');
+  const code = filesIn('sources/features/doctor').map(read).join('');
   expect(matches(read('docs/errors.md'), /^\| `([a-z-]+)` \|/gm)).toEqual(
     matches(code, /'([a-z]+(?:-[a-z]+)+)'(?=,| :)/g),
   );
@@ -31,7 +34,12 @@ test("the index has each of doctor's findings, and no other", () => {
 
 test.for(PAGES)('the links in %s lead to pages and headings that exist', (page) => {
   const anchorsOf = (text) =>
-    matches(text, /^#+ (.*)$/gm).map((heading) => heading.toLowerCase().replaceAll(' ', '-'));
+    matches(text, /^#+ (.*)$/gm).map((heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
   const broken = matches(read(page), /\]\(([^):]+)\)/g).filter((link) => {
     const [path, anchor] = link.split('#');
     const target = path ? join(dirname(page), path) : page;
