@@ -12,10 +12,10 @@
 # Exit at once if this is only a probe for a loop between shims. programs.sh sends those.
 [ "${COREPACK_LOOP_GUARD-}" != "probe:${_pb_command#bundled-}" ] || exit 97
 
-# Defines the functions of another file in this folder.
+# Defines the functions of another file in this folder. A record of packbridge 1.1 calls this with no name, and fails.
 _pb_load() {
   # shellcheck source=/dev/null
-  . "$_pb_root/dist/launcher/$1.sh"
+  [ $# -gt 0 ] && . "$_pb_root/dist/launcher/$1.sh"
 }
 
 # Reads the file $1 into _pb_text, and fails if it is binary or has more than $2 bytes. Starting cmp would cost more.

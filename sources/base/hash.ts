@@ -1,6 +1,3 @@
-// Digests, as pins spell them (`sha512.<hex>`) and as registries and lockfiles do (`sha512-<base64>`).
-
-import { parse } from 'ssri';
 import { PackbridgeError } from './error.js';
 
 export const ALGORITHMS = ['sha1', 'sha224', 'sha256', 'sha384', 'sha512'] as const;
@@ -37,18 +34,4 @@ export function hashMismatch(
   // Other tools match the first two words, which are Corepack's.
   const message = `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
   return new PackbridgeError('HASH_MISMATCH', message, hint);
-}
-
-/** The strongest hash in a subresource integrity string, the form that registries and lockfiles use. */
-export function hashOfIntegrity(integrity: string): Hash | undefined {
-  const parsed = parse(integrity);
-  const algorithm = ALGORITHMS.findLast((name) => parsed?.[name]);
-  const base64 = algorithm && parsed?.[algorithm]?.[0]?.digest;
-  return algorithm && base64
-    ? { algorithm, digest: Buffer.from(base64, 'base64').toString('hex') }
-    : undefined;
-}
-
-export function formatIntegrity({ algorithm, digest }: Hash): string {
-  return `${algorithm}-${Buffer.from(digest, 'hex').toString('base64')}`;
 }

@@ -1,5 +1,5 @@
 import { PackbridgeError } from '../base/error.js';
-import { hashOfIntegrity } from '../base/hash.js';
+import { hashOfIntegrity } from '../base/integrity.js';
 import { digString } from '../base/json.js';
 import { buildsOf } from '../config/catalog/platform.js';
 import { type Line, lineOf, pureRuntime } from '../config/catalog/tool.js';

@@ -1,7 +1,7 @@
 import { PackbridgeError } from '../base/error.js';
 import { FORMAT_HEAD_BYTES, formatOfBytes } from '../base/file-format.js';
-import { hashOfIntegrity } from '../base/hash.js';
 import { fingerprint } from '../base/hasher.js';
+import { hashOfIntegrity } from '../base/integrity.js';
 import { digString } from '../base/json.js';
 import { formatPlatform, hostPlatform, type Platform } from '../config/catalog/platform.js';
 import type { Release } from '../download/registry/release.js';

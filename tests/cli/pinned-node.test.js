@@ -165,3 +165,15 @@ test('doctor inside exec does not take the pinned Node for a rival of the shim',
   expect(findings.filter(({ level }) => level === 'problem')).toEqual([]);
   expect((await box.run('packbridge exec 16 -- node')).stderr).toContain('node@16');
 });
+
+test("npm's own shims outrank Node's companions, which come back while Node stays", async () => {
+  const { box } = await withRuntimes('node', 'npm@10.2.0');
+  installNpm(box);
+  for (const command of ['enable npm', 'enable node']) await box.ok(`packbridge ${command}`);
+  expect(await box.ok('npm')).toBe('npm@10.2.0');
+  await box.ok('packbridge disable npm');
+  expect(box.exists(`${box.bin}/npm`)).toBe(true);
+  expect(await box.ok('npm')).toBe('own npm');
+  await box.ok('packbridge disable node');
+  expect(box.list(box.bin)).toEqual(['packbridge']);
+});

@@ -14,7 +14,10 @@ test.for([
   box.env.PATH += ':/usr/bin:/bin';
   for (const [name, text] of Object.entries(files)) box.write(`${box.home}/${name}`, text);
   const folder = `${box.home}/it's é`;
-  await twice(() => box.ok(['packbridge', 'enable', '--modify-path', '--install-directory', folder]));
+  const said = await twice(() =>
+    box.ok(['packbridge', 'enable', '--modify-path', '--install-directory', folder]),
+  );
+  expect(said).toContain(`PATH is set in ${box.home}/.`);
   expect((await box.ok([SHELL, flags, 'command -v pnpm'], { detached: true })).split('\n').at(-1)).toBe(
     `${folder}/pnpm`,
   );

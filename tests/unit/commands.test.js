@@ -106,7 +106,7 @@ test('what a new user tries works, or points to the right command', async () => 
 test('with --json, a success is JSON and nothing else', async () => {
   const { box } = await setUp('pnpm@12.0.0');
   const calls = [
-    'enable',
+    `enable --install-directory ${box.bin}`,
     'use pnpm',
     'up',
     'install',

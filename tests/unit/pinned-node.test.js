@@ -20,18 +20,6 @@ test("npm and npx are the user's own where those support the Node, else that Nod
   );
 });
 
-test("npm's own shims outrank Node's companions, which come back while Node stays", async () => {
-  const { box } = await withRuntimes('node', 'npm@10.2.0');
-  installNpm(box);
-  for (const command of ['enable npm', 'enable node']) await box.ok(`packbridge ${command}`);
-  expect(await box.ok('npm')).toBe('npm@10.2.0');
-  await box.ok('packbridge disable npm');
-  expect(box.exists(`${box.bin}/npm`)).toBe(true);
-  expect(await box.ok('npm')).toBe('own npm');
-  await box.ok('packbridge disable node');
-  expect(box.list(box.bin)).toEqual(['packbridge']);
-});
-
 test("node's npm shim obeys an override, and a default for it says what it needs", async () => {
   const { box } = await withRuntimes('node', 'npm@10.1.0');
   box.write('.nvmrc', '16');

@@ -63,10 +63,10 @@ test('no backup is overwritten, by a second `enable` or by `disable`', async () 
   };
   for (const label of ['first', 'second', 'second']) {
     replace(label);
-    await box.ok('packbridge enable pnpm');
+    await box.ok(`packbridge enable pnpm --install-directory ${box.bin}`);
   }
   replace('third');
-  await box.ok('packbridge disable');
+  await box.ok(`packbridge disable --install-directory ${box.bin}`);
   const names = box.list(box.bin).filter((name) => name.includes('pnpm'));
   expect(names.map((name) => box.read(`${box.bin}/${name}`))).toEqual(
     ['first', 'second', 'third'].map(program),

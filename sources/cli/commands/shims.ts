@@ -2,7 +2,9 @@
 
 import { basename, dirname } from 'node:path';
 import { Option } from 'clipanion';
+import { IS_WINDOWS } from '../../base/environment.js';
 import { disableShims, enableShims, shadowingShims } from '../../features/enabling.js';
+import { profilesOf } from '../../launch/shims/profile.js';
 import { SHIM_NAMES } from '../../launch/shims/selection.js';
 import type { Manual } from '../terminal/manual.js';
 import { BaseCommand, jsonOption } from './command.js';
@@ -40,7 +42,8 @@ export class EnableCommand extends BaseCommand {
     // Corepack prints nothing, so only people get this line.
     if (first && this.context.columns)
       this.print(`Enabled ${result.shims.map((shim) => basename(shim)).join(', ')} in ${dirname(first)}`);
-    if (this.context.columns && this.modifyPath) this.print('Open a new shell to have them on PATH.');
+    if (this.modifyPath && !IS_WINDOWS)
+      this.print(`PATH is set in ${profilesOf(this.context.env).join(' and ')}. Open a new shell.`);
     else if (this.context.columns && shadowingShims(this.context.env, result.shims).length > 0)
       this.print('Run `hash -r` in shells that are open: they may remember where these commands were.');
     this.printJson(result);

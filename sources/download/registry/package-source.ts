@@ -1,5 +1,6 @@
 import { PackbridgeError } from '../../base/error.js';
-import { type Hash, hashOfIntegrity, parseHash } from '../../base/hash.js';
+import { type Hash, parseHash } from '../../base/hash.js';
+import { hashOfIntegrity } from '../../base/integrity.js';
 import { digString, type JsonObject } from '../../base/json.js';
 import {
   type Network,

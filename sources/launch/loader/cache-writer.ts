@@ -21,7 +21,7 @@ export function writeCache<Header>(path: string, produce: () => { header: Header
       writeFileSync(temporary, Buffer.concat([prefix, json]));
       appendFileSync(temporary, data);
     });
-    evictToFit([dirname(path)], MOST_CODE);
+    evictToFit([dirname(path)], MOST_CODE, ({ mtimeMs }) => mtimeMs);
   } catch {
     // The manager's result stands whether or not the next run is faster.
   }

@@ -45,7 +45,8 @@ export async function removeFromProfiles({ env }: Context): Promise<void> {
     await editFile(path, (bytes) => (bytes?.includes(MARK) ? withoutOurLine(bytes) : undefined));
 }
 
-function profilesOf(env: Environment, shell: string): string[] {
+/** The start-up files that get our line. */
+export function profilesOf(env: Environment, shell: string = basename(env.SHELL ?? '')): string[] {
   const home = userFolder(env);
   if (shell === 'zsh') return [join(zshFolder(env) ?? home, '.zshrc')];
   if (shell === 'fish') return [join(env.XDG_CONFIG_HOME || join(home, '.config'), 'fish', 'config.fish')];

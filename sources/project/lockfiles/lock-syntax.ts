@@ -1,7 +1,7 @@
 // The format of `packbridge.lock`. It loads only where there is a lock.
 
 import { PackbridgeError } from '../../base/error.js';
-import { formatIntegrity, hashOfIntegrity } from '../../base/hash.js';
+import { formatIntegrity, hashOfIntegrity } from '../../base/integrity.js';
 import { isObject, type JsonObject, parseObject } from '../../base/json.js';
 
 const LOCK_FORMAT = 1;

@@ -4,7 +4,8 @@
 import { join, relative, sep } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { hasCode } from '../../base/error.js';
-import { type Hash, hashOfIntegrity } from '../../base/hash.js';
+import type { Hash } from '../../base/hash.js';
+import { hashOfIntegrity } from '../../base/integrity.js';
 import { dig, digString, isObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
 import { plainText, positionOf } from '../../base/text.js';
