@@ -29,7 +29,7 @@ _pb_find_other_node() {
 # links, this points them at <prefix>/opt/<formula>, which always leads to the present version.
 _pb_follow_homebrew() {
   for _pb_link in "$1"/.*.before-packbridge; do
-    [ -L "$_pb_link" ] && [ ! -e "$_pb_link" ] || continue
+    if [ ! -L "$_pb_link" ] || [ -e "$_pb_link" ]; then continue; fi
     _pb_old=$(command -p readlink "$_pb_link")
     _pb_route=${_pb_old#*/Cellar/}
     [ "$_pb_route" = "$_pb_old" ] ||

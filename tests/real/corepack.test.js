@@ -135,7 +135,7 @@ const DIFFERENT = {
     { 'package.json': devEngines('$URL') },
     'COREPACK_ENABLE_UNSAFE_CUSTOM_URLS=1 pnpm',
   ],
-  'A version in `volta`, `.tool-versions` or `mise.toml`': [
+  "A version in `volta`, `.tool-versions`, `.prototools` or mise's files": [
     ['steps', 'cached', 'defaults'],
     { 'package.json': { volta: { pnpm: '9.1.0' } } },
     'pnpm',
