@@ -36,7 +36,7 @@ test('within a folder, mise comes before .tool-versions, then proto, then pnpm',
   const { box } = await withRuntimes();
   const weakestFirst = [
     ['.npmrc', 'use-node-version=14.21.3', 'v14.21.3'],
-    ['pnpm-workspace.yaml', 'useNodeVersion: 16.20.0', 'v16.20.0'],
+    ['pnpm-workspace.yaml', 'useNodeVersion:\u00a016.20.0', 'v16.20.0'],
     ['.prototools', 'node = ">=22, <22.2"', 'v22.1.0'],
     ['.tool-versions', 'nodejs 14', 'v14.21.3'],
     ['mise.toml', 'tools.node = "16"', 'v16.20.0'],
