@@ -186,10 +186,17 @@ export class Inputs {
     return plainText(this.read(path, limit) ?? Buffer.alloc(0));
   }
 
-  /** The text of a file that may hold a login. A record never keeps a copy of one. */
+  /** The content of a file that may hold a login. A record never keeps a copy of one. */
+  readPrivate(path: string, limit?: number): Buffer | undefined {
+    const bytes = this.read(path, limit);
+    if (bytes) this.#unlessSecret(path, plainText(bytes));
+    return bytes;
+  }
+
+  /** The same as text. */
   settingsText(path: string): string | undefined {
-    const bytes = this.read(path);
-    return bytes && this.#unlessSecret(path, plainText(bytes));
+    const bytes = this.readPrivate(path);
+    return bytes && plainText(bytes);
   }
 
   /** The lines of a settings file that have one of the words. The others may be secret, and reach no record. */

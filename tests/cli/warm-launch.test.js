@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
+import { withRuntimes } from '../support/runtimes.js';
 import { ROOT, setUp, twice } from '../support/sandbox.js';
 import { describeWarmLaunch } from '../support/warm-launch.js';
 
@@ -44,3 +45,23 @@ test('no secret is copied into a record', async () => {
     [],
   );
 });
+
+test.for([
+  ['mise.local.toml', 'tools.node = "16"\nenv.TOKEN = "hush"'],
+  ['.npmrc', '//a.test/:_authToken=hush'],
+  ['.npmrc', '//a.test/:_authToken=hush\nuse-node-version=16.20.0'],
+])(
+  'no secret is copied into a record from %s, where a Node may be pinned (case %#)',
+  async ([file, text]) => {
+    const { box } = await withRuntimes('node');
+    box.write(file, text);
+    box.write('.corepack.env', 'COREPACK_OVERRIDE=node@16.20.0');
+    expect(await twice(() => box.ok('node --version'))).toBe('v16.20.0');
+    const stored = fs
+      .readdirSync(box.cache, { recursive: true, withFileTypes: true })
+      .filter((item) => item.isFile());
+    expect(
+      stored.filter(({ parentPath, name }) => box.read(`${parentPath}/${name}`).includes('hush')),
+    ).toEqual([]);
+  },
+);

@@ -77,9 +77,10 @@ export function readPnpmSetting(
     'dm',
   );
   // The other lines may hold logins, so the whole file is read only to edit it.
-  const bytes = context.keepsInvalidPins ? context.inputs.read(path) : undefined;
+  const lines = context.inputs.lines(path, [key]);
+  const bytes = lines && context.keepsInvalidPins ? context.inputs.readPrivate(path) : undefined;
   const content = bytes && decodeText(bytes);
-  const match = pattern.exec(content?.text ?? context.inputs.lines(path, [key]));
+  const match = pattern.exec(content?.text ?? lines);
   const [start, end] = match?.indices?.[1] ?? [];
   if (!match?.[1] || start === undefined || end === undefined) return undefined;
   const where = `"${key}" in ${path}`;

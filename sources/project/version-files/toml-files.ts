@@ -159,7 +159,11 @@ async function readToml(
   tool: Tool,
   select: (data: JsonObject) => unknown,
 ): Promise<{ data: JsonObject; entry: unknown; candidates: Candidate[]; where: string } | undefined> {
-  const bytes = context.inputs.read(path, LIMITS.versionFileBytes);
+  // An untracked `.local` file is where people keep the tokens for mise's `[env]`.
+  const bytes = context.inputs[path.endsWith('.local.toml') ? 'readPrivate' : 'read'](
+    path,
+    LIMITS.versionFileBytes,
+  );
   const content = bytes && decodeText(bytes);
   // A file that has nothing to say is not parsed, and so need not be valid.
   if (!content || !namesOf(tool).some((name) => content.text.includes(name))) return undefined;
