@@ -71,6 +71,10 @@ export type SearchedFiles = Readonly<Record<string, readonly string[]>>;
 /** The shell would be slow to look for words in a larger file. */
 export const LINES_BYTES = 64 * 1024;
 
+export function testCheck(result: boolean, ...test: FileTest): TestCheck {
+  return { kind: 'test', test, result };
+}
+
 export function passes(check: Check, start: SearchStart): boolean {
   switch (check.kind) {
     case 'test':

@@ -77,6 +77,11 @@ export function parseInheritance(text: string | undefined): Inheritance {
   return { node: isNode ? data?.node : undefined, named: isNamed ? data.named : undefined } as Inheritance;
 }
 
+/** Whether the variable's value has the scope `members`. A warm start asks this, so it matches text as the shell does. */
+export function hasMembersScope(text: string | undefined): boolean {
+  return Boolean(text?.includes('"scope":"members"'));
+}
+
 /** A PATH without the first occurrence of each folder. A later one is the user's own, and stays. */
 export function withoutAdded(searchPath: string, added: readonly string[]): string {
   const folders = searchPath.split(delimiter);

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Environment, IS_WINDOWS } from '../../base/environment.js';
 import { distFile } from '../../base/installation.js';
-import { INHERITED } from '../../base/private-variables.js';
+import { hasMembersScope, INHERITED } from '../../base/private-variables.js';
 import { realPath } from '../../base/stat.js';
 import { startupFolder } from '../../config/settings/cache-folders.js';
 import { compileCommonJsBundle, interceptOnce } from './commonjs-bundle.js';
@@ -22,7 +22,7 @@ export function runScript(files: ScriptFiles, args: readonly string[], env: Envi
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
   // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
   const runsMembers = /yarn\.c?js$/.test(files.file) && args.some((arg) => /^workspaces?$/.test(arg));
-  if (runsMembers && !IS_WINDOWS && process.env[INHERITED]?.includes('"scope":"members"'))
+  if (runsMembers && !IS_WINDOWS && hasMembersScope(process.env[INHERITED]))
     process.execPath = distFile('bin', 'node', 'node');
   process.argv = [process.execPath, files.file, ...args];
   void prepare(files, caches)

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
 import {
   type Check,
-  type FileTest,
   LINES_BYTES,
   passes,
   type SearchCheck,
   type SearchedFiles,
   type SearchStart,
   type TestCheck,
+  testCheck,
 } from '../../base/checks.js';
 import { searchPath } from '../../base/environment.js';
 import { withoutAdded } from '../../base/private-variables.js';
@@ -117,23 +117,22 @@ export function renderChecks(checks: readonly Check[], record: string, call: Sea
 /** Tests that pass only while nothing on a search's way has changed since the file `since` was written. */
 function testsThatImply(search: SearchCheck, call: SearchStart, since: string): TestCheck[] | undefined {
   if (!passes(search, call)) return undefined;
-  const test = (result: boolean, ...words: FileTest): TestCheck => ({ kind: 'test', test: words, result });
   const { command, fromShim, skipped, found } = search;
   const folders = searchPath({ PATH: withoutAdded(call.env.PATH ?? '', skipped) });
   const tests: TestCheck[] = [];
   if (fromShim && call.shimFolder) {
     const kept = keptPath(join(call.shimFolder, command));
     if (isProgram(kept)) folders.unshift(call.shimFolder);
-    else tests.push(test(false, '-x', kept));
+    else tests.push(testCheck(false, '-x', kept));
   }
   for (const folder of folders) {
     const file = join(folder, command);
-    tests.push(test(isProgram(file), '-x', file));
+    tests.push(testCheck(isProgram(file), '-x', file));
     if (!isProgram(file)) continue;
     // A file that is replaced changes its folder's time, and one that is written in place changes its own.
-    tests.push(test(true, since, '-nt', folder), test(true, since, '-nt', file));
-    if (realPath(folder) !== folder) tests.push(test(true, folder, '-ef', realPath(folder)));
-    if (found === keptPath(file)) tests.push(test(true, '-x', found));
+    tests.push(testCheck(true, since, '-nt', folder), testCheck(true, since, '-nt', file));
+    if (realPath(folder) !== folder) tests.push(testCheck(true, folder, '-ef', realPath(folder)));
+    if (found === keptPath(file)) tests.push(testCheck(true, '-x', found));
     if (found === file || found === keptPath(file)) break;
   }
   return tests;

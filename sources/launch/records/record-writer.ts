@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { appendFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type Check, type FileTest, isNeutral } from '../../base/checks.js';
+import { type Check, isNeutral, testCheck } from '../../base/checks.js';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { messageOf, systemCode } from '../../base/error.js';
 import { evictToFit } from '../../base/eviction.js';
@@ -142,10 +142,9 @@ function withoutImplied(observations: readonly Observation[]): Observation[] {
 
 /** `record` is the record's path without its ending. Files that a check needs are written beside it. */
 function checksFor(observation: Observation, record: string): Check[] {
-  const test = (result: boolean, ...words: FileTest): Check => ({ kind: 'test', test: words, result });
   switch (observation.kind) {
     case 'unwritten':
-      return [test(false, observation.path, '-nt', `${record}.json`)];
+      return [testCheck(false, observation.path, '-nt', `${record}.json`)];
     case 'modified': {
       // `test` can only compare one file's time with another's, so a time is given by a file on each side of it.
       const [before = '', after = ''] = [observation.time - 1, observation.time + 1].map((seconds) => {
@@ -155,9 +154,9 @@ function checksFor(observation: Observation, record: string): Check[] {
         return file;
       });
       return [
-        test(true, '-f', before),
-        test(true, observation.path, '-nt', before),
-        test(true, after, '-nt', observation.path),
+        testCheck(true, '-f', before),
+        testCheck(true, observation.path, '-nt', before),
+        testCheck(true, after, '-nt', observation.path),
       ];
     }
     case 'bytes': {

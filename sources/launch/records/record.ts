@@ -6,7 +6,7 @@ import { type Environment, IS_WINDOWS, spelled } from '../../base/environment.js
 import { ancestors } from '../../base/folders.js';
 import type { Dependencies } from '../../base/inputs.js';
 import { PACKAGE_ROOT } from '../../base/installation.js';
-import { INHERITED } from '../../base/private-variables.js';
+import { hasMembersScope, INHERITED } from '../../base/private-variables.js';
 import { fileSize, realPath } from '../../base/stat.js';
 import { startupFolder } from '../../config/settings/cache-folders.js';
 import type { LaunchPlan } from '../plans/launch-plan.js';
@@ -63,7 +63,7 @@ export function callFromScript<Given extends Call>(call: Given, command: string)
 }
 
 function isForMember(env: Environment, command: string): boolean {
-  return /^(node|bundled-node-gyp)$/.test(command) && Boolean(env[INHERITED]?.includes('"scope":"members"'));
+  return /^(node|bundled-node-gyp)$/.test(command) && hasMembersScope(env[INHERITED]);
 }
 
 /** A record's path, less its ending. It mirrors the project's, because the shim can build that without a program. */
