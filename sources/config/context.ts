@@ -11,10 +11,6 @@ export interface Context {
   readonly inputs: Inputs;
   /** The folders whose rc files are the project's, nearest first. The last is the project's root. */
   projectFolders(): readonly string[];
-  /** Set while `use` looks for the value to replace. */
-  readonly keepsInvalidPins?: boolean;
-  /** Set while `packbridge.lock` is being written. Pins are then resolved without it, and without personal files. */
-  readonly isLocking?: boolean;
   readonly signal: AbortSignal | undefined;
   report(progress: Progress): void;
   /** Called before a download; false calls it off. */

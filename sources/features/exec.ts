@@ -19,7 +19,7 @@ import { formatReference, formatSpec, parseSpec, type Spec } from '../project/ma
 import { chooseNode, prepareNode, type ReadyNode } from '../resolve/node.js';
 import { findRequest, inheritance, nameForScripts, overrides, usersOverride } from '../resolve/request.js';
 import { namesNoVersion } from '../resolve/runtime-version.js';
-import { pinOf, type Session, type SessionOptions, withSession } from '../resolve/session.js';
+import { managerPins, type Session, type SessionOptions, withSession } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { findLink } from '../store/cache/links.js';
 import { projectPins } from './toolchain.js';
@@ -40,7 +40,7 @@ export async function planExec(
     const tool = await installProjectTool(session, command);
     const pinned = [
       ...overrides(session),
-      ...(pinOf(session)?.specs ?? []),
+      ...managerPins(session),
       ...(await projectPins(
         session,
         RUNTIMES.filter((runtime) => runtime !== NODE),

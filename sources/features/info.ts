@@ -12,7 +12,7 @@ import { pinText } from '../project/lockfiles/packbridge-lock.js';
 import { parseSpec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
 import { bestCachedVersion } from '../resolve/best-version.js';
-import { managerVersionPin } from '../resolve/manager.js';
+import { managerFilePin } from '../resolve/manager.js';
 import { chooseNode, describeNode } from '../resolve/node.js';
 import { resolveNpm } from '../resolve/npm.js';
 import { resolveTool } from '../resolve/project-tool.js';
@@ -121,7 +121,7 @@ async function resolveUnpinnedName(session: Session, name: string): Promise<Reso
   const spec = parseSpec(name);
   if (runtime === NODE) return describeNode(session, await chooseNode(session, { user: 'node' }));
   if (runtime) return withVersion(session, name, await resolveRuntime(session, runtime, spec));
-  if ((await findRequest(session, spec)) ?? (await managerVersionPin(session, getTool(name))))
+  if ((await findRequest(session, spec)) ?? (await managerFilePin(session, getTool(name))))
     return resolveName(session, name);
   const signal = AbortSignal.abort();
   try {

@@ -14,7 +14,7 @@ import { resolveNpm } from '../resolve/npm.js';
 import { inheritance } from '../resolve/request.js';
 import { resolveLinkedBuild } from '../resolve/resolution.js';
 import { defaultReason } from '../resolve/runtime.js';
-import { pinOf, type Session } from '../resolve/session.js';
+import { managerPins, type Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import type { Entry } from '../store/cache/entry.js';
 import { linksPath } from '../store/cache/links.js';
@@ -45,7 +45,7 @@ export async function installProject(session: Session): Promise<Installed[]> {
     const { entry } = await installResolved(session, resolution, 'user');
     installed.push(publicEntry(entry));
     // A project with no other manager needs an npm that runs on its Node.
-    if (entry.name !== NODE.name || pinOf(session)) continue;
+    if (entry.name !== NODE.name || managerPins(session).length > 0) continue;
     const npm = await resolveNpm(session, await chooseNode(session));
     if (npm?.release && !npm.local) await installResolved(session, npm, 'user');
   }

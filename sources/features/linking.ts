@@ -7,7 +7,7 @@ import { isShim } from '../base/programs.js';
 import { isProgram, realPath } from '../base/stat.js';
 import { findRuntime, RUNTIMES, type Runtime } from '../config/catalog/tool.js';
 import { formatSpec, parseSpec } from '../project/manifest/spec.js';
-import { rangeOf } from '../project/version-files/find.js';
+import { rangeOf } from '../project/places/place.js';
 import { versionOfBuild } from '../resolve/resolution.js';
 import { namesNoVersion } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
@@ -57,7 +57,7 @@ function parseLinkName(text: string): { runtime: Runtime; name: string } {
     runtime &&
     (namesNoVersion(spec) ||
       /^(lts[/-]|latest$|canary$)/i.test(spec.value) ||
-      rangeOf(runtime, { specs: [spec] }) !== undefined);
+      rangeOf({ specs: [spec] }) !== undefined);
   if (runtime && spec.kind === 'tag' && !isTaken) return { runtime, name: formatSpec(spec) };
   throw new PackbridgeError(
     'SPEC_INVALID',

@@ -7,7 +7,7 @@ import type { Hash } from '../base/hash.js';
 import { fingerprint } from '../base/hasher.js';
 import { formatIntegrity, hashOfIntegrity } from '../base/integrity.js';
 import { formatPlatform, hostPlatform, type Platform, parsePlatform } from '../config/catalog/platform.js';
-import { findTool, getTool, lineOf, pureRuntime } from '../config/catalog/tool.js';
+import { findTool, lineOf, pureRuntime, RUNTIMES } from '../config/catalog/tool.js';
 import { warn } from '../config/context.js';
 import { networkFor } from '../download/network/network.js';
 import { executableDigests, packageDigest } from '../download/registry/digests.js';
@@ -18,18 +18,17 @@ import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
 import { type Lock, pinText } from '../project/lockfiles/packbridge-lock.js';
 import { LOCK_FILE } from '../project/manifest/project.js';
 import { readTools, type ToolDeclaration } from '../project/manifest/tool-declarations.js';
-import { describeVersions, isOthersPin } from '../project/version-files/version-pin.js';
-import { allowing } from '../resolve/locked.js';
+import { findOtherLock, isOthersPin } from '../project/places/find.js';
+import type { Place } from '../project/places/place.js';
+import { allowing, describeVersions, enforcedRange, isManifestPin } from '../project/places/place.js';
 import { sourceOf } from '../resolve/locked-digests.js';
-import { lockedPnpm } from '../resolve/pin.js';
 import { toolPin } from '../resolve/project-tool.js';
 import type { Session } from '../resolve/session.js';
 import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
-import { lockedElsewhere } from '../resolve/version-file.js';
 import { findLink } from '../store/cache/links.js';
 import { downloadArtifact } from '../store/install/download.js';
 import { ensureInstalled, hashOfEntry } from '../store/install/install.js';
-import { type ProjectPin, projectPins } from './toolchain.js';
+import { projectPins } from './toolchain.js';
 
 /** One thing to lock: a pin, or a project tool. */
 export interface Lockable {
@@ -63,8 +62,7 @@ export async function chosenPlatforms(session: Session, { folders }: Lock): Prom
 }
 
 /** Everything that a lock has to cover for a folder. */
-export async function lockablesOf(outer: Session): Promise<Lockable[]> {
-  const session = { ...outer, isLocking: true };
+export async function lockablesOf(session: Session): Promise<Lockable[]> {
   const lockables: Lockable[] = [];
   for (const pin of await pinsToLock(session)) {
     if (findLink(session, pin.specs[0]))
@@ -75,18 +73,17 @@ export async function lockablesOf(outer: Session): Promise<Lockable[]> {
 }
 
 /** A folder's pins, without those in personal files and in files that other projects share. */
-export async function pinsToLock(session: Session): Promise<ProjectPin[]> {
-  const pins = await projectPins({ ...session, isLocking: true });
-  return pins.filter(({ source, folder }) => !('file' in source && isOthersPin(session, folder)));
+export async function pinsToLock(session: Session): Promise<Place[]> {
+  const pins = await projectPins(session, RUNTIMES, ({ isPersonal }) => !isPersonal);
+  return pins.filter((pin) => isManifestPin(pin) || !isOthersPin(session, pin.folder));
 }
 
-async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockable> {
-  const { name, folder, path, specs, source: written } = pin;
+async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
+  const { name, folder, path, specs } = pin;
   const text = pinText(specs);
-  const elsewhere = await ('file' in written
-    ? lockedElsewhere(session, getTool(name), written.file)
-    : lockedPnpm(session, pin));
-  const enforced = elsewhere && allowing(pin, elsewhere.version) ? elsewhere : undefined;
+  const other = await findOtherLock(session, pin);
+  const enforced =
+    other && allowing(pin, other.specs[0].value) ? { ...other, version: other.specs[0].value } : undefined;
   const sourceFor = (version: string): LockEntry['source'] => sourceOf(session, lineOf(name, version));
   return {
     name,
@@ -113,8 +110,9 @@ async function lockablePinOf(session: Session, pin: ProjectPin): Promise<Lockabl
       const version =
         url?.value ??
         kept ??
-        (await resolveAlternatives(session, specs, { fresh: true, within: pin.within })).version;
-      const hash = allowing(pin, redact(version))?.hash ?? enforced?.hashes[`${name}@${version}`];
+        (await resolveAlternatives(session, specs, { fresh: true, within: enforcedRange(pin.limit) }))
+          .version;
+      const hash = allowing(pin, redact(version))?.hash ?? enforced?.hashes?.[`${name}@${version}`];
       const source = sourceFor(version);
       // Digests that are already there stay, so that a registry which has turned hostile cannot replace them.
       const same = earlier?.version === redact(version) && earlier.source === source ? earlier : undefined;
@@ -191,7 +189,7 @@ async function inspectTool(session: Session, release: Release, platform: Platfor
   }
 }
 
-function otherBytes(release: Release, { where }: ProjectPin): PackbridgeError {
+function otherBytes(release: Release, { where }: Place): PackbridgeError {
   return new PackbridgeError(
     'HASH_MISMATCH',
     `The hash of ${releaseId(release)} in ${where} is not of the bytes that are locked.`,

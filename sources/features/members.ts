@@ -7,9 +7,9 @@ import { releaseId } from '../download/registry/release.js';
 import { MANIFEST_NAMES } from '../project/manifest/manifest.js';
 import { toolManifests } from '../project/manifest/project.js';
 import { memberPatterns } from '../project/manifest/workspace.js';
+import type { ResolvePinOptions } from '../resolve/pin.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
-import type { ResolvePinOptions } from '../resolve/version-file.js';
 import { noPin, projectPins, resolveToolchain } from './toolchain.js';
 
 /** The folders of all members of the workspace whose root is `root`, and of the workspaces among them. */

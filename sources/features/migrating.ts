@@ -25,9 +25,9 @@ import {
 } from '../config/npm-layout.js';
 import { releaseId } from '../download/registry/release.js';
 import { parseSpec } from '../project/manifest/spec.js';
-import { rangeOf } from '../project/version-files/find.js';
-import { readToolVersions } from '../project/version-files/text-files.js';
-import { readMise } from '../project/version-files/toml-files.js';
+import { rangeOf, validated } from '../project/places/place.js';
+import { readToolVersions } from '../project/places/text-files.js';
+import { readMise } from '../project/places/toml-files.js';
 import { type Session, withSession } from '../resolve/session.js';
 import { spawnCommand } from './calls.js';
 import { installGlobally } from './installing.js';
@@ -162,8 +162,7 @@ async function defaultNode(
   manager: VersionManager,
 ): Promise<string> {
   const written = await manager.defaultIn(session, root, NODE);
-  const range =
-    written && rangeOf(NODE, { specs: [parseSpec(`node@${written}`, `as the default of ${from}`)] });
+  const range = written && rangeOf({ specs: [parseSpec(`node@${written}`, `as the default of ${from}`)] });
   const installed = visibleNamesIn(join(root, manager.nodes)).flatMap((folder) => validVersion(folder) ?? []);
   const version =
     range &&
@@ -272,7 +271,7 @@ export const VERSION_MANAGERS = {
     prefixOf: (version) => version,
     hasOtherTools: true,
     defaultIn: async (session, _, tool) =>
-      readToolVersions(session, userFolder(session.env), tool)?.specs[0].value,
+      validated(readToolVersions(session, userFolder(session.env), tool))?.specs[0].value,
   },
   mise: {
     roots: (env) => [
@@ -288,7 +287,7 @@ export const VERSION_MANAGERS = {
       const { env } = session;
       const folder = env.MISE_CONFIG_DIR || join(env.XDG_CONFIG_HOME || inHome(env, '.config'), 'mise');
       const pin = await readMise(session, env.MISE_GLOBAL_CONFIG_FILE || join(folder, 'config.toml'), tool);
-      return (pin ?? readToolVersions(session, userFolder(env), tool))?.specs[0].value;
+      return validated(pin ?? readToolVersions(session, userFolder(env), tool))?.specs[0].value;
     },
   },
 } as const satisfies Record<string, VersionManager>;

@@ -12,22 +12,18 @@ import { findTool, pureRuntime, type Tool } from '../config/catalog/tool.js';
 import { type Context, warn } from '../config/context.js';
 import { type Release, releaseId } from '../download/registry/release.js';
 import { choosePinTarget, editManifest, type FieldChange } from '../project/edit/manifest.js';
-import { writeVersion } from '../project/edit/version-file.js';
+import { writeVersion } from '../project/edit/place.js';
 import { readLockedPnpm } from '../project/lockfiles/pnpm-lock.js';
+import type { DevEngine } from '../project/manifest/dev-engines.js';
+import { allows, checkDevEngines, onOtherManager, readDevEngines } from '../project/manifest/dev-engines.js';
 import type { Manifest } from '../project/manifest/manifest.js';
-import {
-  allows,
-  checkDevEngines,
-  type DevEngine,
-  onOtherManager,
-  readDevEngines,
-} from '../project/manifest/pins.js';
 import { formatReference, formatSpec, isUrl, type Spec } from '../project/manifest/spec.js';
-import { findVersionPin, isRule, pinsIn, rangeOf } from '../project/version-files/find.js';
-import { isOthersPin, type VersionPin } from '../project/version-files/version-pin.js';
+import { findFilePin, isOthersPin, placesIn } from '../project/places/find.js';
+import { entriesPlace } from '../project/places/manifest-fields.js';
+import type { Place } from '../project/places/place.js';
+import { enforcedRange } from '../project/places/place.js';
 import { orWarn } from '../resolve/manager.js';
 import { chooseNode } from '../resolve/node.js';
-import { allowedRange } from '../resolve/pin.js';
 import { pinsInManifest } from '../resolve/request.js';
 import { resolveLinkedBuild } from '../resolve/resolution.js';
 import { defaultReason } from '../resolve/runtime.js';
@@ -71,7 +67,7 @@ async function versionFileToEdit(
   tool: Tool,
   spec: Spec,
   hash: HashChoice,
-): Promise<VersionPin | undefined> {
+): Promise<Place | undefined> {
   if (pureRuntime(tool.name)) return editablePin(session, tool);
   const { pinned } = session.project;
   const isInManifest = pinned && pinsInManifest(pinned, tool);
@@ -84,7 +80,7 @@ async function pinInManifest(session: Session, spec: Spec, hash: HashChoice): Pr
   const devEngines = readDevEngines(session, manifest, 'packageManager');
   const allowed = devEngines.some((entry) => isExactFor(entry, spec.name))
     ? undefined
-    : allowedRange({ devEngines }, spec.name);
+    : enforcedRange(entriesPlace(manifest, devEngines, spec.name));
   // A range outside `devEngines` is resolved as it stands, so that the error can name the real conflict.
   const within = allowed && (spec.kind !== 'range' || intersects(allowed, spec.value)) ? allowed : undefined;
   const node = spec.kind === 'any' ? await chooseNode(session) : undefined;
@@ -130,7 +126,13 @@ function changesForPin(
   const updated = exact.find((entry) => allows(entry, spec)) ?? (isAllowed ? undefined : exact[0]);
   const isOther = devEngines.length > 0 && devEngines.every((entry) => entry.spec.name !== name);
   if (!updated)
-    checkDevEngines(context, manifest, devEngines, spec, isOther ? onOtherManager(devEngines) : undefined);
+    checkDevEngines(
+      context,
+      manifest,
+      devEngines,
+      spec,
+      isOther ? onOtherManager(devEngines.at(-1)?.onFail) : undefined,
+    );
 
   const changes: FieldChange[] = updated ? [[[...updated.path, 'version'], reference]] : [];
   // A range in `devEngines` is a rule that someone wrote, so it stays, and `packageManager` holds the pin.
@@ -180,7 +182,7 @@ async function pinInVersionFile(
   session: Session,
   tool: Tool,
   spec: Spec,
-  existing: VersionPin | undefined,
+  existing: Place | undefined,
 ): Promise<Pinned> {
   const { name } = tool;
   const version = await chooseVersion(session, tool, spec, existing);
@@ -201,13 +203,12 @@ async function pinInVersionFile(
  * The pin that `use` changes, even if its value is invalid. With `>=22` in the manifest and a `.nvmrc` beside it,
  * that is the `.nvmrc`. A file that other projects share is left alone.
  */
-async function editablePin(session: Session, tool: Tool): Promise<VersionPin | undefined> {
-  const lenient = { ...session, keepsInvalidPins: true };
-  const pin = await findVersionPin(lenient, tool);
+async function editablePin(session: Session, tool: Tool): Promise<Place | undefined> {
+  const pin = await findFilePin(session, tool);
   if (!pin || isOthersPin(session, pin.folder)) return undefined;
-  if (!isRule(pin)) return pin;
-  for await (const other of pinsIn(lenient, pin.folder, tool))
-    if (other.kind !== 'engines') return { ...other, rule: pin };
+  if (pin.role !== 'limits') return pin;
+  for await (const other of placesIn(session, pin.folder, tool))
+    if (other.kind !== 'runtime') return { ...other, limit: pin };
   return pin;
 }
 
@@ -215,18 +216,18 @@ async function chooseVersion(
   session: Session,
   tool: Tool,
   spec: Spec,
-  existing: VersionPin | undefined,
+  existing: Place | undefined,
 ): Promise<string> {
   if (resolveLinkedBuild(session, spec, defaultReason(linksPath(session)))) {
     warn(session, `${formatSpec(spec)} is a link of yours, so colleagues need one of that name too.`);
     return spec.value;
   }
-  const rule = existing?.rule && rangeOf(tool, existing.rule);
+  const rule = enforcedRange(existing?.limit);
   const within = rule && (spec.kind !== 'range' || intersects(rule, spec.value)) ? rule : undefined;
   const node = spec.kind === 'any' && !tool.runtime ? await chooseNode(session) : undefined;
   const release = await resolveSpec(session, spec, { fresh: true, within, node });
   if (rule && !satisfies(release.version, rule, { includePrerelease: true })) {
-    const message = `${releaseId(release)} does not match ${existing.rule?.where}, which asks for ${rule}.`;
+    const message = `${releaseId(release)} does not match ${existing?.limit?.where}, which asks for ${rule}.`;
     throw new PackbridgeError(
       'DEV_ENGINES_MISMATCH',
       message,

@@ -16,59 +16,42 @@ import {
   TOOLS,
 } from '../config/catalog/tool.js';
 import { parseCommandSpec } from '../launch/plans/command-spec.js';
-import type { Pin } from '../project/manifest/pins.js';
 import { parseSpec, type Spec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
-import { findVersionPin } from '../project/version-files/find.js';
-import type { VersionPin } from '../project/version-files/version-pin.js';
+import { findFilePin } from '../project/places/find.js';
+import type { Place } from '../project/places/place.js';
+import { isManifestPin, isOpen, validated } from '../project/places/place.js';
 import { resolveDefault } from '../resolve/default.js';
-import type { LockablePin } from '../resolve/locked.js';
-import { managerVersionPin, resolveManager } from '../resolve/manager.js';
+import type {} from '../resolve/locked.js';
+import { managerFilePin, resolveManager } from '../resolve/manager.js';
 import { chooseNode, followsNodePins } from '../resolve/node.js';
-import { lockablePin, resolvePin } from '../resolve/pin.js';
+import type { ResolvePinOptions } from '../resolve/pin.js';
+import { resolvePin } from '../resolve/pin.js';
 import { resolveTool } from '../resolve/project-tool.js';
 import { findRequest } from '../resolve/request.js';
 import type { Resolution } from '../resolve/resolution.js';
 import { resolveRuntime } from '../resolve/runtime.js';
 import { namesNoVersion } from '../resolve/runtime-version.js';
-import { pinOf, type Session } from '../resolve/session.js';
-import { lockableVersionPin, type ResolvePinOptions, resolveVersionPin } from '../resolve/version-file.js';
+import { managerPins, type Session } from '../resolve/session.js';
 import type { FoundProject, ParsedSpec, Resolved } from './public-types.js';
 
-/** One manager's or runtime's pin, wherever it is written. */
-export interface ProjectPin extends LockablePin {
-  readonly name: string;
-  readonly path: string;
-  readonly source: { readonly manifest: Pin } | { readonly file: VersionPin };
-}
-
-/** What the project pins: its managers, then those of the given runtimes. Links to local builds are included. */
+/**
+ * What the project pins: its managers, then those of the given runtimes. Links to local builds are included. `counts`
+ * can leave some places out.
+ */
 export async function projectPins(
   session: Session,
   runtimes: readonly Runtime[] = RUNTIMES,
-): Promise<ProjectPin[]> {
-  const manifest = pinOf(session);
-  const pins: ProjectPin[] = [];
-  for (const name of new Set(manifest?.specs.map((spec) => spec.name))) {
-    const lockable = manifest && lockablePin(manifest, name);
-    if (lockable) pins.push({ ...lockable, name, path: manifest.manifest.path, source: { manifest } });
-  }
-  const others = [...(manifest ? [] : MANAGERS.filter(({ runtime }) => !runtime)), ...runtimes];
+  counts?: (place: Place) => boolean,
+): Promise<Place[]> {
+  const inManifest = managerPins(session);
+  const pins = inManifest.filter((pin) => !isOpen(pin));
+  const others = [...(inManifest.length > 0 ? [] : MANAGERS.filter(({ runtime }) => !runtime)), ...runtimes];
   for (const tool of others.filter(({ name }) => pins.every((pin) => pin.name !== name))) {
-    const file = await (tool.runtime ? findVersionPin(session, tool) : managerVersionPin(session, tool));
-    if (file && !namesNoVersion(file.specs[0]))
-      pins.push({ ...lockableVersionPin(tool, file), name: tool.name, path: file.path, source: { file } });
+    const pin = validated(await (tool.runtime ? findFilePin : managerFilePin)(session, tool, counts));
+    if (pin && !namesNoVersion(pin.specs[0])) pins.push(pin);
   }
   return pins;
-}
-
-export async function resolveProjectPin(
-  session: Session,
-  { name, source }: ProjectPin,
-  options: ResolvePinOptions = {},
-): Promise<Resolution> {
-  if ('file' in source) return resolveVersionPin(session, getTool(name), source.file, options);
-  return (await resolvePin(session, source.manifest, name, options.platform)) as Resolution;
 }
 
 export function enabledRuntimes(session: Session): Runtime[] {
@@ -82,25 +65,23 @@ export async function resolveToolchain(
   session: Session,
   options: ResolvePinOptions = {},
 ): Promise<Resolution[] | undefined> {
-  const manifest = pinOf(session);
+  const isInManifest = managerPins(session).length > 0;
   const node = await chooseNode(session, options);
   const pins = await projectPins(
     session,
     enabledRuntimes(session).filter((runtime) => runtime !== NODE),
   );
   const tools = readTools(session.project);
-  const own = manifest && projectManager(session).name;
+  const own = isInManifest && projectManager(session).name;
   const hasNodePin = node.release && (node.reason.kind === 'pin' || node.reason.kind === 'lockfile');
   if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) return undefined;
 
   const resolutions: Resolution[] = [];
   if (own && pins.every(({ name }) => name !== own))
     resolutions.push(await resolveDefault(session, getTool(own), node));
-  for (const pin of pins.filter(({ name, source }) => 'file' in source || name === own)) {
+  for (const pin of pins.filter((candidate) => !isManifestPin(candidate) || candidate.name === own)) {
     const request = await findRequest(session, parseSpec(pin.name));
-    resolutions.push(
-      await (request ? resolveName(session, pin.name) : resolveProjectPin(session, pin, options)),
-    );
+    resolutions.push(await (request ? resolveName(session, pin.name) : resolvePin(session, pin, options)));
   }
   if (node.release) resolutions.push(node);
   for (const tool of tools) resolutions.push(await resolveTool(session, tool, options.platform));
@@ -150,14 +131,14 @@ interface Lockfile {
 }
 
 export function describeProject(session: Session): FoundProject | undefined {
-  const pin = pinOf(session);
-  const manifest = pin?.manifest ?? session.project.manifests()[0];
+  const pins = managerPins(session);
+  const manifest = (pins[0] && session.project.pinned) ?? session.project.manifests()[0];
   if (!manifest) return undefined;
   return {
     path: manifest.path,
     folder: manifest.folder,
-    ...(pin && { field: pin.field }),
-    pins: pin?.specs.map(publicSpec) ?? [],
+    ...(pins[0] && { field: pins[0].field as FoundProject['field'] }),
+    pins: pins.flatMap(({ specs }) => specs.map(publicSpec)),
   };
 }
 
@@ -167,7 +148,7 @@ export function publicSpec({ name, kind, value, hash }: Spec): ParsedSpec {
 
 /** The manager that a project uses: by its pin, else by its lockfile. Among alternatives, the lockfile picks. */
 export function projectManager(session: Session): Spec {
-  const pinned = pinOf(session)?.specs.map(({ name }) => name) ?? [];
+  const pinned = managerPins(session).map(({ name }) => name);
   const lockfiles = findLockfiles(session);
   const locked = [...new Set(lockfiles.map(({ manager }) => manager))];
   const name =

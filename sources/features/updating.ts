@@ -5,29 +5,21 @@ import { PackbridgeError } from '../base/error.js';
 import { findToolByAnyName, getTool, RUNTIMES, type Tool } from '../config/catalog/tool.js';
 import { type Release, releaseId } from '../download/registry/release.js';
 import { choosePinTarget } from '../project/edit/manifest.js';
-import { writeVersion } from '../project/edit/version-file.js';
-import { describePin } from '../project/manifest/pins.js';
+import { writeVersion } from '../project/edit/place.js';
 import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
-import { isRule } from '../project/version-files/find.js';
-import type { VersionPin } from '../project/version-files/version-pin.js';
-import { allowing } from '../resolve/locked.js';
+import { findOtherLock } from '../project/places/find.js';
+import type { Place } from '../project/places/place.js';
+import { allowing, enforcedRange, isManifestPin, isOpen } from '../project/places/place.js';
 import { chooseNode } from '../resolve/node.js';
-import { pinOf, type Session } from '../resolve/session.js';
+import { resolvePin } from '../resolve/pin.js';
+import { managerPins, type Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import { lockableVersionPin, lockedElsewhere } from '../resolve/version-file.js';
 import { findLink } from '../store/cache/links.js';
 import { announce, installChosen } from './installing.js';
 import { assertLockReadable, hasLock } from './locking.js';
 import { finishPin, type HashChoice, writePin } from './pinning.js';
 import type { Pinned } from './public-types.js';
-import {
-  noPin,
-  type ProjectPin,
-  projectManager,
-  projectPins,
-  resolveName,
-  resolveProjectPin,
-} from './toolchain.js';
+import { noPin, projectManager, projectPins, resolveName } from './toolchain.js';
 
 /** How far a pin is behind. */
 interface PinStatus {
@@ -44,7 +36,7 @@ interface PinStatus {
 /** Every pin that names a published release, against what the registry has. */
 export async function findOutdated(session: Session): Promise<PinStatus[]> {
   const pins = await projectPins(session);
-  if (pins.length === 0 && !pinOf(session)) throw noPin(session);
+  if (pins.length === 0 && managerPins(session).length === 0) throw noPin(session);
   const published = pins.filter(({ specs: [spec] }) => spec.kind !== 'url' && !findLink(session, spec));
   return Promise.all(published.map((pin) => statusOf(session, pin)));
 }
@@ -55,28 +47,17 @@ export async function previewUpdates(session: Session, names: readonly string[])
 }
 
 /** The pins of the given names, or else that of the project's manager, or where it has none those of its runtimes. */
-export async function pinsToUpdate(session: Session, written: readonly string[]): Promise<ProjectPin[]> {
+export async function pinsToUpdate(session: Session, written: readonly string[]): Promise<Place[]> {
   const names = written.map((name) => findToolByAnyName(name)?.name ?? name);
-  const manifest = pinOf(session);
-  const own = manifest ? projectManager(session).name : (await projectPins(session, []))[0]?.name;
+  const inManifest = managerPins(session);
+  const own =
+    inManifest.length > 0 ? projectManager(session).name : (await projectPins(session, []))[0]?.name;
   const isWanted = ({ name }: Tool): boolean => (names.length > 0 ? names.includes(name) : !own);
   const pins = await projectPins(session, RUNTIMES.filter(isWanted));
   const wanted = names.length > 0 ? names : own || pins.length === 0 ? [own] : pins.map(({ name }) => name);
   return [...new Set(wanted)].map((name) => {
-    const open = manifest?.specs.find((spec) => spec.name === name);
-    const pin = pins.find((candidate) => candidate.name === name);
+    const pin = [...pins, ...inManifest].find((candidate) => candidate.name === name);
     if (pin) return pin;
-    if (manifest && open) {
-      const { path, folder } = manifest.manifest;
-      return {
-        name: open.name,
-        specs: [open],
-        path,
-        folder,
-        where: describePin(manifest),
-        source: { manifest },
-      };
-    }
     if (!name) throw noPin(session);
     throw new PackbridgeError(
       'PIN_MISSING',
@@ -87,12 +68,12 @@ export async function pinsToUpdate(session: Session, written: readonly string[])
 }
 
 /** Moves a pin to the newest release of its line. */
-export async function updatePin(session: Session, pin: ProjectPin, hash: HashChoice): Promise<Pinned> {
+export async function updatePin(session: Session, pin: Place, hash: HashChoice): Promise<Pinned> {
   await assertLockReadable(session);
   const release = await newestInLine(session, pin);
-  const pinned = await ('file' in pin.source
-    ? updateVersionFile(session, pin.source.file, release)
-    : writePin(session, await choosePinTarget(session, session.project), release, hash));
+  const pinned = await (isManifestPin(pin)
+    ? writePin(session, await choosePinTarget(session, session.project), release, hash)
+    : updateVersionFile(session, pin, release));
   await finishPin(session, pinned);
   return pinned;
 }
@@ -101,9 +82,9 @@ export async function updatePin(session: Session, pin: ProjectPin, hash: HashCho
  * Moves a pin in a version file. A name such as `lts/*`, or a range in the manifest, is left as written: the
  * download and the lock then give it its new version.
  */
-async function updateVersionFile(session: Session, pin: VersionPin, release: Release): Promise<Pinned> {
+async function updateVersionFile(session: Session, pin: Place, release: Release): Promise<Pinned> {
   const { name, version } = release;
-  const stays = isRule(pin) || pin.specs[0].kind === 'tag';
+  const stays = pin.role === 'limits' || pin.specs[0].kind === 'tag';
   if (stays) await assertFreeToMove(session, pin, release);
   announce(session, release);
   await installChosen(session, release);
@@ -112,27 +93,22 @@ async function updateVersionFile(session: Session, pin: VersionPin, release: Rel
 }
 
 /** What pnpm or mise has locked outranks anything that `up` could write. */
-async function assertFreeToMove(session: Session, pin: VersionPin, release: Release): Promise<void> {
-  const tool = getTool(release.name);
-  const locked = await lockedElsewhere(session, tool, pin);
-  if (
-    !locked ||
-    locked.version === release.version ||
-    !allowing(lockableVersionPin(tool, pin), locked.version)
-  )
-    return;
-  const [owner, command] = locked.path === pin.lockfile ? ['mise', 'upgrade'] : ['pnpm', 'update'];
+async function assertFreeToMove(session: Session, pin: Place, release: Release): Promise<void> {
+  const lock = await findOtherLock(session, pin);
+  const version = lock?.specs[0].value ?? '';
+  if (!lock || version === release.version || !allowing(pin, version)) return;
+  const [owner, command] = lock.kind === 'mise-lock' ? ['mise', 'upgrade'] : ['pnpm', 'update'];
   throw new PackbridgeError(
     'LOCK_OUTDATED',
-    `${locked.path} locks ${tool.name} ${locked.version}, and only ${owner} changes that.`,
+    `${lock.path} locks ${pin.name} ${version}, and only ${owner} changes that.`,
     `Run \`${owner} ${command}\`, or pin the version with \`packbridge use ${releaseId(release)}\`.`,
   );
 }
 
-async function statusOf(session: Session, pin: ProjectPin): Promise<PinStatus> {
+async function statusOf(session: Session, pin: Place): Promise<PinStatus> {
   const { name, path, specs } = pin;
-  const isOpen = specs[0].kind === 'any';
-  const current = (await (isOpen ? resolveName(session, name) : resolveProjectPin(session, pin))).release
+
+  const current = (await (isOpen(pin) ? resolveName(session, name) : resolvePin(session, pin))).release
     .version;
   const { version } = await newestInLine(session, pin);
   const latest = await resolveSpec(session, parseSpec(`${name}@latest`), { fresh: true });
@@ -148,18 +124,17 @@ async function statusOf(session: Session, pin: ProjectPin): Promise<PinStatus> {
 }
 
 /** The line is the range in `devEngines.packageManager`, else the pin's own range, else its major version. */
-async function newestInLine(
-  session: Session,
-  { name, specs: [current], within, source }: ProjectPin,
-): Promise<Release> {
+async function newestInLine(session: Session, pin: Place): Promise<Release> {
+  const {
+    name,
+    specs: [current],
+  } = pin;
   if (current.kind === 'url') {
     const message = `${formatSpec(current)} is a URL, so it has no newer release to look for.`;
     throw new PackbridgeError('SPEC_INVALID', message, `Run \`packbridge use ${name}@<version or URL>\`.`);
   }
-  const rules = 'manifest' in source ? source.manifest.devEngines.map(({ spec }) => spec) : [];
-  const ranges = rules
-    .filter((spec) => spec.name === name && spec.kind === 'range')
-    .map(({ value }) => value);
+  const rules = isManifestPin(pin) && (pin.kind === 'packageManager' ? pin.limit : pin);
+  const ranges = (rules ? rules.specs : []).filter(({ kind }) => kind === 'range').map(({ value }) => value);
   const own: Spec =
     current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
   const line: Spec = ranges.length > 0 ? { name, kind: 'range', value: ranges.join(' || ') } : own;
@@ -169,7 +144,7 @@ async function newestInLine(
     node,
     // Once a lock has chosen the major version, this machine's default must not take it back.
     ignoresDefault: await hasLock(session),
-    within: 'file' in source ? within : undefined,
+    within: isManifestPin(pin) ? undefined : enforcedRange(pin.limit),
   });
   // A prerelease, or a release that a lagging mirror lacks, is never traded for an older one.
   const isAhead =

@@ -1,10 +1,6 @@
 import { dirname } from 'node:path';
-import satisfies from 'semver/functions/satisfies.js';
-import validVersion from 'semver/functions/valid.js';
-import { redact } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { dig } from '../base/json.js';
-import { getTool } from '../config/catalog/tool.js';
 import type { Release } from '../download/registry/release.js';
 import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
 import {
@@ -16,41 +12,28 @@ import {
   pinText,
   reportOutdated,
 } from '../project/lockfiles/packbridge-lock.js';
-import type { LockedElsewhere } from '../project/lockfiles/pnpm-lock.js';
-import type { Spec } from '../project/manifest/spec.js';
-import { rangeOf } from '../project/version-files/find.js';
-import { describeVersions, isShared } from '../project/version-files/version-pin.js';
+import { findOtherLock, isShared } from '../project/places/find.js';
+import type { Place } from '../project/places/place.js';
+import { allowing, describeVersions } from '../project/places/place.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 import { assertUrlAllowed } from './spec.js';
 
-/** A pin, wherever it is written. */
-export interface LockablePin {
-  readonly specs: readonly [Spec, ...Spec[]];
-  readonly folder: string;
-  readonly where: string;
-  readonly isPersonal?: boolean | undefined;
-  /** A further range that the release has to be in. */
-  readonly within?: string | undefined;
-}
-
-/** The release that a lockfile gives for a pin. `elsewhere` is what pnpm or mise locked, which wins because they enforce it. */
-export async function resolveLocked(
-  session: Session,
-  pin: LockablePin,
-  elsewhere: LockedElsewhere | undefined,
-): Promise<Resolution | undefined> {
-  const [{ name }] = pin.specs;
-  const lock = session.isLocking || pin.isPersonal ? undefined : await findLock(session, pin.folder);
+/** The release that a lockfile gives for a pin. What pnpm or mise has locked wins, because they enforce it. */
+export async function resolveLocked(session: Session, pin: Place): Promise<Resolution | undefined> {
+  const { name } = pin;
+  const other = await findOtherLock(session, pin);
+  const lock = pin.isPersonal ? undefined : await findLock(session, pin.folder);
   const entry = lock && currentEntry(session, lock, pin);
-  const spec = elsewhere && allowing(pin, elsewhere.version);
+  const version = other?.specs[0].value ?? '';
+  const spec = allowing(pin, version);
   const locked = (release: Release, path: string): Resolution => ({
     release,
     reason: { kind: 'lockfile', text: `${path} locks it, within ${pin.where}`, path },
   });
 
-  if (elsewhere && spec && elsewhere.version !== entry?.version) {
-    const { version, hashes, path } = elsewhere;
+  if (other && spec && version !== entry?.version) {
+    const { hashes = {}, path } = other;
     if (lock && entry && session.settings.frozenLockfile)
       throw outdated(`${lock.path} has ${name} ${entry.version}, but ${path} has ${version}`);
     return locked(
@@ -70,7 +53,7 @@ export async function resolveLocked(
 
 /** Gives a release that was named in another way the digests that the project's lock has for that very version. */
 export async function checkedByLock(session: Session, release: Release): Promise<Release> {
-  const lock = session.isLocking ? undefined : await findLock(session);
+  const lock = await findLock(session);
   const entries = Object.values(lock?.folders ?? {}).map(
     (byName) => dig(byName, release.name) as LockEntry | undefined,
   );
@@ -79,18 +62,8 @@ export async function checkedByLock(session: Session, release: Release): Promise
   return (await import('./locked-digests.js')).withDigests(session, release, lock.path, entry);
 }
 
-/** The first of a pin's alternatives that a version satisfies. */
-export function allowing({ specs, within = '*' }: LockablePin, version: string): Spec | undefined {
-  const isIn = (range: string): boolean => satisfies(version, range, { includePrerelease: true });
-  return specs.find(({ name, kind, value }) => {
-    if (kind === 'url') return redact(value) === version;
-    const range = kind === 'tag' ? rangeOf(getTool(name), { specs: [{ name, kind, value }] }) : value;
-    return validVersion(version) === version && isIn(within) && isIn(range ?? '*');
-  });
-}
-
-function currentEntry(session: Session, lock: Lock, pin: LockablePin): LockEntry | undefined {
-  const [{ name }] = pin.specs;
+function currentEntry(session: Session, lock: Lock, pin: Place): LockEntry | undefined {
+  const { name } = pin;
   const root = dirname(lock.path);
   if (!isInside(root, pin.folder) && isShared(session, pin.folder)) return undefined;
   const entry = lockEntry(lock, pin.folder, name);

@@ -3,21 +3,21 @@ import { hasCode, PackbridgeError } from '../base/error.js';
 import type { Invocation } from '../config/catalog/invocation.js';
 import { findRuntime, getTool, type Tool } from '../config/catalog/tool.js';
 import { warn } from '../config/context.js';
-import { applyOnFail, type Pin } from '../project/manifest/pins.js';
+import { applyOnFail, onOtherManager } from '../project/manifest/dev-engines.js';
 import type { Spec } from '../project/manifest/spec.js';
-import { findVersionPin } from '../project/version-files/find.js';
-import { TOOL_VERSIONS } from '../project/version-files/text-files.js';
-import type { VersionPin } from '../project/version-files/version-pin.js';
+import { findFilePin } from '../project/places/find.js';
+import type { Place } from '../project/places/place.js';
+import { isOpen, validated } from '../project/places/place.js';
+import { TOOL_VERSIONS } from '../project/places/text-files.js';
 import { resolveDefault } from './default.js';
 import { checkedByLock } from './locked.js';
-import { resolvePin } from './pin.js';
+import { pinReason, resolvePin } from './pin.js';
 import { findRequest, type VersionRequest } from './request.js';
 import { type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
 import { defaultReason, describeInstalled } from './runtime.js';
 import { findDefaultSpec, namesNoVersion } from './runtime-version.js';
-import { pinOf, type Session } from './session.js';
+import { managerPins, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import { pinReason, resolveVersionPin } from './version-file.js';
 import type { ManagersNode } from './version-query.js';
 
 export interface ManagerResolution extends Resolution {
@@ -34,20 +34,22 @@ export async function resolveManager(
 ): Promise<ManagerResolution> {
   const { name } = spec;
   const isRuntimeCall = Boolean(projectIndependent && findRuntime(name));
-  const pin =
-    !session.settings.projectSpec || (isRuntimeCall && session.project.failure) ? undefined : pinOf(session);
-  const isForeign = pin && !pin.specs.some((pinned) => pinned.name === name);
+  const pins =
+    !session.settings.projectSpec || (isRuntimeCall && session.project.failure) ? [] : managerPins(session);
+  const pin = pins.find((candidate) => candidate.name === name);
+  const foreign = pin ? undefined : pins[0];
   // A name that is no manager at all gets its own error first.
-  if (isForeign && spec.kind !== 'url') getTool(name);
+  if (foreign && spec.kind !== 'url') getTool(name);
   // Packages call `npm run` from their scripts whichever manager installs them.
   const isAllowed = projectIndependent || (runsScript && Boolean(session.inputs.env.COREPACK_ROOT));
-  const isRefused = isForeign && session.settings.strict;
-  if (isRefused && !isAllowed) applyOnFail(session, pin.onFail, wrongManager(pin, name));
+  const isRefused = foreign && session.settings.strict;
+  if (isRefused && !isAllowed)
+    applyOnFail(session, onOtherManager(foreign.onFail), wrongManager(foreign, pins, name));
 
   const request = await findRequest(session, spec);
   const resolution =
     (request && (await resolveRequested(session, request))) ??
-    (pin && (await resolvePin(session, pin, name))) ??
+    (pin && !isOpen(pin) ? await resolvePin(session, pin) : undefined) ??
     (await resolveUnpinned(session, getTool(name))) ??
     (await resolveDefault(session, getTool(name), node, needs));
   return { ...resolution, isExempt: Boolean(isAllowed && (isRefused || session.project.failure)) };
@@ -66,29 +68,30 @@ export async function resolveRequested(
 }
 
 /** Scripts and other tools match the first sentence, which is Corepack's. */
-function wrongManager({ specs, manifest, field }: Pin, name: string): PackbridgeError {
-  const names = [...new Set(specs.map((spec) => spec.name))].join(' or ');
+function wrongManager({ path, field }: Place, pins: readonly Place[], name: string): PackbridgeError {
+  const names = pins.map((pin) => pin.name).join(' or ');
   return new PackbridgeError(
     'WRONG_MANAGER',
-    `This project is configured to use ${names} because ${manifest.path} has a "${field}" field`,
+    `This project is configured to use ${names} because ${path} has a "${field}" field`,
     `Use ${names} here. If that field is a leftover, remove it; to run ${name} anyway, set COREPACK_ENABLE_STRICT=0.`,
   );
 }
 
-// Where a manager's version comes from when no manifest pins it, before the registry is asked.
-
 /** The version file's pin for a manager. It counts only where no manifest pins one, and a broken one only warns. */
-export async function managerVersionPin(session: Session, tool: Tool): Promise<VersionPin | undefined> {
+export async function managerFilePin(
+  session: Session,
+  tool: Tool,
+  counts?: (place: Place) => boolean,
+): Promise<Place | undefined> {
   if (!session.settings.projectSpec || (session.project.pinned && !tool.runtime)) return undefined;
-  return orWarn(session, tool, () => findVersionPin(session, tool));
+  return orWarn(session, tool, async () => validated(await findFilePin(session, tool, counts)));
 }
 
 /** What other version managers' files say, and for a runtime the one on PATH, before the default is looked for. */
 async function resolveUnpinned(session: Session, tool: Tool): Promise<Resolution | undefined> {
   const runtime = findRuntime(tool.name);
-  const pin = await managerVersionPin(session, tool);
-  if (pin && !namesNoVersion(pin.specs[0]))
-    return orWarn(session, tool, () => resolveVersionPin(session, tool, pin));
+  const pin = await managerFilePin(session, tool);
+  if (pin && !namesNoVersion(pin.specs[0])) return orWarn(session, tool, () => resolvePin(session, pin));
   const installed = (reason: Reason): Resolution | undefined =>
     runtime && describeInstalled(session, tool.name, reason);
   const system = pin?.specs[0].value === 'system' && installed(pinReason(pin));

@@ -14,12 +14,12 @@ import { type Entry, fileOf } from '../store/cache/entry.js';
 import { enginesRange } from './default.js';
 import { needsOfCommand } from './global-command.js';
 import { installResolved } from './install-resolved.js';
+import type { ResolvePinOptions } from './pin.js';
 import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
 import type { Resolution } from './resolution.js';
 import { defaultRuntime, pinnedRuntime, type RuntimeResolution, requestedRuntime } from './runtime.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import type { ResolvePinOptions } from './version-file.js';
 
 export type ChosenNode = RuntimeResolution & {
   /** False without `enable node`. A manager then runs on whichever Node was started, as under Corepack. */

@@ -1,53 +1,59 @@
-import type { Platform } from '../config/catalog/platform.js';
-import type { LockedElsewhere } from '../project/lockfiles/pnpm-lock.js';
-import { describePin, type Pin } from '../project/manifest/pins.js';
-import { describeVersions } from '../project/version-files/version-pin.js';
-import { type LockablePin, resolveLocked } from './locked.js';
-import { addRequester, type Resolution } from './resolution.js';
+import { NODE } from '../config/catalog/tool.js';
+import type { Release } from '../download/registry/release.js';
+import type { Place } from '../project/places/place.js';
+import { describeVersions, enforcedRange } from '../project/places/place.js';
+import { findCached } from '../store/cache/lookup.js';
+import { resolveLocked } from './locked.js';
+import { addRequester, type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
+import { installedIn, type SpecOptions } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveAlternatives } from './spec.js';
 
-/** The release that a project pins for a manager, or nothing if it names the manager without a version. */
+export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'refreshesList'> {
+  /** The release is to be stored, so one that is installed here will not do. */
+  readonly download?: boolean;
+}
+
+/** The release for a pin: the locked one, else the best cached, else the installed Node if it fits, else the newest. */
 export async function resolvePin(
-  context: Session,
-  pin: Pin,
-  name: string,
-  platform?: Platform,
-): Promise<Resolution | undefined> {
-  const lockable = lockablePin(pin, name);
-  if (!lockable) return undefined;
-  const { specs, within, where } = lockable;
-  const { path } = pin.manifest;
-  const locked = await resolveLocked(context, lockable, await lockedPnpm(context, lockable));
-  if (locked) return locked;
-
-  const release = await resolveAlternatives(context, specs, { within, platform }).catch(addRequester(path));
-  return { release, reason: { kind: 'pin', text: `${where} asks for ${describeVersions(lockable)}`, path } };
+  session: Session,
+  pin: Place,
+  { platform, refreshesList, download }: ResolvePinOptions = {},
+): Promise<Resolution> {
+  const { specs, path } = pin;
+  const linked = resolveLinkedBuild(session, specs[0], pinReason(pin));
+  if (linked) return linked;
+  const locked = await resolveLocked(session, pin);
+  const isAlias = specs.some(({ kind }) => kind === 'tag');
+  const installed = download ? undefined : isAlias ? 'offline' : 'always';
+  const { local: forRange, ...release }: Release & Pick<Resolution, 'local'> =
+    locked?.release ??
+    (await resolveAlternatives(session, specs, {
+      within: enforcedRange(pin.limit),
+      platform,
+      refreshesList,
+      installed,
+    }).catch(addRequester(path)));
+  const isExact = locked || (specs.length === 1 && specs[0].kind === 'version');
+  const mayBeInstalled = isExact && !download && Object.keys(release.lockedHashes ?? {}).length === 0;
+  const local = mayBeInstalled ? await installedInPlaceOf(session, release) : forRange;
+  const reason = locked?.reason ?? pinReason(pin);
+  return {
+    release,
+    local,
+    reason: local ? { ...reason, text: `${reason.text}, which the installed Node meets` } : reason,
+  };
 }
 
-/** The release that pnpm locked for itself, which counts where a manifest leaves it a choice. */
-export async function lockedPnpm(
-  context: Session,
-  { specs, folder }: LockablePin,
-): Promise<LockedElsewhere | undefined> {
-  const isOpen = specs.length > 1 || specs[0].kind === 'range';
-  if (specs[0].name !== 'pnpm' || !isOpen) return undefined;
-  return (await import('../project/lockfiles/pnpm-lock.js')).readLockedPnpm(context, folder);
+export function pinReason(pin: Place): Reason {
+  return { kind: 'pin', text: `${pin.where} asks for ${describeVersions(pin)}`, path: pin.path };
 }
 
-/** A manager's part of a pin, unless that leaves its version open. */
-export function lockablePin(pin: Pin, name: string): LockablePin | undefined {
-  const [first, ...others] = pin.specs.filter((spec) => spec.name === name);
-  if (!first || [first, ...others].some(({ kind }) => kind === 'any')) return undefined;
-  const within = pin.field === 'packageManager' ? allowedRange(pin, name) : undefined;
-  return { specs: [first, ...others], within, folder: pin.manifest.folder, where: describePin(pin) };
-}
-
-/** The versions of a manager that `devEngines` insists on, as one range. */
-export function allowedRange({ devEngines }: Pick<Pin, 'devEngines'>, name: string): string | undefined {
-  const specs = devEngines.map(({ spec }) => spec).filter((spec) => spec.name === name);
-  const isOpen = specs.length === 0 || specs.some(({ kind }) => kind === 'any' || kind === 'url');
-  return isOpen || devEngines.at(-1)?.onFail !== 'error'
-    ? undefined
-    : specs.map(({ value }) => value).join(' || ');
+/** The installed Node, if it is this very release and the cache lacks that. */
+export async function installedInPlaceOf(
+  session: Session,
+  { name, version }: Release,
+): Promise<Resolution['local']> {
+  if (name !== NODE.name || (await findCached(session, { name, version }))) return undefined;
+  return installedIn(session, NODE, [version])?.local;
 }

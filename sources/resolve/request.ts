@@ -10,7 +10,7 @@ import { findTool, TOOL_NAMES, type Tool } from '../config/catalog/tool.js';
 import type { Context } from '../config/context.js';
 import type { Manifest } from '../project/manifest/manifest.js';
 import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
-import { findVersionPin } from '../project/version-files/find.js';
+import { findFilePin } from '../project/places/find.js';
 import type { Reason } from './resolution.js';
 import type { Session } from './session.js';
 
@@ -97,7 +97,7 @@ async function pinFolderOf(session: Session, name: string): Promise<string | und
   if (!session.settings.projectSpec) return undefined;
   if (!tool || (pinned && pinsInManifest(pinned, tool))) return pinned?.folder;
   try {
-    return (await findVersionPin({ ...session, keepsInvalidPins: true }, tool))?.folder;
+    return (await findFilePin(session, tool))?.folder;
   } catch (error) {
     if (error instanceof PackbridgeError) return undefined;
     throw error;

@@ -15,7 +15,8 @@ import { type Context, warn } from '../config/context.js';
 import { installedNode } from '../config/npm-layout.js';
 import { referenceOf } from '../download/registry/release.js';
 import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
-import { readToolVersions } from '../project/version-files/text-files.js';
+import { validated } from '../project/places/place.js';
+import { readToolVersions } from '../project/places/text-files.js';
 import { findDefault } from '../store/cache/defaults.js';
 import { findLink } from '../store/cache/links.js';
 import { bestCachedVersion } from './best-version.js';
@@ -136,7 +137,7 @@ export async function findDefaultSpec(
 ): Promise<{ spec: Spec; path: string } | undefined> {
   const stored = await findDefault(context, tool.name);
   if (stored) return { spec: parseSpec(`${tool.name}@${referenceOf(stored.release)}`), path: stored.path };
-  const pin = readToolVersions(context, userFolder(context.env), tool);
+  const pin = validated(readToolVersions(context, userFolder(context.env), tool));
   return pin && !namesNoVersion(pin.specs[0]) ? { spec: pin.specs[0], path: pin.path } : undefined;
 }
 

@@ -1,10 +1,13 @@
 import type { Runtime } from '../config/catalog/tool.js';
 import { type Context, warn } from '../config/context.js';
 import type { Spec } from '../project/manifest/spec.js';
-import { findVersionPin } from '../project/version-files/find.js';
+import { findFilePin } from '../project/places/find.js';
+import { validated } from '../project/places/place.js';
 import { findCached } from '../store/cache/lookup.js';
 import { bestCachedVersion } from './best-version.js';
 import { checkedByLock } from './locked.js';
+import type { ResolvePinOptions } from './pin.js';
+import { installedInPlaceOf, pinReason, resolvePin } from './pin.js';
 import { findRequest, type VersionRequest } from './request.js';
 import {
   addRequester,
@@ -16,7 +19,6 @@ import {
 import { findDefaultSpec, namesNoVersion, type SpecOptions } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import { installedInPlaceOf, pinReason, type ResolvePinOptions, resolveVersionPin } from './version-file.js';
 
 /** A release of a runtime, or with no `release` whichever one is installed. */
 export type RuntimeResolution =
@@ -54,11 +56,11 @@ export async function pinnedRuntime(
   runtime: Runtime,
   options: ResolvePinOptions = {},
 ): Promise<RuntimeResolution | undefined> {
-  const pin = session.settings.projectSpec ? await findVersionPin(session, runtime) : undefined;
+  const pin = session.settings.projectSpec ? validated(await findFilePin(session, runtime)) : undefined;
   if (!pin) return undefined;
   return namesNoVersion(pin.specs[0])
     ? resolveNamed(session, runtime, pin.specs[0], pinReason(pin), options)
-    : resolveVersionPin(session, runtime, pin, options);
+    : resolvePin(session, pin, options);
 }
 
 export async function defaultRuntime(

@@ -5,8 +5,9 @@ import { Inputs } from '../base/inputs.js';
 import type { Progress } from '../base/progress.js';
 import type { Context } from '../config/context.js';
 import { readSettings } from '../config/settings/settings.js';
-import { type Pin, readPin } from '../project/manifest/pins.js';
 import { locateProject, type Project } from '../project/manifest/project.js';
+import { readManagerPins } from '../project/places/manifest-fields.js';
+import type { Place } from '../project/places/place.js';
 
 /** One call's view of the world: its settings and its project. */
 export interface Session extends Context {
@@ -56,9 +57,9 @@ export async function withSession<Result>(
   }
 }
 
-/** The nearest pin. A manifest that could not be read on the way to it is an error. */
-export function pinOf(session: Session): Pin | undefined {
+/** The pins of the nearest manifest that names a manager, one for each. A manifest that could not be read on the way to it is an error. */
+export function managerPins(session: Session): Place[] {
   const { failure, pinned } = session.project;
   if (failure) throw failure;
-  return pinned && readPin(session, pinned);
+  return pinned ? readManagerPins(session, pinned) : [];
 }

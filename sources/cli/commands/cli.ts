@@ -7,7 +7,7 @@ import { parseCommandSpec } from '../../launch/plans/command-spec.js';
 import type { Launch } from '../../launch/plans/launch-plan.js';
 import { planAndRecord } from '../../launch/records/plan-and-record.js';
 import { TOOL_COMMANDS } from '../../launch/shims/selection.js';
-import { pinOf } from '../../resolve/session.js';
+import { managerPins } from '../../resolve/session.js';
 import { asFailure } from '../terminal/failure.js';
 import { commandHelp, generalHelp } from '../terminal/help.js';
 import { styleFor } from '../terminal/layout.js';
@@ -95,8 +95,7 @@ async function isCustomManager(word: string | undefined, caller: Caller): Promis
   if (!word || word.startsWith('-') || word === 'help') return false;
   return inSession(
     caller,
-    async (session) =>
-      !session.project.failure && Boolean(pinOf(session)?.specs.some(({ name }) => name === word)),
+    async (session) => !session.project.failure && managerPins(session).some(({ name }) => name === word),
   );
 }
 

@@ -8,10 +8,11 @@ import { installGlobally } from '../../features/installing.js';
 import { checkLock, updateLock } from '../../features/locking.js';
 import { pinSpec } from '../../features/pinning.js';
 import type { Installed, Pinned } from '../../features/public-types.js';
-import type { ProjectPin } from '../../features/toolchain.js';
+import type {} from '../../features/toolchain.js';
 import { findOutdated, pinsToUpdate, previewUpdates, updatePin } from '../../features/updating.js';
 import { parseSpec } from '../../project/manifest/spec.js';
-import { pinOf, type Session } from '../../resolve/session.js';
+import type { Place } from '../../project/places/place.js';
+import { managerPins, type Session } from '../../resolve/session.js';
 import { printable } from '../terminal/layout.js';
 import type { Manual } from '../terminal/manual.js';
 import { BaseCommand, jsonOption } from './command.js';
@@ -76,7 +77,7 @@ abstract class PinningCommand extends BaseCommand {
 /** Bun is the project's manager only if the manifest says so. */
 function isOnlyRuntime(session: Session, name: string): boolean {
   return Boolean(
-    pureRuntime(name) ?? (findRuntime(name) && !pinOf(session)?.specs.some((spec) => spec.name === name)),
+    pureRuntime(name) ?? (findRuntime(name) && !managerPins(session).some((pin) => pin.name === name)),
   );
 }
 
@@ -142,7 +143,7 @@ export class UpCommand extends PinningCommand {
     // All names are checked before the first pin moves.
     const pins = await this.inSession((session) => pinsToUpdate(session, this.names));
     const { pinned, status } = await this.pinAndInstall(pins, async (session, { name }) =>
-      updatePin(session, (await pinsToUpdate(session, [name]))[0] as ProjectPin, this.hash),
+      updatePin(session, (await pinsToUpdate(session, [name]))[0] as Place, this.hash),
     );
     this.printJson(this.names.length > 0 || pinned.length > 1 ? { pins: pinned } : pinned[0]);
     return status;

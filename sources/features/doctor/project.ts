@@ -12,12 +12,11 @@ import { requiredNode } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
 import { readLockedPnpm } from '../../project/lockfiles/pnpm-lock.js';
-import { describePin } from '../../project/manifest/pins.js';
-import { formatSpec } from '../../project/manifest/spec.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
+import { describeVersions } from '../../project/places/place.js';
 import { chooseNode, followsNodePins } from '../../resolve/node.js';
 import { resolveTool } from '../../resolve/project-tool.js';
-import { pinOf, type Session } from '../../resolve/session.js';
+import { managerPins, type Session } from '../../resolve/session.js';
 import { runsOn } from '../../resolve/version-query.js';
 import { requiredNodeOf } from '../../store/cache/entry.js';
 import { findCached } from '../../store/cache/lookup.js';
@@ -29,34 +28,29 @@ import { type Finding, note, ok, problem } from './finding.js';
 import { NOT_CACHED } from './runs.js';
 
 export async function checkPin(session: Session): Promise<Finding[]> {
-  const pin = pinOf(session);
+  const pins = managerPins(session);
   const [nearest] = session.project.manifests();
-  if (pin)
-    return [
-      ok(
-        'pin',
-        `${describePin(pin)} pins ${pin.specs.map(({ hash: _, ...spec }) => formatSpec(spec)).join(' or ')}.`,
-      ),
-    ];
+  if (pins[0]) return [ok('pin', `${pins[0].where} pins ${pins.map(describeVersions).join(' or ')}.`)];
   return nearest
     ? [note('pin-missing', `${nearest.path} pins no package manager.`, 'Run `packbridge use <name>`.')]
     : [];
 }
 
 export async function checkLockfiles(session: Session): Promise<Finding[]> {
-  const pin = pinOf(session);
+  const pins = managerPins(session);
+  const [pin] = pins;
   if (!pin) return [];
   const findings: Finding[] = [];
   for (const lockfile of findLockfiles(session)) {
     const { manager, path } = lockfile;
-    const specs = pin.specs.filter(({ name }) => name === manager);
+    const specs = pins.find(({ name }) => name === manager)?.specs ?? [];
     const ranges = specs.filter(({ kind }) => kind !== 'url').map(({ value }) => value);
     const remedy = `Run \`${manager} install\` to bring it up to date, or pin the version that wrote it.`;
     const generation = yarnGeneration(session, lockfile);
     const locked = manager === 'pnpm' ? await readLockedPnpm(session, dirname(path)) : undefined;
 
     if (specs.length === 0) {
-      const message = `${path} is ${manager}'s lockfile, but ${describePin(pin)} pins ${pin.specs[0].name}.`;
+      const message = `${path} is ${manager}'s lockfile, but ${pin.where} pins ${pin.name}.`;
       findings.push(problem('lockfile-foreign', message, `Delete it, or run \`packbridge use ${manager}\`.`));
     } else if (
       generation &&
@@ -101,7 +95,7 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
       .map(({ who, range }) =>
         problem('engines-project', `${who} asks for Node ${range}, but Node is ${node} here.`, remedy),
       );
-    if (!pinOf(session)) return findings;
+    if (managerPins(session).length === 0) return findings;
 
     const { release } = await resolveName(session);
     const cached = await findCached(session, release);
@@ -144,9 +138,9 @@ export async function checkRegistry(session: Session): Promise<Finding[]> {
     ];
   const pinned = session.project.failure
     ? undefined
-    : pinOf(session)?.specs.find(({ name }) => findTool(name));
+    : managerPins(session).find(({ name }) => findTool(name));
   const manager = pinned?.name ?? 'pnpm';
-  const name = (pinned && lineOf(manager, pinned.value)?.package) ?? manager;
+  const name = (pinned && lineOf(manager, pinned.specs[0].value)?.package) ?? manager;
   const network = await networkFor(session, manager);
   const registry = registryFor(network, name);
   try {

@@ -8,15 +8,15 @@ import { installedNpm } from '../../config/npm-layout.js';
 import { releaseId } from '../../download/registry/release.js';
 import { possibleShimFolders } from '../../launch/shims/folder.js';
 import { commandOfShim } from '../../launch/shims/write.js';
-import { describeVersions } from '../../project/version-files/version-pin.js';
-import { allowing } from '../../resolve/locked.js';
+import type { Place } from '../../project/places/place.js';
+import { allowing, describeVersions, isManifestPin } from '../../project/places/place.js';
 import { chooseNode, followsNodePins, shadowingNode } from '../../resolve/node.js';
 import { versionOfBuild } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
 import { findLink } from '../../store/cache/links.js';
 import { findCached } from '../../store/cache/lookup.js';
 import { checkDownload } from '../../store/install/fetch.js';
-import { type ProjectPin, projectManager, projectPins, resolveName } from '../toolchain.js';
+import { projectManager, projectPins, resolveName } from '../toolchain.js';
 import { type Finding, problem } from './finding.js';
 
 export async function checkRuns(outer: Session): Promise<Finding[]> {
@@ -57,16 +57,14 @@ export const NOT_CACHED: Finding = problem(
 );
 
 /** Other checks report the files that cannot be read. Of a manifest's alternatives, only the one in use has to run. */
-async function readablePins(session: Session): Promise<ProjectPin[]> {
+async function readablePins(session: Session): Promise<Place[]> {
   const lists = await Promise.allSettled(
     [[], ...RUNTIMES.map((runtime) => [runtime])].map((runtimes) => projectPins(session, runtimes)),
   );
   const pins = new Map(
     lists.flatMap((list) => (list.status === 'fulfilled' ? list.value : [])).map((pin) => [pin.name, pin]),
   );
-  return [...pins.values()].filter(
-    ({ name, source }) => 'file' in source || name === projectManager(session).name,
-  );
+  return [...pins.values()].filter((pin) => !isManifestPin(pin) || pin.name === projectManager(session).name);
 }
 
 /** A shim that another file hides counts here, since `checkShims` reports that. */
@@ -77,7 +75,7 @@ function runsThroughShim(session: Session, name: string): boolean {
 }
 
 /** `outer` prints warnings as usual. One about a download is said once, and is no fault of the project's. */
-async function checkOurs(session: Session, outer: Session, pin: ProjectPin): Promise<Finding | undefined> {
+async function checkOurs(session: Session, outer: Session, pin: Place): Promise<Finding | undefined> {
   const { release, reason, local } = await resolveName(session, pin.name);
   if (!local && !(await findCached(session, release))?.checked) await checkDownload(outer, release);
   if (findLink(session, pin.specs[0]) || allowing(pin, redact(release.version))) return undefined;
@@ -89,7 +87,7 @@ async function checkOurs(session: Session, outer: Session, pin: ProjectPin): Pro
 }
 
 /** Without a shim, the pin is met only by chance. Another `pnpm` or `yarn` is not started, since it may run the project's code. */
-function checkInstalled(session: Session, pin: ProjectPin): Finding | undefined {
+function checkInstalled(session: Session, pin: Place): Finding | undefined {
   const { name } = pin;
   const file = session.inputs.installed(name);
   const version =

@@ -10,12 +10,10 @@ import {
 } from '../../config/npm-layout.js';
 import { releaseId } from '../../download/registry/release.js';
 import { isOnPath, pathAdvice } from '../../launch/shims/folder.js';
-import { agree, findVersionPin, pinsIn } from '../../project/version-files/find.js';
-import { describeVersions, type VersionPin } from '../../project/version-files/version-pin.js';
-import { allowing } from '../../resolve/locked.js';
-import { lockablePin } from '../../resolve/pin.js';
-import { pinOf, type Session } from '../../resolve/session.js';
-import { lockableVersionPin, lockedElsewhere } from '../../resolve/version-file.js';
+import { findFilePin, findOtherLock, placesIn } from '../../project/places/find.js';
+import type { Place } from '../../project/places/place.js';
+import { agree, allowing, describeVersions, isOpen, validated } from '../../project/places/place.js';
+import { managerPins, type Session } from '../../resolve/session.js';
 import { findDefault } from '../../store/cache/defaults.js';
 import { allCacheRoots, formerPrefixes } from '../../store/inventory/inventory.js';
 import { enabledRuntimes } from '../toolchain.js';
@@ -28,7 +26,7 @@ export async function checkVersionFiles(session: Session): Promise<Finding[]> {
     const isOff =
       tool.runtime && pureRuntime(tool.name) && !enabledRuntimes(session).some((runtime) => runtime === tool);
     try {
-      const pin = await findVersionPin(session, tool);
+      const pin = validated(await findFilePin(session, tool));
       if (!pin) continue;
       if (isOff)
         findings.push(
@@ -54,20 +52,20 @@ export async function checkVersionFiles(session: Session): Promise<Finding[]> {
   return findings;
 }
 
-async function disagreements(session: Session, tool: Tool, pin: VersionPin): Promise<string[]> {
-  const manifest = session.project.failure ? undefined : pinOf(session);
-  const winner = (manifest && lockablePin(manifest, tool.name)) ?? pin;
+async function disagreements(session: Session, tool: Tool, pin: Place): Promise<string[]> {
+  const inManifest = session.project.failure ? [] : managerPins(session);
+  const winner = inManifest.find((place) => place.name === tool.name && !isOpen(place)) ?? pin;
   const messages: string[] = [];
-  for await (const other of pinsIn(session, pin.folder, tool)) {
-    if (!agree(tool, winner, other))
+  for await (const other of placesIn(session, pin.folder, tool)) {
+    if (!agree(winner, validated(other)))
       messages.push(
         `${other.where} asks for ${describeVersions(other)}, but ${winner.where} wins with ${describeVersions(winner)}.`,
       );
   }
-  const locked = await lockedElsewhere(session, tool, pin);
-  if (locked && !allowing(lockableVersionPin(tool, pin), locked.version))
+  const locked = await findOtherLock(session, pin);
+  if (locked && !allowing(pin, locked.specs[0].value))
     messages.push(
-      `${locked.path} locks ${tool.name} ${locked.version}, but ${pin.where} wins with ${describeVersions(pin)}.`,
+      `${locked.path} locks ${tool.name} ${locked.specs[0].value}, but ${pin.where} wins with ${describeVersions(pin)}.`,
     );
   return messages;
 }

@@ -9,7 +9,7 @@ import { type ManagerResolution, resolveManager } from '../../resolve/manager.js
 import { chooseNode, prepareManagersNode, prepareNode, type ReadyNode } from '../../resolve/node.js';
 import { resolveNpm } from '../../resolve/npm.js';
 import type { Resolution } from '../../resolve/resolution.js';
-import { pinOf, type Session } from '../../resolve/session.js';
+import { managerPins, type Session } from '../../resolve/session.js';
 import { type Entry, fileOf } from '../../store/cache/entry.js';
 import type { CommandSpec, PlannedLaunch } from './command-spec.js';
 import { localTarget, namedOnCommandLine } from './for-runtime.js';
@@ -99,8 +99,8 @@ function overridesProject(session: Session, resolution: Resolution): boolean {
   // `use` asks for the very release that it has pinned. That is no override, and pnpm would not lock its own version
   // if told that it was.
   const { name, version } = resolution.release;
-  const specs = session.settings.projectSpec ? pinOf(session)?.specs : undefined;
-  return !specs?.some((spec) => spec.name === name && spec.value === version);
+  const pins = session.settings.projectSpec ? managerPins(session) : [];
+  return !pins.some((pin) => pin.name === name && pin.specs.some(({ value }) => value === version));
 }
 
 /** `npm`, `npx` or `node-gyp` for the chosen Node, where npm's own shim is not enabled. No pin is enforced. */

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { parse as parseJson5, type ValueNode } from '@humanwhocodes/momoa';
 import { isMap, isNode, isScalar, isSeq, parseDocument } from 'yaml';
 import { isObject } from '../../base/json.js';
-import type { FieldPath } from '../manifest/pins.js';
+import type { FieldPath } from '../manifest/dev-engines.js';
 
 export type FieldValue = string | { readonly [key: string]: FieldValue };
 

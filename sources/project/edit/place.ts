@@ -4,27 +4,18 @@ import { encodeText } from '../../base/text.js';
 import { editFile } from '../../base/user-files.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
-import { pinsIn } from '../version-files/find.js';
-import type { VersionPin } from '../version-files/version-pin.js';
+import { placesIn } from '../places/find.js';
+import type { Place } from '../places/place.js';
 import { withFields } from './manifest.js';
 
 /** Changes a pin's value, and no other byte of its file. The pin is looked up again, since the file may have changed. */
-export async function writeVersion(
-  context: Context,
-  tool: Tool,
-  pin: VersionPin,
-  version: string,
-): Promise<void> {
+export async function writeVersion(context: Context, tool: Tool, pin: Place, version: string): Promise<void> {
   const { path } = pin;
   await editFile(path, async () => {
-    const now = {
-      ...context,
-      inputs: new Inputs({ env: context.env, cwd: pin.folder }),
-      report: () => {},
-      keepsInvalidPins: true,
-    };
-    for await (const { path: other, kind, location } of pinsIn(now, pin.folder, tool)) {
-      if (other !== path || kind !== pin.kind || !location) continue;
+    const now = { ...context, inputs: new Inputs({ env: context.env, cwd: pin.folder }), report: () => {} };
+    for await (const { path: other, kind, locate } of placesIn(now, pin.folder, tool)) {
+      const location = other === path && kind === pin.kind && locate?.(0);
+      if (!location) continue;
       if ('manifest' in location) return withFields(location.manifest, [[location.field, version]]);
       const { content, start, end } = location;
       const prefix = /^v\d/.test(content.text.slice(start)) && /^\d/.test(version) ? 'v' : '';

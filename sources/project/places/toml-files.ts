@@ -10,14 +10,9 @@ import { LIMITS } from '../../base/limits.js';
 import { type DecodedText, decodeText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
-import {
-  type Candidate,
-  firstUsable,
-  lineAt,
-  namesOf,
-  type TextLocation,
-  type VersionPin,
-} from './version-pin.js';
+import type { Place, TextLocation } from './place.js';
+import type { Candidate } from './text-files.js';
+import { filePlace, firstUsable, lineAt, namesOf } from './text-files.js';
 
 type Parse = (text: string) => unknown;
 
@@ -91,7 +86,7 @@ export async function readMise(
   path: string,
   tool: Tool,
   folder = dirname(path),
-): Promise<VersionPin | undefined> {
+): Promise<Place | undefined> {
   const found = await readToml(context, path, tool, (data) => entryFor(tool, dig(data, 'tools')));
   if (!found) return undefined;
   const { entry, data, candidates, where } = found;
@@ -106,11 +101,10 @@ export async function readMise(
   const suffix = [...suffixesOf(context.env), '.local'].find((known) => path.endsWith(`${known}.toml`)) ?? '';
   const lockfile = join(dirname(path).replace(/[\\/]conf\.d([\\/][^\\/]+)?$/, ''), `mise${suffix}.lock`);
   return {
+    ...filePlace(tool.name, 'mise', path),
     ...usable,
-    path,
     folder,
-    where: path,
-    kind: 'mise',
+    field: `tools.${tool.name}`,
     isPersonal: suffix !== '',
     lockfile: dig(data, 'settings', 'lockfile') === false ? undefined : lockfile,
   };
@@ -134,24 +128,21 @@ export async function readMiseLock(
 }
 
 /** proto's file, which has each tool at its top level. */
-export async function readProto(
-  context: Context,
-  folder: string,
-  tool: Tool,
-): Promise<VersionPin | undefined> {
+export async function readProto(context: Context, folder: string, tool: Tool): Promise<Place | undefined> {
   const path = join(folder, PROTO_FILE);
   const found = await readToml(context, path, tool, (data) => data[tool.name]);
   if (!found) return undefined;
   const words: Record<string, string> = { bundled: 'default', ...(tool === NODE && { stable: 'lts/*' }) };
   // proto parts the comparisons of a range with commas.
-  const candidates = found.candidates.map(({ text, location }) => ({
+  const candidates = found.candidates.map(({ text, locate }) => ({
     text: digString(words, text) ?? text.replaceAll(',', ' '),
-    location,
+    locate,
   }));
-  return { ...firstUsable(context, tool, candidates, found.where), path, folder, where: path, kind: 'proto' };
+  const usable = firstUsable(context, tool, candidates, found.where);
+  return { ...filePlace(tool.name, 'proto', path), ...usable, field: tool.name };
 }
 
-const UNMANAGED: Candidate = { text: 'default', location: undefined };
+const UNMANAGED: Candidate = { text: 'default' };
 
 async function readToml(
   context: Context,
@@ -174,10 +165,7 @@ async function readToml(
   if (entry === undefined) return undefined;
   const candidates = versionsIn(entry).map((text, index, versions) => ({
     text,
-    // Finding a value's place takes further parses, so it is done only for an edit.
-    location: context.keepsInvalidPins
-      ? locate(content, (changed) => select(parse(changed)), versions, index)
-      : undefined,
+    locate: () => locate(content, (changed) => select(parse(changed)), versions, index),
   }));
   const start = content.text.indexOf(candidates[0]?.text ?? '');
   return {

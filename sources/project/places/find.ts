@@ -1,0 +1,162 @@
+import { join } from 'node:path';
+import type { SearchedFiles } from '../../base/checks.js';
+import { userFolder } from '../../base/environment.js';
+import { hasCode } from '../../base/error.js';
+import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
+import { getTool, NODE, type Tool } from '../../config/catalog/tool.js';
+import { type Context, warn } from '../../config/context.js';
+import type { LockedElsewhere } from '../lockfiles/pnpm-lock.js';
+import { MANIFEST_NAMES, type Manifest, manifestsWith, readManifest } from '../manifest/manifest.js';
+import { readRuntime, readVolta } from './manifest-fields.js';
+import type { Place } from './place.js';
+import { agree, allowing, isManifestPin } from './place.js';
+import {
+  filePlace,
+  PNPM_NODE_SETTINGS,
+  readPlainFile,
+  readPnpmSetting,
+  readToolVersions,
+  TOOL_VERSIONS,
+} from './text-files.js';
+import {
+  MISE_NAMES,
+  miseEnvironmentNames,
+  miseFilesIn,
+  PROTO_FILE,
+  readMise,
+  readMiseLock,
+  readProto,
+} from './toml-files.js';
+
+/**
+ * The nearest pin for a tool outside a manifest's two fields for managers. It may have a `problem`. `counts` can leave
+ * some places out.
+ */
+export async function findFilePin(
+  context: Context,
+  tool: Tool,
+  counts?: (place: Place) => boolean,
+): Promise<Place | undefined> {
+  for (const folder of context.inputs.searchUp(filesFor(context, tool))) {
+    const pin = isInstalledPackage(folder)
+      ? undefined
+      : await pinAmong(placesIn(context, folder, tool), counts);
+    if (pin) return pin;
+  }
+  return undefined;
+}
+
+/** The pin among one folder's places for a tool: the strongest, or if that is a range, the first that agrees with it. */
+export async function pinAmong(
+  places: AsyncIterable<Place> | Iterable<Place>,
+  counts: (place: Place) => boolean = () => true,
+): Promise<Place | undefined> {
+  let limit: Place | undefined;
+  for await (const place of places) {
+    if (!counts(place)) continue;
+    if (!limit && place.role === 'decides') return place;
+    if (limit && place.kind !== 'runtime' && (place.problem || agree(limit, place)))
+      return { ...place, limit };
+    limit ??= place;
+  }
+  return limit;
+}
+
+/**
+ * The places in one folder that may pin a tool, the strongest first. Lazy, so that a file which loses is not read. The
+ * home folder's `.tool-versions` is a default, and is left out.
+ */
+export async function* placesIn(context: Context, folder: string, tool: Tool): AsyncGenerator<Place> {
+  const { inputs, env } = context;
+  const manifest = await manifestIn(context, folder);
+  const present = (place: Place | undefined): Place[] => (place ? [place] : []);
+  for (const parent of manifest && tool.runtime ? (['devEngines', 'engines'] as const) : [])
+    yield* present(manifest && readRuntime(context, manifest, parent, tool));
+  for (const file of tool.runtime?.versionFiles ?? [])
+    yield* present(readPlainFile(context, join(folder, file), tool));
+  yield* present(manifest && (await readVolta(inputs, manifest, tool)));
+  const isHome = folder === inputs.realPath(userFolder(env));
+  for (const path of miseFilesIn(context, folder, isHome))
+    yield* present(await readMise(context, path, tool, folder));
+  if (!isHome) yield* present(readToolVersions(context, folder, tool));
+  yield* present(await readProto(context, folder, tool));
+  for (const [file, key] of tool === NODE ? Object.entries(PNPM_NODE_SETTINGS) : [])
+    yield* present(readPnpmSetting(context, folder, file, key));
+}
+
+/** The exact version that pnpm or mise has locked for a pin, where the pin leaves it a choice. */
+export async function findOtherLock(context: Context, pin: Place): Promise<Place | undefined> {
+  const { name, specs, folder, lockfile } = pin;
+  const lock = (kind: Place['kind'], { path, version, hashes }: LockedElsewhere): Place => ({
+    ...filePlace(name, kind, path),
+    specs: [{ name, kind: 'version', value: version }],
+    role: 'locks',
+    folder,
+    hashes,
+  });
+  if (lockfile && specs[0].kind !== 'version') {
+    const versions = await readMiseLock(context, lockfile, getTool(name), specs[0].value);
+    const version = versions.find((candidate) => allowing(pin, candidate));
+    if (version) return lock('mise-lock', { path: lockfile, version, hashes: {} });
+  }
+  const locksItself =
+    name === 'pnpm' && isManifestPin(pin) && (specs.length > 1 || specs[0].kind === 'range');
+  // pnpm locks the runtime that a manifest asks for, at the root of the workspace.
+  const root =
+    (pin.limit ?? pin).kind === 'runtime' &&
+    [...ancestors(folder)].find((above) => context.inputs.isFile(join(above, 'pnpm-lock.yaml')));
+  if (!locksItself && !root) return undefined;
+  const { readLockedPnpm, readLockedRuntime } = await import('../lockfiles/pnpm-lock.js');
+  const locked = await (root
+    ? readLockedRuntime(context, root, folder, name)
+    : readLockedPnpm(context, folder));
+  return locked && lock('pnpm-lock', locked);
+}
+
+/** Whether a pin's folder serves other projects too: it is the home folder, or lies outside the repository. */
+export function isShared({ inputs, env }: Context, folder: string): boolean {
+  if (isInside(folder, inputs.realPath(userFolder(env)))) return true;
+  for (const candidate of inputs.searchUp({ '.git': [] })) {
+    if (isInside(candidate, folder)) return false;
+    if (inputs.test('-e', join(candidate, '.git'))) return true;
+  }
+  return false;
+}
+
+/** The same for a command that edits or locks a pin. Whoever runs it in the pin's own folder means that pin. */
+export function isOthersPin(context: Context, folder: string): boolean {
+  return folder !== context.inputs.cwd && isShared(context, folder);
+}
+
+function filesFor(context: Context, tool: Tool): SearchedFiles {
+  return {
+    ...manifestsWith('"volta"', ...(tool.runtime ? ['"runtime"', 'devEngines'] : [])),
+    ...Object.fromEntries(
+      [
+        ...(tool.runtime?.versionFiles ?? []),
+        ...MISE_NAMES,
+        ...miseEnvironmentNames(context),
+        TOOL_VERSIONS,
+        PROTO_FILE,
+      ].map((name) => [name, []]),
+    ),
+    ...(tool === NODE &&
+      Object.fromEntries(Object.entries(PNPM_NODE_SETTINGS).map(([file, key]) => [file, [key]]))),
+  };
+}
+
+/** A manifest that is broken or unreadable must not take a runtime away, unless the pin may be in it. */
+async function manifestIn(context: Context, folder: string): Promise<Manifest | undefined> {
+  const { inputs } = context;
+  try {
+    return await readManifest(inputs, folder);
+  } catch (error) {
+    if (hasCode(error, 'FILE_UNREADABLE'))
+      return void warn(context, `${error.message} Any pin in it is ignored.`);
+    const mayPin = MANIFEST_NAMES.some((name) =>
+      /devEngines|volta|"runtime"/.test(inputs.text(join(folder, name))),
+    );
+    if (mayPin || !hasCode(error, 'MANIFEST_INVALID', 'LIMIT_EXCEEDED')) throw error;
+    return undefined;
+  }
+}

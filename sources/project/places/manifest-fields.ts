@@ -1,0 +1,136 @@
+// The places in a manifest: `packageManager`, `devEngines`, `engines.runtime` and `volta`.
+
+import { dirname, resolve } from 'node:path';
+import { PackbridgeError } from '../../base/error.js';
+import type { Inputs } from '../../base/inputs.js';
+import { dig } from '../../base/json.js';
+import type { Tool } from '../../config/catalog/tool.js';
+import { pureRuntime } from '../../config/catalog/tool.js';
+import type { Context } from '../../config/context.js';
+import type { DevEngine, FieldPath } from '../manifest/dev-engines.js';
+import { allows, checkDevEngines, readDevEngines } from '../manifest/dev-engines.js';
+import { type Manifest, readManifestFile } from '../manifest/manifest.js';
+import { parseSpec } from '../manifest/spec.js';
+import type { FieldLocation, Place, Value } from './place.js';
+import { parseValue, validated, valueFrom } from './place.js';
+
+/** A manifest's pin for each manager that it names. With both fields, `packageManager` is the pin and `devEngines` checks it. */
+export function readManagerPins(context: Context, manifest: Manifest): Place[] {
+  const entries = readDevEngines(context, manifest, 'packageManager');
+  const names = [...new Set(entries.map(({ spec }) => spec.name))];
+  const alternatives = names.flatMap((name) => entriesPlace(manifest, entries, name) ?? []);
+  const pin = validated(readPackageManager(manifest));
+  if (!pin) return alternatives;
+  const [spec] = pin.specs;
+  checkDevEngines(context, manifest, entries, spec);
+  const hash =
+    spec.hash ?? entries.find((entry) => entry.spec.value === spec.value && allows(entry, spec))?.spec.hash;
+  const limit = alternatives.find(({ name }) => name === spec.name);
+  return [{ ...pin, specs: [{ ...spec, ...(hash && { hash }) }], limit }];
+}
+
+export function readPackageManager(manifest: Manifest): Place | undefined {
+  const text = manifest.data.packageManager;
+  if (!text) return undefined;
+  const where = `in "packageManager" of ${manifest.path}`;
+  const value = valueFrom(String(text).replace(/@.*/s, ''), String(text), () => {
+    const spec = typeof text === 'string' ? parseSpec(text, where) : undefined;
+    if (spec && spec.kind !== 'any' && spec.kind !== 'tag' && !pureRuntime(spec.name)) return spec;
+    throw new PackbridgeError(
+      'SPEC_INVALID',
+      `${JSON.stringify(text).slice(0, 200)} ${where} is not a package manager with a version or a range.`,
+      `Run \`packbridge use ${spec && !pureRuntime(spec.name) ? text : '<name>@<version>'}\` to pin an exact release.`,
+    );
+  });
+  return fieldPlace(manifest, 'packageManager', ['packageManager'], value);
+}
+
+/** A runtime's entries in `devEngines.runtime` or `engines.runtime`. */
+export function readRuntime(
+  context: Context,
+  manifest: Manifest,
+  parent: 'devEngines' | 'engines',
+  { name }: Tool,
+): Place | undefined {
+  const entries = readDevEngines(context, manifest, 'runtime', parent);
+  return entriesPlace(
+    manifest,
+    entries.filter(({ spec }) => spec.kind !== 'any'),
+    name,
+  );
+}
+
+/** The entries of one `devEngines` field that name a tool, as the alternatives of one place. */
+export function entriesPlace(manifest: Manifest, all: readonly DevEngine[], name: string): Place | undefined {
+  const entries = all.filter(({ spec }) => spec.name === name);
+  const [first, ...others] = entries;
+  if (!first) return undefined;
+  const isRuntime = first.path[1] === 'runtime';
+  const specs = [first.spec, ...others.map(({ spec }) => spec)] as const;
+  return {
+    ...fieldPlace(manifest, isRuntime ? 'runtime' : 'devEngines.packageManager', first.path.slice(0, 2), {
+      specs,
+    }),
+    role: others.length > 0 || first.spec.kind === 'range' ? 'limits' : 'decides',
+    onFail: isRuntime ? undefined : all.at(-1)?.onFail,
+    locate: (alternative) => ({ manifest, field: [...(entries[alternative] ?? first).path, 'version'] }),
+  };
+}
+
+function fieldPlace(manifest: Manifest, kind: Place['kind'], route: FieldPath, value: Value): Place {
+  const [{ path, folder }, field] = [manifest, route.join('.')];
+  const locate = (): FieldLocation => ({ manifest, field: route });
+  return {
+    ...value,
+    name: value.specs[0].name,
+    kind,
+    role: 'decides',
+    path,
+    folder,
+    field,
+    where: `"${field}" in ${path}`,
+    locate,
+  };
+}
+
+const LONGEST_CHAIN = 32;
+
+/** A manifest's `volta.<name>`, or that of the files which it `extends`. The nearest wins. */
+export async function readVolta(inputs: Inputs, first: Manifest, { name }: Tool): Promise<Place | undefined> {
+  const chain = new Set<string>();
+  for (
+    let manifest: Manifest | undefined = first;
+    manifest;
+    manifest = await extended(inputs, manifest, chain)
+  ) {
+    const { path, data } = manifest;
+    const version = dig(data, 'volta', name);
+    if (version === undefined || version === null || version === '') continue;
+    const text = typeof version === 'string' ? version.trim() : JSON.stringify(version);
+    const value = parseValue(name, text, `in "volta.${name}" of ${path}`);
+    return { ...fieldPlace(manifest, 'volta', ['volta', name], value), folder: first.folder };
+  }
+  return undefined;
+}
+
+async function extended(
+  inputs: Inputs,
+  { path, data }: Manifest,
+  chain: Set<string>,
+): Promise<Manifest | undefined> {
+  const route = dig(data, 'volta', 'extends');
+  if (route === undefined) return undefined;
+  const invalid = (problem: string): PackbridgeError =>
+    new PackbridgeError(
+      'MANIFEST_INVALID',
+      `"volta.extends" in ${path} ${problem}.`,
+      'Make it the path of a JSON file, relative to this one.',
+    );
+  if (typeof route !== 'string') throw invalid('is not a path');
+  const target = resolve(dirname(path), route);
+  if (chain.add(path).has(target)) throw invalid(`leads back to ${target}`);
+  if (chain.size > LONGEST_CHAIN) throw invalid(`is past the limit of ${LONGEST_CHAIN} files in a chain`);
+  const manifest = await readManifestFile(inputs, target);
+  if (!manifest) throw invalid(`names ${target}, which does not exist`);
+  return manifest;
+}
