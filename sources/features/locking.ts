@@ -22,10 +22,11 @@ import {
   lockEntry,
   outdated,
 } from '../project/lockfiles/packbridge-lock.js';
+import { memberFolders } from '../project/manifest/members.js';
 import { LOCK_FILE, toolManifests } from '../project/manifest/project.js';
 import type { Session } from '../resolve/session.js';
 import { chosenPlatforms, type Lockable, lockablesOf, pinsToLock } from './lock-entries.js';
-import { inEachMember, memberFolders } from './members.js';
+import { inEachMember } from './members.js';
 import type { Pinned } from './public-types.js';
 import { noPin } from './toolchain.js';
 
@@ -183,7 +184,7 @@ async function forEachLockable(
 ): Promise<void> {
   const root = dirname(lock.path);
   const named = [root, session.inputs.cwd, ...Object.keys(lock.folders).map((key) => resolve(root, key))];
-  const members = await memberFolders(session, root);
+  const members = (await memberFolders(session.inputs, root)).filter((folder) => isInside(root, folder));
   const seen = new Set<string>();
   for (const folder of [...new Set([...named, ...members])].filter((candidate) =>
     statOf(candidate)?.isDirectory(),

@@ -1,37 +1,12 @@
 // The members of a workspace that have pins or tools of their own. At the root, commands cover them too.
 
-import { dirname, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
-import { isInside } from '../base/folders.js';
 import { releaseId } from '../download/registry/release.js';
-import { MANIFEST_NAMES } from '../project/manifest/manifest.js';
+import { memberFolders } from '../project/manifest/members.js';
 import { toolManifests } from '../project/manifest/project.js';
-import { memberPatterns } from '../project/manifest/workspace.js';
 import type { ResolvePinOptions } from '../resolve/pin.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
 import { noPin, projectPins, resolveToolchain } from './toolchain.js';
-
-/** The folders of all members of the workspace whose root is `root`, and of the workspaces among them. */
-export async function memberFolders(session: Session, root: string): Promise<string[]> {
-  const patterns = await memberPatterns(session.inputs, root);
-  if (patterns.length === 0) return [];
-  const manifests = globSync(
-    patterns.flatMap((pattern) => MANIFEST_NAMES.map((name) => `${pattern}/${name}`)),
-    {
-      cwd: root,
-      absolute: true,
-      expandDirectories: false,
-      followSymbolicLinks: false,
-      ignore: ['**/node_modules/**'],
-    },
-  );
-  const members = [...new Set(manifests.map((path) => resolve(dirname(path))))].filter(
-    (folder) => folder !== root && isInside(root, folder),
-  );
-  const nested = await Promise.all(members.map((member) => memberFolders(session, member)));
-  return [...new Set([...members, ...nested.flat()])].sort();
-}
 
 /** Runs `work` in each member that has a pin or a tool of its own. Outside a workspace's root, there is none. */
 export async function inEachMember<Result>(
@@ -39,7 +14,7 @@ export async function inEachMember<Result>(
   work: (member: Session) => Promise<Result[]>,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  for (const folder of await memberFolders(session, session.inputs.cwd)) {
+  for (const folder of await memberFolders(session.inputs, session.inputs.cwd)) {
     await session.reopen(folder, async (member) => {
       // A file that cannot be read is for `work` to report.
       if (await hasOwnPins({ ...member, report: () => {} }).catch(() => true))

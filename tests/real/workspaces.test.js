@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { NODE_VERSIONS } from '../../scripts/real-packages.ts';
 import { realSandbox, YARN_1_ENV } from '../support/real.js';
@@ -73,3 +75,57 @@ test.for([
     await box.ok('packbridge doctor');
   },
 );
+
+const GLOBS = [
+  ['p/*', '../out'],
+  ['p/**', '!p/a'],
+  ['p/**', '!p/a/**', 'p/a/sub'],
+  ['!p/a', 'p/*'],
+  ['p/{a,b}', '!p/b', 'p/b'],
+  ['p\\*', './p/b/'],
+];
+
+test.for([
+  ['pnpm@10.34.10', 'pnpm ls -r --depth -1 --json', /"name": "(\w+)"/g],
+  ['pnpm@12.29.0', 'pnpm ls -r --depth -1 --json', /"name": "(\w+)"/g],
+  ['npm@11.21.3', 'npm pkg get name --workspaces', /: "(\w+)"/g],
+  ['yarn@1.22.22', 'yarn -s workspaces info', /^ {2}"(\w+)"/gm],
+  ['yarn@4.18.1', 'yarn workspaces list --json', /"name":"(\w+)"/g],
+  ['bun@1.4.5', 'bun pm ls', /(\w+)@workspace/g],
+])('the members are those that %s lists', async ([pin, command, pattern]) => {
+  const box = realSandbox(22);
+  const members = [
+    'p/a',
+    'p/a/sub',
+    'p/b',
+    'p/.dot',
+    'p/bower_components/c',
+    'p/b/node_modules/n',
+    'real',
+    'real/in',
+    '../out',
+  ];
+  for (const folder of members) {
+    box.write(`${folder}/package.json`, { name: basename(folder).replace('.', ''), version: '1.0.0' });
+    box.write(`${folder}/.nvmrc`, '22');
+  }
+  fs.symlinkSync('../real', box.path('p/link'));
+  // Bun refuses a backslash.
+  for (const globs of pin.startsWith('bun') ? GLOBS.slice(0, -1) : GLOBS) {
+    const isPnpm = pin.startsWith('pnpm');
+    box.write('package.json', {
+      name: 'root',
+      private: true,
+      packageManager: pin,
+      ...(!isPnpm && { workspaces: globs }),
+    });
+    if (isPnpm) box.write('pnpm-workspace.yaml', `packages: ${JSON.stringify(globs)}`);
+    if (pin.startsWith('bun'))
+      await box.ok(['sh', '-c', ': > bun.lock; packbridge bun install --lockfile-only']);
+    const theirs = [...(await box.ok(`packbridge ${command}`)).matchAll(pattern)].map(([, name]) => name);
+    const ours = JSON.parse(await box.ok('packbridge info --json')).members.map(({ folder }) =>
+      basename(folder),
+    );
+    expect(new Set(ours), globs.join(' ')).toEqual(new Set(theirs.filter((name) => name !== 'root')));
+  }
+});

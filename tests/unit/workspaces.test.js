@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { HOST, program } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
@@ -82,4 +83,21 @@ test('a platform that a new version lacks is named, and a new pin gets the platf
   ]);
   box.pin('pnpm@12.0.0');
   expect((await box.run('packbridge lock')).stderr).toContain('has no build for darwin-arm64');
+});
+
+test.for([
+  ['npm', ['p/**', '!p/a/**', 'p/a/sub'], ['p/a', 'p/a/sub', 'p/bower_components/c', 'real']],
+  ['npm', ['p\\*'], ['p/a', 'real']],
+  ['pnpm', ['p/**', '!p/a/**', 'p/a/sub'], ['real']],
+  ['yarn', ['p/*', '!p/a'], ['p/a', 'real']],
+])("under %s, the globs %j list the manager's own members", async ([name, globs, expected]) => {
+  const { box } = await withRuntimes('');
+  for (const folder of ['p/a', 'p/a/sub', 'p/bower_components/c', 'real']) {
+    box.write(`${folder}/package.json`, {});
+    box.write(`${folder}/.nvmrc`, '16');
+  }
+  fs.symlinkSync('../real', box.path('p/link'));
+  box.write('package.json', { packageManager: `${name}@1.0.0`, workspaces: globs });
+  const { members } = JSON.parse(await box.ok('packbridge info --json'));
+  expect(members.map(({ folder }) => folder)).toEqual(expected.map((folder) => box.path(folder)));
 });
