@@ -8,6 +8,8 @@ export interface Call {
   readonly cwd: string;
   /** Where the project is, when an option such as `--dir` says that it is elsewhere. */
   readonly folder?: string | undefined;
+  /** Files that are about to be saved, by real path. They are read in place of what is on disk. */
+  readonly unsaved?: ReadonlyMap<string, Buffer> | undefined;
   /** The folder of the shim that was called, which need not be on PATH. */
   readonly shimFolder?: string | undefined;
   /** The Node that was started for this call, if that is not simply this process's. */

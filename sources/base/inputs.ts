@@ -137,7 +137,7 @@ export class Inputs {
   }
 
   isFile(path: string): boolean {
-    return this.test('-f', path);
+    return this.test('-f', path) || this.#unsaved(path) !== undefined;
   }
 
   /** The size of a regular file. */
@@ -314,6 +314,8 @@ export class Inputs {
   }
 
   #load(path: string, limit: number, length?: number): Buffer | undefined {
+    const unsaved = this.#unsaved(path);
+    if (unsaved) return unsaved.subarray(0, length);
     const size = fileSize(path);
     if (size === undefined)
       return void this.#note(['-f', path], { kind: 'test', test: ['-f', path], result: false });
@@ -327,6 +329,11 @@ export class Inputs {
     }
     this.forbidRecord(`${path} is too large`);
     throw tooLarge(path, limit);
+  }
+
+  #unsaved(path: string): Buffer | undefined {
+    const { unsaved } = this.#start;
+    return unsaved?.size ? (unsaved.get(path) ?? unsaved.get(realPath(path))) : undefined;
   }
 
   #unlessSecret(path: string, text: string): string {

@@ -9,17 +9,19 @@ import {
   constants,
   fsyncSync,
   openSync,
+  renameSync,
   rmSync,
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { IS_WINDOWS } from './environment.js';
 import { systemCode } from './error.js';
 import { rename, writeFailure } from './files.js';
 import { Inputs } from './inputs.js';
 import { LIMITS } from './limits.js';
-import { lstatOf, realPath, statOf } from './stat.js';
+import { isWritable, lstatOf, realPath, statOf } from './stat.js';
 import { decodeText, encodeText } from './text.js';
 
 type Edit<Content, Result = Content> = (current: Content) => Result | undefined | Promise<Result | undefined>;
@@ -27,20 +29,40 @@ type Edit<Content, Result = Content> = (current: Content) => Result | undefined 
 /** A save takes milliseconds, so a lock of this age was left by a process that died. */
 const STALE_LOCK_MS = 5000;
 
+/** Edits of some files that are not saved yet. */
+export interface Draft {
+  /** The new content of each file, by its real path. `Inputs` can show the project as it would then be. */
+  readonly unsaved: ReadonlyMap<string, Buffer>;
+  /** Gives `edit` a file's content, or nothing if there is no such file. Says whether its result differs from that. */
+  edit(path: string, edit: Edit<Buffer | undefined, Buffer>): Promise<boolean>;
+}
+
+interface FileChange {
+  readonly path: string;
+  readonly before: Buffer | undefined;
+  readonly after: Buffer;
+}
+
 /**
- * Gives `edit` a file's content, or nothing if there is no such file, and saves what it returns, if anything. If someone
- * saves the file meanwhile, `edit` runs again on what they saved. A link stays a link, and mode and owner stay.
+ * Saves all the edits that `work` makes in a draft, or none. If someone saves one of those files meanwhile, `work`
+ * runs again on what they saved. A link stays a link, and mode and owner stay.
  */
-export async function editFile(path: string, edit: Edit<Buffer | undefined, Buffer>): Promise<void> {
+export async function editFiles<Result>(work: (draft: Draft) => Promise<Result>): Promise<Result> {
   for (;;) {
-    const before = contentOf(path);
-    const after = await edit(before);
-    try {
-      if (!after || (await saveIfUnchanged(realPath(path), before, after))) return;
-    } catch (error) {
-      throw writeFailure(path, error);
-    }
+    const { draft, changes } = openDraft();
+    const result = await work(draft);
+    if (await saveIfUnchanged(changes())) return result;
   }
+}
+
+/** Runs `work` on a draft that is then dropped. */
+export function previewEdits<Result>(work: (draft: Draft) => Promise<Result>): Promise<Result> {
+  return work(openDraft().draft);
+}
+
+/** `editFiles` for one file. If `edit` returns nothing, the file stays as it is. */
+export async function editFile(path: string, edit: Edit<Buffer | undefined, Buffer>): Promise<void> {
+  await editFiles((draft) => draft.edit(path, edit));
 }
 
 /** The same for a text, which keeps its encoding. A missing file is an empty text. */
@@ -59,31 +81,83 @@ export function freeName(path: string): string {
   return name;
 }
 
-/** The new content is written to a file that only one process can create, so two packbridges take turns. */
-async function saveIfUnchanged(path: string, before: Buffer | undefined, after: Buffer): Promise<boolean> {
+function openDraft(): { draft: Draft; changes(): FileChange[] } {
+  const originals = new Map<string, Buffer | undefined>();
+  const unsaved = new Map<string, Buffer>();
+  const edit: Draft['edit'] = async (given, change) => {
+    const path = realPath(given);
+    if (!originals.has(path)) originals.set(path, contentOf(path));
+    const before = unsaved.get(path) ?? originals.get(path);
+    const after = await change(before);
+    if (!after || before?.equals(after)) return false;
+    unsaved.set(path, after);
+    return true;
+  };
+  const changes = (): FileChange[] =>
+    [...unsaved].map(([path, after]) => ({ path, before: originals.get(path), after }));
+  return { draft: { unsaved, edit }, changes };
+}
+
+/** Every new content is written beside its file before the first file is replaced, so that most failures change nothing. */
+async function saveIfUnchanged(changes: readonly FileChange[]): Promise<boolean> {
+  const staged = new Map<string, string>();
+  const saved: FileChange[] = [];
+  let current = '';
+  try {
+    // In one order for all processes, so that two never wait for each other.
+    for (const { path, after } of changes.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
+      current = path;
+      await stage(path, after, staged);
+    }
+    if (changes.some(({ path, before }) => !isDeepStrictEqual(contentOf(path), before))) return false;
+    for (const change of changes) {
+      current = change.path;
+      saved.push(change);
+      if (renameOnto(change.path, staged.get(change.path))) staged.delete(change.path);
+      else writeFileSync(change.path, change.after);
+    }
+    return true;
+  } catch (error) {
+    for (const change of saved) restore(change);
+    throw writeFailure(current, error);
+  } finally {
+    for (const next of staged.values()) rmSync(next, { force: true });
+  }
+}
+
+/** Writes the new content to a file that only one process can create, so that two packbridges take turns. */
+async function stage(path: string, content: Buffer, staged: Map<string, string>): Promise<void> {
   const stats = statOf(path);
   if (stats) accessSync(path, constants.W_OK);
+  // A file that is mounted into a container may lie in a folder that its user cannot write.
+  if (stats && !isWritable(dirname(path))) return;
   const next = join(dirname(path), `.${basename(path)}.packbridge-new`);
   const descriptor = await createAlone(next);
+  staged.set(path, next);
   try {
-    try {
-      writeFileSync(descriptor, after);
-      fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    if (stats && process.getuid?.() === 0) chownSync(next, stats.uid, stats.gid);
-    if (stats) chmodSync(next, stats.mode & 0o7777);
-    if (isDeepStrictEqual(contentOf(path), before)) {
-      rename(next, path);
-      return true;
-    }
+    writeFileSync(descriptor, content);
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+  if (stats && process.getuid?.() === 0) chownSync(next, stats.uid, stats.gid);
+  if (stats) chmodSync(next, stats.mode & 0o7777);
+}
+
+/** Says whether the file was replaced. A bind mount cannot be: Linux answers `EBUSY`, however long one waits. */
+function renameOnto(path: string, next: string | undefined): boolean {
+  try {
+    if (next) (IS_WINDOWS ? rename : renameSync)(next, path);
+    return next !== undefined;
   } catch (error) {
-    rmSync(next, { force: true });
+    if (systemCode(error) === 'EBUSY') return false;
     throw error;
   }
-  rmSync(next);
-  return false;
+}
+
+function restore({ path, before }: FileChange): void {
+  if (!before) rmSync(path, { force: true });
+  else if (!contentOf(path)?.equals(before)) writeFileSync(path, before);
 }
 
 async function createAlone(path: string): Promise<number> {

@@ -28,3 +28,8 @@ export function warn(context: Context, message: string): void {
 export function debug(context: Context, message: string): void {
   context.report({ type: 'debug', message });
 }
+
+/** For a second look at something whose warnings have been given, or are another command's business. */
+export function silenced<Given extends Context>(context: Given): Given {
+  return { ...context, report: () => {} };
+}

@@ -8,7 +8,7 @@ import { fingerprint } from '../base/hasher.js';
 import { formatIntegrity, hashOfIntegrity } from '../base/integrity.js';
 import { formatPlatform, hostPlatform, type Platform, parsePlatform } from '../config/catalog/platform.js';
 import { findTool, lineOf, pureRuntime, RUNTIMES } from '../config/catalog/tool.js';
-import { warn } from '../config/context.js';
+import { silenced, warn } from '../config/context.js';
 import { networkFor } from '../download/network/network.js';
 import { executableDigests, packageDigest } from '../download/registry/digests.js';
 import { networkForTools, noBuild, toolArtifact } from '../download/registry/find-artifacts.js';
@@ -54,8 +54,8 @@ export async function chosenPlatforms(session: Session, { folders }: Lock): Prom
   const [name, { version, platforms } = {}] =
     entries.find(([key, entry]) => findTool(key) && entry.platforms) ?? [];
   if (!name || !version || !platforms) return undefined;
-  const published = await platformsOf({ ...session, report: () => {} }, { name, version }, undefined).catch(
-    (error) => (error instanceof PackbridgeError ? undefined : Promise.reject(error)),
+  const published = await platformsOf(silenced(session), { name, version }, undefined).catch((error) =>
+    error instanceof PackbridgeError ? undefined : Promise.reject(error),
   );
   const isWhole = published && Object.keys(published).every((platform) => platform in platforms);
   return isWhole ? undefined : Object.keys(platforms);

@@ -138,11 +138,10 @@ export async function checkLock(session: Session, { platforms }: LockOptions = {
 }
 
 /** After a pin has changed. A project without a lock gets none. */
-export function refreshLock(session: Session, chosen: Pinned): Promise<void> {
+export async function refreshLock(session: Session, chosen: Pinned): Promise<void> {
   const folder = dirname(chosen.path);
-  return session.reopen(isInside(folder, session.inputs.cwd) ? folder : '.', async (changed) => {
-    if (await hasLock(changed)) await updateLock(changed, { chosen });
-  });
+  const changed = await session.open(isInside(folder, session.inputs.cwd) ? folder : '.');
+  if (await hasLock(changed)) await updateLock(changed, { chosen });
 }
 
 /** Asked before a pin is changed, so that a lock which cannot follow stops that too. */
@@ -189,25 +188,24 @@ async function forEachLockable(
   for (const folder of [...new Set([...named, ...members])].filter((candidate) =>
     statOf(candidate)?.isDirectory(),
   )) {
-    await session.reopen(folder, async (there) => {
-      // A folder that has become a project of its own is no longer this lock's.
-      const nearest = (await findLock(there, folder))?.path ?? (members.includes(folder) && lock.path);
-      if (folder !== root && folder !== session.inputs.cwd && nearest !== lock.path) return;
-      for (const lockable of await lockablesOf(there)) {
-        const { name } = lockable;
-        const key = folderKey(lock.path, lockable.folder);
-        // A member that pins its own manager runs by the root's entry for each pin that it repeats.
-        const mayRepeat =
-          there.project.pinned?.folder === folder &&
-          findTool(name) &&
-          key !== '.' &&
-          !lock.folders[key]?.[name];
-        const roots = mayRepeat && !named.slice(0, 2).includes(folder) ? entries['.']?.[name] : undefined;
-        if (!seen.has(`${name} ${key}`) && (!roots || lockable.problemWith(roots, [])))
-          await visit(lockable, key);
-        seen.add(`${name} ${key}`);
-      }
-    });
+    const there = await session.open(folder);
+    // A folder that has become a project of its own is no longer this lock's.
+    const nearest = (await findLock(there, folder))?.path ?? (members.includes(folder) && lock.path);
+    if (folder !== root && folder !== session.inputs.cwd && nearest !== lock.path) continue;
+    for (const lockable of await lockablesOf(there)) {
+      const { name } = lockable;
+      const key = folderKey(lock.path, lockable.folder);
+      // A member that pins its own manager runs by the root's entry for each pin that it repeats.
+      const mayRepeat =
+        there.project.pinned?.folder === folder &&
+        findTool(name) &&
+        key !== '.' &&
+        !lock.folders[key]?.[name];
+      const roots = mayRepeat && !named.slice(0, 2).includes(folder) ? entries['.']?.[name] : undefined;
+      if (!seen.has(`${name} ${key}`) && (!roots || lockable.problemWith(roots, [])))
+        await visit(lockable, key);
+      seen.add(`${name} ${key}`);
+    }
   }
 }
 

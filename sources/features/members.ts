@@ -1,5 +1,6 @@
 // The members of a workspace that have pins or tools of their own. At the root, commands cover them too.
 
+import { silenced } from '../config/context.js';
 import { releaseId } from '../download/registry/release.js';
 import { memberFolders } from '../project/manifest/members.js';
 import { toolManifests } from '../project/manifest/project.js';
@@ -15,11 +16,9 @@ export async function inEachMember<Result>(
 ): Promise<Result[]> {
   const results: Result[] = [];
   for (const folder of await memberFolders(session.inputs, session.inputs.cwd)) {
-    await session.reopen(folder, async (member) => {
-      // A file that cannot be read is for `work` to report.
-      if (await hasOwnPins({ ...member, report: () => {} }).catch(() => true))
-        results.push(...(await work(member)));
-    });
+    const member = await session.open(folder);
+    // A file that cannot be read is for `work` to report.
+    if (await hasOwnPins(silenced(member)).catch(() => true)) results.push(...(await work(member)));
   }
   return results;
 }

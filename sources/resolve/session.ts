@@ -12,8 +12,8 @@ import type { Place } from '../project/places/place.js';
 /** One call's view of the world: its settings and its project. */
 export interface Session extends Context {
   readonly project: Project;
-  /** Runs `work` on a new look at the files, in this folder or another. */
-  reopen<Result>(folder: string, work: (session: Session) => Promise<Result>): Promise<Result>;
+  /** A new look at the files, in this folder or another. It ends with this session. */
+  open(folder: string, unsaved?: Call['unsaved']): Promise<Session>;
 }
 
 export interface SessionOptions extends Call {
@@ -28,6 +28,15 @@ export async function withSession<Result>(
   options: SessionOptions,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
+  const cleanUps: (() => Promise<unknown>)[] = [];
+  try {
+    return await work(await openSession(options, (cleanUp) => cleanUps.push(cleanUp)));
+  } finally {
+    await Promise.all(cleanUps.map((cleanUp) => cleanUp()));
+  }
+}
+
+async function openSession(options: SessionOptions, onClose: Session['onClose']): Promise<Session> {
   options.signal?.throwIfAborted();
   const inputs = new Inputs({ ...options, env: snapshotEnvironment(options.env) });
   const project = await locateProject(inputs);
@@ -37,24 +46,19 @@ export async function withSession<Result>(
     if (folders.length > 0) return folders;
     return [settings.envFileOrigin?.project ? dirname(settings.envFileOrigin.source) : inputs.cwd];
   };
-
-  const cleanUps: (() => Promise<unknown>)[] = [];
-  try {
-    return await work({
-      reopen: (folder, next) => withSession({ ...options, folder: resolve(inputs.cwd, folder) }, next),
-      env: inputs.env,
-      settings,
-      inputs,
-      project,
-      projectFolders,
-      signal: options.cacheOnly ? AbortSignal.abort() : options.signal,
-      report: options.onProgress ?? (() => {}),
-      confirm: options.confirm ?? (async () => true),
-      onClose: (cleanUp) => cleanUps.push(cleanUp),
-    });
-  } finally {
-    await Promise.all(cleanUps.map((cleanUp) => cleanUp()));
-  }
+  return {
+    open: (folder, unsaved = options.unsaved) =>
+      openSession({ ...options, folder: resolve(inputs.cwd, folder), unsaved }, onClose),
+    env: inputs.env,
+    settings,
+    inputs,
+    project,
+    projectFolders,
+    signal: options.cacheOnly ? AbortSignal.abort() : options.signal,
+    report: options.onProgress ?? (() => {}),
+    confirm: options.confirm ?? (async () => true),
+    onClose,
+  };
 }
 
 /** The pins of the nearest manifest that names a manager, one for each. A manifest that could not be read on the way to it is an error. */

@@ -1,8 +1,9 @@
 // An edit is applied to the file as it is at that moment, and what packbridge did not create is kept.
 
 import fs from 'node:fs';
-import { expect, test } from 'vitest';
-import { editText } from '../../sources/base/user-files.ts';
+import { syncBuiltinESMExports } from 'node:module';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { editFiles, editText } from '../../sources/base/user-files.ts';
 import { program } from '../support/releases.js';
 import { withRuntimes } from '../support/runtimes.js';
 import { createSandbox, setUp } from '../support/sandbox.js';
@@ -81,4 +82,40 @@ test('each damaged file of defaults is kept', async () => {
     await box.ok('packbridge install -g pnpm@10.1.0');
   }
   expect([box.read(`${path}.damaged`), box.read(`${path}.damaged.1`)]).toEqual(['one', 'two']);
+});
+
+/** Has `renameSync` fail for one file, until the test ends. */
+function failRenaming(path, code) {
+  const { renameSync } = fs;
+  const spy = vi.spyOn(fs, 'renameSync').mockImplementation((from, to) => {
+    if (to === path) throw Object.assign(new Error(code), { code, syscall: 'rename' });
+    renameSync(from, to);
+  });
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    spy.mockRestore();
+    syncBuiltinESMExports();
+  });
+}
+
+test('if one file cannot be replaced, those before it are restored', async () => {
+  const box = createSandbox();
+  const paths = [box.write('first', 'old'), box.path('new'), box.write('last', 'old')];
+  failRenaming(box.path('last'), 'EIO');
+  const saving = editFiles(async (draft) => {
+    for (const path of paths) await draft.edit(path, () => Buffer.from('new'));
+  });
+  await expect(saving).rejects.toMatchObject({ code: 'FILE_UNWRITABLE' });
+  expect(box.list('.').map((name) => [name, box.read(name)])).toEqual([
+    ['first', 'old'],
+    ['last', 'old'],
+  ]);
+});
+
+test('a file that is a bind mount is written in place', async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  failRenaming(box.write('package.json', {}), 'EBUSY');
+  await box.given('use pnpm@10.1.0 --no-install --hash none');
+  expect(box.json()).toEqual({ packageManager: 'pnpm@10.1.0' });
+  expect(box.list('.')).toEqual(['package.json']);
 });

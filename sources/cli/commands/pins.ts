@@ -51,7 +51,7 @@ abstract class PinningCommand extends BaseCommand {
     const pinned = await this.inSession(
       async (session) => {
         const result = await pin(session);
-        isRuntime = await session.reopen('.', async (changed) => isOnlyRuntime(changed, result.name));
+        isRuntime = isOnlyRuntime(await session.open('.'), result.name);
         return result;
       },
       (id) => `Installing ${id} in the project...`,
