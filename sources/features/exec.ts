@@ -16,9 +16,9 @@ import {
 import { installProjectTool, toolFolders } from '../launch/plans/project-tools.js';
 import { inheritedVariable, nodeSurroundings } from '../launch/plans/surroundings.js';
 import { formatReference, formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
+import { namesNoVersion } from '../project/places/place.js';
 import { chooseNode, prepareNode, type ReadyNode } from '../resolve/node.js';
 import { findRequest, inheritance, nameForScripts, overrides, usersOverride } from '../resolve/request.js';
-import { namesNoVersion } from '../resolve/runtime-version.js';
 import { managerPins, type Session, type SessionOptions, withSession } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { findLink } from '../store/cache/links.js';

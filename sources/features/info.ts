@@ -11,6 +11,7 @@ import { proxyFor } from '../download/network/proxy.js';
 import { pinText } from '../project/lockfiles/packbridge-lock.js';
 import { parseSpec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
+import { listPlaces, membersPins } from '../project/places/list.js';
 import { bestCachedVersion } from '../resolve/best-version.js';
 import { managerFilePin } from '../resolve/manager.js';
 import { chooseNode, describeNode } from '../resolve/node.js';
@@ -22,9 +23,8 @@ import { describeInstalled, type RuntimeResolution, resolveRuntime } from '../re
 import type { Session } from '../resolve/session.js';
 import { findDefault } from '../store/cache/defaults.js';
 import { findCached } from '../store/cache/lookup.js';
-import { inEachMember } from './members.js';
 import type { FoundProject, Resolved } from './public-types.js';
-import { describeProject, enabledRuntimes, projectPins, publicResolution, resolveName } from './toolchain.js';
+import { describeProject, enabledRuntimes, publicResolution, resolveName } from './toolchain.js';
 import { isCompanion } from './which.js';
 import { afterYarnPath } from './yarn-path.js';
 
@@ -88,17 +88,18 @@ export async function gatherInfo(session: Session): Promise<Info> {
     cache: session.settings.home,
     project,
     ...info,
-    // What is wrong in a member is for `doctor` to say.
-    members: await inEachMember(session, ownPinsOf).catch((error) =>
-      error instanceof PackbridgeError ? [] : Promise.reject(error),
-    ),
+    members: await describeMembers(session),
     settings: [...(await networkSettings(session, pinned[0] ?? 'npm')), ...givenSettings(session)],
   };
 }
 
-async function ownPinsOf(member: Session): Promise<Info['members']> {
-  const own = (await projectPins(member)).filter(({ folder }) => folder === member.inputs.cwd);
-  return own.map(({ folder, name, specs }) => ({ folder, name, pin: pinText(specs) }));
+/** What is wrong in a member is for `doctor` to say. */
+async function describeMembers(session: Session): Promise<Info['members']> {
+  const list = await listPlaces(session, session.inputs.cwd).catch((error) =>
+    error instanceof PackbridgeError ? undefined : Promise.reject(error),
+  );
+  const pins = list ? membersPins(list).filter(({ problem }) => !problem) : [];
+  return pins.map(({ folder, name, specs }) => ({ folder, name, pin: pinText(specs) }));
 }
 
 async function describe(session: Session, resolution: Resolution): Promise<Info['releases'][number]> {

@@ -18,7 +18,8 @@ import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
 import { type Lock, pinText } from '../project/lockfiles/packbridge-lock.js';
 import { LOCK_FILE } from '../project/manifest/project.js';
 import { readTools, type ToolDeclaration } from '../project/manifest/tool-declarations.js';
-import { findOtherLock, isOthersPin } from '../project/places/find.js';
+import { isOthersPin } from '../project/places/find.js';
+import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
 import { allowing, describeVersions, enforcedRange, isManifestPin } from '../project/places/place.js';
 import { sourceOf } from '../resolve/locked-digests.js';
@@ -82,8 +83,7 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
   const { name, folder, path, specs } = pin;
   const text = pinText(specs);
   const other = await findOtherLock(session, pin);
-  const enforced =
-    other && allowing(pin, other.specs[0].value) ? { ...other, version: other.specs[0].value } : undefined;
+  const enforced = other && { ...other, version: other.specs[0].value };
   const sourceFor = (version: string): LockEntry['source'] => sourceOf(session, lineOf(name, version));
   return {
     name,

@@ -20,7 +20,7 @@ import { parseSpec, type Spec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
-import { isManifestPin, isOpen, validated } from '../project/places/place.js';
+import { isManifestPin, isOpen, namesNoVersion, validated } from '../project/places/place.js';
 import { resolveDefault } from '../resolve/default.js';
 import type {} from '../resolve/locked.js';
 import { managerFilePin, resolveManager } from '../resolve/manager.js';
@@ -31,7 +31,6 @@ import { resolveTool } from '../resolve/project-tool.js';
 import { findRequest } from '../resolve/request.js';
 import type { Resolution } from '../resolve/resolution.js';
 import { resolveRuntime } from '../resolve/runtime.js';
-import { namesNoVersion } from '../resolve/runtime-version.js';
 import { managerPins, type Session } from '../resolve/session.js';
 import type { FoundProject, ParsedSpec, Resolved } from './public-types.js';
 

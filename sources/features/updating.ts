@@ -7,7 +7,7 @@ import { type Release, releaseId } from '../download/registry/release.js';
 import { choosePinTarget } from '../project/edit/manifest.js';
 import { writeVersion } from '../project/edit/place.js';
 import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
-import { findOtherLock } from '../project/places/find.js';
+import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
 import { allowing, enforcedRange, isManifestPin, isOpen } from '../project/places/place.js';
 import { chooseNode } from '../resolve/node.js';

@@ -12,7 +12,8 @@ import {
   pinText,
   reportOutdated,
 } from '../project/lockfiles/packbridge-lock.js';
-import { findOtherLock, isShared } from '../project/places/find.js';
+import { isShared } from '../project/places/find.js';
+import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
 import { allowing, describeVersions } from '../project/places/place.js';
 import type { Resolution } from './resolution.js';
@@ -26,18 +27,23 @@ export async function resolveLocked(session: Session, pin: Place): Promise<Resol
   const lock = pin.isPersonal ? undefined : await findLock(session, pin.folder);
   const entry = lock && currentEntry(session, lock, pin);
   const version = other?.specs[0].value ?? '';
-  const spec = allowing(pin, version);
+
   const locked = (release: Release, path: string): Resolution => ({
     release,
     reason: { kind: 'lockfile', text: `${path} locks it, within ${pin.where}`, path },
   });
 
-  if (other && spec && version !== entry?.version) {
+  if (other && version !== entry?.version) {
     const { hashes = {}, path } = other;
     if (lock && entry && session.settings.frozenLockfile)
       throw outdated(`${lock.path} has ${name} ${entry.version}, but ${path} has ${version}`);
     return locked(
-      { name, version, hash: spec.hash ?? hashes[`${name}@${version}`], lockedHashes: hashes },
+      {
+        name,
+        version,
+        hash: allowing(pin, version)?.hash ?? hashes[`${name}@${version}`],
+        lockedHashes: hashes,
+      },
       path,
     );
   }

@@ -7,7 +7,7 @@ import { applyOnFail, onOtherManager } from '../project/manifest/dev-engines.js'
 import type { Spec } from '../project/manifest/spec.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
-import { isOpen, validated } from '../project/places/place.js';
+import { isOpen, namesNoVersion, validated } from '../project/places/place.js';
 import { TOOL_VERSIONS } from '../project/places/text-files.js';
 import { resolveDefault } from './default.js';
 import { checkedByLock } from './locked.js';
@@ -15,7 +15,7 @@ import { pinReason, resolvePin } from './pin.js';
 import { findRequest, type VersionRequest } from './request.js';
 import { type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
 import { defaultReason, describeInstalled } from './runtime.js';
-import { findDefaultSpec, namesNoVersion } from './runtime-version.js';
+import { findDefaultSpec } from './runtime-version.js';
 import { managerPins, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
 import type { ManagersNode } from './version-query.js';

@@ -1,7 +1,7 @@
 import { NODE } from '../config/catalog/tool.js';
 import type { Release } from '../download/registry/release.js';
 import type { Place } from '../project/places/place.js';
-import { describeVersions, enforcedRange } from '../project/places/place.js';
+import { describeVersions, enforcedRange, isExact } from '../project/places/place.js';
 import { findCached } from '../store/cache/lookup.js';
 import { resolveLocked } from './locked.js';
 import { addRequester, type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
@@ -34,8 +34,9 @@ export async function resolvePin(
       refreshesList,
       installed,
     }).catch(addRequester(path)));
-  const isExact = locked || (specs.length === 1 && specs[0].kind === 'version');
-  const mayBeInstalled = isExact && !download && Object.keys(release.lockedHashes ?? {}).length === 0;
+
+  const mayBeInstalled =
+    (locked || isExact(pin)) && !download && Object.keys(release.lockedHashes ?? {}).length === 0;
   const local = mayBeInstalled ? await installedInPlaceOf(session, release) : forRange;
   const reason = locked?.reason ?? pinReason(pin);
   return {

@@ -15,7 +15,7 @@ import { type Context, warn } from '../config/context.js';
 import { installedNode } from '../config/npm-layout.js';
 import { referenceOf } from '../download/registry/release.js';
 import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
-import { validated } from '../project/places/place.js';
+import { namesNoVersion, validated } from '../project/places/place.js';
 import { readToolVersions } from '../project/places/text-files.js';
 import { findDefault } from '../store/cache/defaults.js';
 import { findLink } from '../store/cache/links.js';
@@ -139,11 +139,6 @@ export async function findDefaultSpec(
   if (stored) return { spec: parseSpec(`${tool.name}@${referenceOf(stored.release)}`), path: stored.path };
   const pin = validated(readToolVersions(context, userFolder(context.env), tool));
   return pin && !namesNoVersion(pin.specs[0]) ? { spec: pin.specs[0], path: pin.path } : undefined;
-}
-
-/** Two of nvm's words: `system` is the installed runtime, and `default` the user's default. */
-export function namesNoVersion({ value }: Spec): boolean {
-  return value === 'system' || value === 'default';
 }
 
 /** The ranges that a release has to be in. Without a list, an alias gives all that it could mean. */

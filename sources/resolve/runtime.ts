@@ -2,7 +2,7 @@ import type { Runtime } from '../config/catalog/tool.js';
 import { type Context, warn } from '../config/context.js';
 import type { Spec } from '../project/manifest/spec.js';
 import { findFilePin } from '../project/places/find.js';
-import { validated } from '../project/places/place.js';
+import { namesNoVersion, validated } from '../project/places/place.js';
 import { findCached } from '../store/cache/lookup.js';
 import { bestCachedVersion } from './best-version.js';
 import { checkedByLock } from './locked.js';
@@ -16,7 +16,7 @@ import {
   resolveLinkedBuild,
   versionOfBuild,
 } from './resolution.js';
-import { findDefaultSpec, namesNoVersion, type SpecOptions } from './runtime-version.js';
+import { findDefaultSpec, type SpecOptions } from './runtime-version.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
 

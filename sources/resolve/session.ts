@@ -6,8 +6,9 @@ import type { Progress } from '../base/progress.js';
 import type { Context } from '../config/context.js';
 import { readSettings } from '../config/settings/settings.js';
 import { locateProject, type Project } from '../project/manifest/project.js';
-import { readManagerPins } from '../project/places/manifest-fields.js';
+import { managerPinsAmong, readManagerPlaces } from '../project/places/manifest-fields.js';
 import type { Place } from '../project/places/place.js';
+import { validated } from '../project/places/place.js';
 
 /** One call's view of the world: its settings and its project. */
 export interface Session extends Context {
@@ -65,5 +66,5 @@ async function openSession(options: SessionOptions, onClose: Session['onClose'])
 export function managerPins(session: Session): Place[] {
   const { failure, pinned } = session.project;
   if (failure) throw failure;
-  return pinned ? readManagerPins(session, pinned) : [];
+  return pinned ? managerPinsAmong(readManagerPlaces(session, pinned)).map(validated) : [];
 }

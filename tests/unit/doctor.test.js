@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { program } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
@@ -129,4 +130,36 @@ test('a pin that no shim follows, or that an override outranks, is a problem', a
   expect(await findings(box, { env: { COREPACK_OVERRIDE: 'node@16' } })).toMatchObject([
     { id: 'version-differs' },
   ]);
+});
+
+test.for([
+  [
+    'a member that its root contradicts',
+    { 'packages/a/package.json': { packageManager: 'pnpm@12.0.0' } },
+    'use --here pnpm@10.1.0',
+  ],
+  [
+    "a member with another manager than its root's",
+    { 'packages/a/package.json': { packageManager: 'yarn@4.1.0' } },
+    'use --here pnpm@10.1.0',
+  ],
+  [
+    "a member's engines that exclude the pin",
+    { 'packages/a/package.json': { engines: { pnpm: '^12' } } },
+    'allows 10.1.0',
+  ],
+  [
+    'engines that exclude the pin',
+    { 'package.json': { packageManager: 'pnpm@10.1.0', engines: { pnpm: '10.0.0' } } },
+    'Change it to 10.1.0',
+  ],
+])('doctor finds %s', async ([, files, remedy]) => {
+  const { box } = await withRuntimes('pnpm yarn', 'yarn@4.1.0');
+  box.pin('pnpm@10.1.0');
+  box.write('pnpm-workspace.yaml', 'packages: [packages/*]');
+  for (const [path, content] of Object.entries(files)) box.write(path, content);
+  for (const cwd of ['.', dirname(Object.keys(files)[0])])
+    expect(await findings(box, { cwd })).toMatchObject([
+      { id: 'pins-disagree', remedy: expect.stringContaining(remedy) },
+    ]);
 });

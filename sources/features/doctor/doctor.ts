@@ -3,15 +3,16 @@ import type { Session } from '../../resolve/session.js';
 import { inEachMember } from '../members.js';
 import { checkCache } from './cache.js';
 import { type Finding, problem } from './finding.js';
+import { checkGlobalPackages } from './global-packages.js';
+import { checkPlaces } from './places.js';
 import { checkEngines, checkLockfiles, checkPin, checkProjectLock, checkRegistry } from './project.js';
 import { checkRuns } from './runs.js';
-import { checkGlobalPackages, checkVersionFiles } from './runtimes.js';
 import { checkShims } from './shims.js';
 
 const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
   shims: checkShims,
   pin: checkPin,
-  versions: checkVersionFiles,
+  versions: checkPlaces,
   lockfile: checkLockfiles,
   lock: checkProjectLock,
   cache: checkCache,
@@ -24,7 +25,7 @@ const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
 
 /** The problems of a workspace's members. All that is well in them goes unsaid. */
 function checkMembers(session: Session): Promise<Finding[]> {
-  const checks = { pin: checkPin, versions: checkVersionFiles, runs: checkRuns };
+  const checks = { pin: checkPin, runs: checkRuns };
   return inEachMember(session, async (member) =>
     (await diagnose(member, checks)).filter(({ level }) => level === 'problem'),
   );

@@ -1,7 +1,5 @@
 // Checks the project: its pin, its lockfiles, its registry and its `engines`.
 
-import { dirname } from 'node:path';
-import satisfies from 'semver/functions/satisfies.js';
 import intersects from 'semver/ranges/intersects.js';
 import { hasCode, isOffline, PackbridgeError } from '../../base/error.js';
 import { digString } from '../../base/json.js';
@@ -11,7 +9,6 @@ import { networkFor, registryFor } from '../../download/network/network.js';
 import { requiredNode } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
-import { readLockedPnpm } from '../../project/lockfiles/pnpm-lock.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
 import { describeVersions } from '../../project/places/place.js';
 import { chooseNode, followsNodePins } from '../../resolve/node.js';
@@ -47,7 +44,6 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
     const ranges = specs.filter(({ kind }) => kind !== 'url').map(({ value }) => value);
     const remedy = `Run \`${manager} install\` to bring it up to date, or pin the version that wrote it.`;
     const generation = yarnGeneration(session, lockfile);
-    const locked = manager === 'pnpm' ? await readLockedPnpm(session, dirname(path)) : undefined;
 
     if (specs.length === 0) {
       const message = `${path} is ${manager}'s lockfile, but ${pin.where} pins ${pin.name}.`;
@@ -61,18 +57,6 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
         problem(
           'lockfile-mismatch',
           `${path} is from ${generation} Yarn, but the pin is ${ranges.join(' or ')}.`,
-          remedy,
-        ),
-      );
-    } else if (
-      locked &&
-      ranges.length > 0 &&
-      !ranges.some((range) => satisfies(locked.version, range, { includePrerelease: true }))
-    ) {
-      findings.push(
-        problem(
-          'lockfile-mismatch',
-          `${path} locks pnpm ${locked.version}, but the pin is ${ranges.join(' or ')}.`,
           remedy,
         ),
       );

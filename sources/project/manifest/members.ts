@@ -2,7 +2,7 @@ import { posix, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import type { Inputs } from '../../base/inputs.js';
 import type { MemberGlobs } from './workspace.js';
-import { memberGlobs } from './workspace.js';
+import { ignoreUnreadable, memberGlobs } from './workspace.js';
 
 /** The real folders of all members of the workspace whose root is `root`, and of the workspaces among them. */
 export async function memberFolders(inputs: Inputs, root: string): Promise<string[]> {
@@ -10,7 +10,10 @@ export async function memberFolders(inputs: Inputs, root: string): Promise<strin
   const folders = new Set([root]);
   // The loop also visits the folders that it adds.
   for (const folder of folders) {
-    const globs = await memberGlobs(inputs, folder);
+    // A member's broken manifest is reported by whoever reads its pins.
+    const globs = await memberGlobs(inputs, folder).catch((error) =>
+      folder === root ? Promise.reject(error) : ignoreUnreadable(error),
+    );
     for (const member of globs ? matchingFolders(inputs, folder, globs) : []) folders.add(member);
   }
   return [...folders].slice(1).sort();

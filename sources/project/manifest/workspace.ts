@@ -2,6 +2,7 @@
 
 import { dirname, join, relative, sep } from 'node:path';
 import picomatch from 'picomatch';
+import { hasCode } from '../../base/error.js';
 import { ancestors } from '../../base/folders.js';
 import type { Inputs } from '../../base/inputs.js';
 import type { JsonObject } from '../../base/json.js';
@@ -26,7 +27,8 @@ export async function workspaceRoot(inputs: Inputs, member: string): Promise<str
   if (dirname(member) === member || inputs.isFile(join(member, 'pnpm-workspace.yaml'))) return member;
   for (const folder of ancestors(dirname(member))) {
     const route = relative(folder, member).split(sep).join('/');
-    const globs = await memberGlobs(inputs, folder);
+    // Someone else's broken file in a parent folder is no reason to fail.
+    const globs = await memberGlobs(inputs, folder).catch(ignoreUnreadable);
     // Yarn lets a member be the root of further members.
     if (globs && matcher(globs.included)(route) && !globs.isExcluded(route))
       return workspaceRoot(inputs, folder);
@@ -48,6 +50,11 @@ export async function memberGlobs(inputs: Inputs, folder: string): Promise<Membe
     glob.replace(/^(!?)\.\//, '$1').replace(/\/+$/, ''),
   );
   return RULES[isPnpms ? 'pnpm' : manager](globs);
+}
+
+export function ignoreUnreadable(error: unknown): undefined {
+  if (hasCode(error, 'MANIFEST_INVALID', 'FILE_UNREADABLE', 'LIMIT_EXCEEDED')) return undefined;
+  throw error;
 }
 
 const JSON_ONLY = ['package.json'];

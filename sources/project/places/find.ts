@@ -2,16 +2,14 @@ import { join } from 'node:path';
 import type { SearchedFiles } from '../../base/checks.js';
 import { userFolder } from '../../base/environment.js';
 import { hasCode } from '../../base/error.js';
-import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
-import { getTool, NODE, type Tool } from '../../config/catalog/tool.js';
+import { isInside, isInstalledPackage } from '../../base/folders.js';
+import { NODE, type Tool } from '../../config/catalog/tool.js';
 import { type Context, warn } from '../../config/context.js';
-import type { LockedElsewhere } from '../lockfiles/pnpm-lock.js';
 import { MANIFEST_NAMES, type Manifest, manifestsWith, readManifest } from '../manifest/manifest.js';
 import { readRuntime, readVolta } from './manifest-fields.js';
 import type { Place } from './place.js';
-import { agree, allowing, isManifestPin } from './place.js';
+import { agree, isManifestPin, isOpen } from './place.js';
 import {
-  filePlace,
   PNPM_NODE_SETTINGS,
   readPlainFile,
   readPnpmSetting,
@@ -24,7 +22,6 @@ import {
   miseFilesIn,
   PROTO_FILE,
   readMise,
-  readMiseLock,
   readProto,
 } from './toml-files.js';
 
@@ -38,28 +35,33 @@ export async function findFilePin(
   counts?: (place: Place) => boolean,
 ): Promise<Place | undefined> {
   for (const folder of context.inputs.searchUp(filesFor(context, tool))) {
-    const pin = isInstalledPackage(folder)
-      ? undefined
-      : await pinAmong(placesIn(context, folder, tool), counts);
+    const places: Place[] = [];
+    for await (const place of isInstalledPackage(folder) ? [] : placesIn(context, folder, tool)) {
+      if (isOpen(place))
+        warn(
+          context,
+          `${place.path} names no version, and is ignored. Write one on a line of its own, or delete the file.`,
+        );
+      if (counts?.(place) ?? true) places.push(place);
+      if (pinAmong(places)?.role === 'decides') break;
+    }
+    const pin = pinAmong(places);
     if (pin) return pin;
   }
   return undefined;
 }
 
-/** The pin among one folder's places for a tool: the strongest, or if that is a range, the first that agrees with it. */
-export async function pinAmong(
-  places: AsyncIterable<Place> | Iterable<Place>,
-  counts: (place: Place) => boolean = () => true,
-): Promise<Place | undefined> {
-  let limit: Place | undefined;
-  for await (const place of places) {
-    if (!counts(place)) continue;
-    if (!limit && place.role === 'decides') return place;
-    if (limit && place.kind !== 'runtime' && (place.problem || agree(limit, place)))
-      return { ...place, limit };
-    limit ??= place;
-  }
-  return limit;
+/** The pin among what `placesIn` gives: the strongest place, or if that is a range, the first that agrees with it. */
+export function pinAmong(places: readonly Place[]): Place | undefined {
+  const [first, ...others] = places.filter((place) => mayPin(place) && !isOpen(place));
+  if (first?.role !== 'limits') return first;
+  const narrower = others.find((place) => place.kind !== 'runtime' && (place.problem || agree(first, place)));
+  return narrower ? { ...narrower, limit: first } : first;
+}
+
+/** Whether it is of a kind that `placesIn` gives. */
+export function mayPin(place: Place): boolean {
+  return place.role !== 'locks' && place.kind !== 'engines' && !isManifestPin(place);
 }
 
 /**
@@ -82,35 +84,6 @@ export async function* placesIn(context: Context, folder: string, tool: Tool): A
   yield* present(await readProto(context, folder, tool));
   for (const [file, key] of tool === NODE ? Object.entries(PNPM_NODE_SETTINGS) : [])
     yield* present(readPnpmSetting(context, folder, file, key));
-}
-
-/** The exact version that pnpm or mise has locked for a pin, where the pin leaves it a choice. */
-export async function findOtherLock(context: Context, pin: Place): Promise<Place | undefined> {
-  const { name, specs, folder, lockfile } = pin;
-  const lock = (kind: Place['kind'], { path, version, hashes }: LockedElsewhere): Place => ({
-    ...filePlace(name, kind, path),
-    specs: [{ name, kind: 'version', value: version }],
-    role: 'locks',
-    folder,
-    hashes,
-  });
-  if (lockfile && specs[0].kind !== 'version') {
-    const versions = await readMiseLock(context, lockfile, getTool(name), specs[0].value);
-    const version = versions.find((candidate) => allowing(pin, candidate));
-    if (version) return lock('mise-lock', { path: lockfile, version, hashes: {} });
-  }
-  const locksItself =
-    name === 'pnpm' && isManifestPin(pin) && (specs.length > 1 || specs[0].kind === 'range');
-  // pnpm locks the runtime that a manifest asks for, at the root of the workspace.
-  const root =
-    (pin.limit ?? pin).kind === 'runtime' &&
-    [...ancestors(folder)].find((above) => context.inputs.isFile(join(above, 'pnpm-lock.yaml')));
-  if (!locksItself && !root) return undefined;
-  const { readLockedPnpm, readLockedRuntime } = await import('../lockfiles/pnpm-lock.js');
-  const locked = await (root
-    ? readLockedRuntime(context, root, folder, name)
-    : readLockedPnpm(context, folder));
-  return locked && lock('pnpm-lock', locked);
 }
 
 /** Whether a pin's folder serves other projects too: it is the home folder, or lies outside the repository. */
@@ -153,10 +126,10 @@ async function manifestIn(context: Context, folder: string): Promise<Manifest | 
   } catch (error) {
     if (hasCode(error, 'FILE_UNREADABLE'))
       return void warn(context, `${error.message} Any pin in it is ignored.`);
-    const mayPin = MANIFEST_NAMES.some((name) =>
+    const mayHavePin = MANIFEST_NAMES.some((name) =>
       /devEngines|volta|"runtime"/.test(inputs.text(join(folder, name))),
     );
-    if (mayPin || !hasCode(error, 'MANIFEST_INVALID', 'LIMIT_EXCEEDED')) throw error;
+    if (mayHavePin || !hasCode(error, 'MANIFEST_INVALID', 'LIMIT_EXCEEDED')) throw error;
     return undefined;
   }
 }

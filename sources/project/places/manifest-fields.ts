@@ -1,9 +1,9 @@
-// The places in a manifest: `packageManager`, `devEngines`, `engines.runtime` and `volta`.
+// The places in a manifest: `packageManager`, `devEngines`, `engines` and `volta`.
 
 import { dirname, resolve } from 'node:path';
 import { PackbridgeError } from '../../base/error.js';
 import type { Inputs } from '../../base/inputs.js';
-import { dig } from '../../base/json.js';
+import { dig, digString } from '../../base/json.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import { pureRuntime } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
@@ -12,36 +12,50 @@ import { allows, checkDevEngines, readDevEngines } from '../manifest/dev-engines
 import { type Manifest, readManifestFile } from '../manifest/manifest.js';
 import { parseSpec } from '../manifest/spec.js';
 import type { FieldLocation, Place, Value } from './place.js';
-import { parseValue, validated, valueFrom } from './place.js';
+import { isManifestPin, parseValue, valueFrom } from './place.js';
 
-/** A manifest's pin for each manager that it names. With both fields, `packageManager` is the pin and `devEngines` checks it. */
-export function readManagerPins(context: Context, manifest: Manifest): Place[] {
+/** A manifest's `packageManager`, and then its entries in `devEngines.packageManager`, which check that or stand in for it. */
+export function readManagerPlaces(context: Context, manifest: Manifest): Place[] {
   const entries = readDevEngines(context, manifest, 'packageManager');
   const names = [...new Set(entries.map(({ spec }) => spec.name))];
   const alternatives = names.flatMap((name) => entriesPlace(manifest, entries, name) ?? []);
-  const pin = validated(readPackageManager(manifest));
+  const pin = readPackageManager(manifest);
   if (!pin) return alternatives;
   const [spec] = pin.specs;
-  checkDevEngines(context, manifest, entries, spec);
+  const limits = alternatives.map((place): Place => ({ ...place, role: 'limits' }));
+  const limit = limits.find(({ name }) => name === spec.name);
+  if (pin.problem) return [{ ...pin, limit }, ...limits];
   const hash =
     spec.hash ?? entries.find((entry) => entry.spec.value === spec.value && allows(entry, spec))?.spec.hash;
-  const limit = alternatives.find(({ name }) => name === spec.name);
-  return [{ ...pin, specs: [{ ...spec, ...(hash && { hash }) }], limit }];
+  const checked = valueFrom(spec, () => {
+    checkDevEngines(context, manifest, entries, spec);
+    return { ...spec, ...(hash && { hash }) };
+  });
+  return [{ ...pin, ...checked, limit }, ...limits];
 }
 
-export function readPackageManager(manifest: Manifest): Place | undefined {
+/** The pins among the places of one folder: `packageManager`, or else one for each manager in `devEngines`. */
+export function managerPinsAmong(places: readonly Place[]): Place[] {
+  const all = places.filter(isManifestPin);
+  return all[0]?.kind === 'packageManager' ? [all[0]] : all;
+}
+
+function readPackageManager(manifest: Manifest): Place | undefined {
   const text = manifest.data.packageManager;
   if (!text) return undefined;
   const where = `in "packageManager" of ${manifest.path}`;
-  const value = valueFrom(String(text).replace(/@.*/s, ''), String(text), () => {
-    const spec = typeof text === 'string' ? parseSpec(text, where) : undefined;
-    if (spec && spec.kind !== 'any' && spec.kind !== 'tag' && !pureRuntime(spec.name)) return spec;
-    throw new PackbridgeError(
-      'SPEC_INVALID',
-      `${JSON.stringify(text).slice(0, 200)} ${where} is not a package manager with a version or a range.`,
-      `Run \`packbridge use ${spec && !pureRuntime(spec.name) ? text : '<name>@<version>'}\` to pin an exact release.`,
-    );
-  });
+  const value = valueFrom(
+    { name: String(text).replace(/@.*/s, ''), kind: 'tag', value: String(text) },
+    () => {
+      const spec = typeof text === 'string' ? parseSpec(text, where) : undefined;
+      if (spec && spec.kind !== 'any' && spec.kind !== 'tag' && !pureRuntime(spec.name)) return spec;
+      throw new PackbridgeError(
+        'SPEC_INVALID',
+        `${JSON.stringify(text).slice(0, 200)} ${where} is not a package manager with a version or a range.`,
+        `Run \`packbridge use ${spec && !pureRuntime(spec.name) ? text : '<name>@<version>'}\` to pin an exact release.`,
+      );
+    },
+  );
   return fieldPlace(manifest, 'packageManager', ['packageManager'], value);
 }
 
@@ -58,6 +72,19 @@ export function readRuntime(
     entries.filter(({ spec }) => spec.kind !== 'any'),
     name,
   );
+}
+
+/** A version or range in `engines`, which never chooses a release. Other text there is a message for people. */
+export function readEngines(manifest: Manifest, name: string): Place | undefined {
+  const value = parseValue(name, digString(manifest.data, 'engines', name)?.trim() ?? '', '');
+  if (!['version', 'range'].includes(value.specs[0].kind)) return undefined;
+  return { ...fieldPlace(manifest, 'engines', ['engines', name], value), role: 'limits' };
+}
+
+/** The field that a project without a pin gets. */
+export function newField(manifest: Manifest, name: string, kind: 'packageManager' | 'runtime'): Place {
+  const route = kind === 'runtime' ? ['devEngines', kind] : [kind];
+  return fieldPlace(manifest, kind, route, { specs: [{ name, kind: 'any', value: '' }] });
 }
 
 /** The entries of one `devEngines` field that name a tool, as the alternatives of one place. */

@@ -58,6 +58,8 @@ type PlaceKind =
   | 'tool-versions'
   | 'proto'
   | 'pnpm-setting'
+  /** Such as `engines.pnpm`. */
+  | 'engines'
   | 'mise-lock'
   | 'pnpm-lock';
 
@@ -75,19 +77,19 @@ export interface TextLocation {
 /** What a place says, without where it is. */
 export type Value = Pick<Place, 'specs' | 'problem'>;
 
-/** Parses a place's text. An invalid one is kept with its problem, so that `use` can replace it. */
-export function valueFrom(name: string, text: string, parse: () => Spec): Value {
+/** The value that `parse` gives. If that fails, it is `invalid` with the problem, so that `use` can still replace it. */
+export function valueFrom(invalid: Spec, parse: () => Spec): Value {
   try {
     return { specs: [parse()] };
   } catch (problem) {
     if (!(problem instanceof PackbridgeError)) throw problem;
-    return { specs: [{ name, kind: 'tag', value: text }], problem };
+    return { specs: [invalid], problem };
   }
 }
 
 /** `where` completes an error's sentence. */
 export function parseValue(name: string, text: string, where: string): Value {
-  return valueFrom(name, text, () => parseVersion(name, text, where));
+  return valueFrom({ name, kind: 'tag', value: text }, () => parseVersion(name, text, where));
 }
 
 /** Throws the problem of a place that has one. */
@@ -100,9 +102,13 @@ export function isManifestPin({ kind }: Place): boolean {
   return kind === 'packageManager' || kind === 'devEngines.packageManager';
 }
 
-/** Whether it names a manager and leaves the version to the default, as `{"name": "pnpm"}` does. */
+/** Whether it leaves the version open, as `{"name": "pnpm"}` and an empty `.nvmrc` do. */
 export function isOpen({ specs }: Value): boolean {
   return specs.some(({ kind }) => kind === 'any');
+}
+
+export function isExact({ specs }: Value): boolean {
+  return specs.length === 1 && (specs[0].kind === 'version' || specs[0].kind === 'url');
 }
 
 /** The first of a pin's alternatives that a version satisfies, within the pin's limit. */
@@ -140,4 +146,9 @@ export function enforcedRange(place: Place | undefined): string | undefined {
 
 export function describeVersions({ specs }: Value): string {
   return specs.map(({ hash: _, ...spec }) => formatSpec(spec)).join(' or ');
+}
+
+/** Two of nvm's words: `system` is the installed runtime, and `default` the user's default. */
+export function namesNoVersion({ value }: Spec): boolean {
+  return value === 'system' || value === 'default';
 }

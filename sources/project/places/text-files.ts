@@ -12,18 +12,20 @@ import { isOpen, parseValue } from './place.js';
 /** The first line that is neither blank, a comment nor one of nvm's `key=value` settings. */
 const VERSION_LINE = /^[^\S\r\n]*(?!\w+\s*=)([^\s#](?:[^\r\n#]*[^\s#])?)/dm;
 
-/** A file such as `.nvmrc`, which holds a version and nothing else. */
+/** A file such as `.nvmrc`, which holds a version and nothing else. One that has none is open, with a last line to fill. */
 export function readPlainFile(context: Context, path: string, { name }: Tool): Place | undefined {
   const bytes = context.inputs.read(path, LIMITS.versionFileBytes);
   if (!bytes) return undefined;
   const content = decodeText(bytes);
   const [start, end] = VERSION_LINE.exec(content.text)?.indices?.[1] ?? [];
   if (start === undefined || end === undefined) {
-    warn(
-      context,
-      `${path} names no version, and is ignored. Write one on a line of its own, or delete the file.`,
-    );
-    return undefined;
+    const lines = content.text.replace(/(?<=[^\r\n])$/, '\n');
+    const slot = { content: { ...content, text: `${lines}\n` }, start: lines.length, end: lines.length };
+    return {
+      ...filePlace(name, 'version-file', path),
+      specs: [{ name, kind: 'any', value: '' }],
+      locate: () => slot,
+    };
   }
   // cmd.exe's `echo "22" > .nvmrc` keeps the quotes.
   const quotes = /^(["']).*\1$/.test(content.text.slice(start, end)) ? 1 : 0;

@@ -1,0 +1,54 @@
+import { PackbridgeError } from '../../base/error.js';
+import { isInside } from '../../base/folders.js';
+import { NODE, pureRuntime, TOOLS } from '../../config/catalog/tool.js';
+import { memberFolders } from '../../project/manifest/members.js';
+import { workspaceRoot } from '../../project/manifest/workspace.js';
+import { findDisagreements } from '../../project/places/disagreements.js';
+import { findFilePin } from '../../project/places/find.js';
+import { listPlaces } from '../../project/places/list.js';
+import { describeVersions } from '../../project/places/place.js';
+import type { Session } from '../../resolve/session.js';
+import { enabledRuntimes } from '../toolchain.js';
+import type { Finding } from './finding.js';
+import { note, problem } from './finding.js';
+
+/** Whether each place that states a version can be read, and agrees with its pin: here, and in the members. */
+export async function checkPlaces(session: Session): Promise<Finding[]> {
+  const { inputs, project } = session;
+  const findings: Finding[] = [];
+  const isOff = (name: string): boolean =>
+    Boolean(pureRuntime(name)) && enabledRuntimes(session).every((runtime) => runtime.name !== name);
+  const members = await memberFolders(inputs, inputs.cwd);
+  const folders = new Set([inputs.cwd, ...project.manifests().map(({ folder }) => folder)]);
+  for (const tool of TOOLS) {
+    const pin = await findFilePin(session, tool).catch((error) => {
+      if (!(error instanceof PackbridgeError)) throw error;
+      findings.push((isOff(tool.name) ? note : problem)('pin-invalid', error.message, error.hint));
+    });
+    if (pin) folders.add(pin.folder);
+    if (pin && !pin.problem && isOff(tool.name)) {
+      const message = `${pin.where} names ${describeVersions(pin)}, which is not followed.`;
+      findings.push(note('runtime-off', message, `Run \`packbridge enable ${tool.name}\`.`));
+    }
+  }
+  // A member is compared with its workspace's root, and a folder outside that workspace only with itself.
+  const root = await workspaceRoot(
+    inputs,
+    project.pinned?.folder ?? project.manifests()[0]?.folder ?? inputs.cwd,
+  );
+  const [inside, above] = [true, false].map((is) =>
+    [...folders].filter((folder) => isInside(root, folder) === is),
+  );
+  const lists = [await listPlaces(session, root, [...(inside ?? []), ...members])];
+  for (const folder of above ?? []) lists.push(await listPlaces(session, folder, []));
+  for (const { place, message, remedy } of lists.flatMap(findDisagreements)) {
+    // `checkEngines` compares `engines.node` with the Node that runs.
+    if (place.kind === 'engines' && place.name === NODE.name) continue;
+    const isHarmless = isOff(place.name) || (place.kind === 'mise-lock' && !place.problem);
+    if (place.problem) findings.push((isHarmless ? note : problem)('pin-invalid', message, remedy));
+    else if (place.kind === 'pnpm-lock' && place.name === 'pnpm')
+      findings.push(problem('lockfile-mismatch', message, remedy));
+    else findings.push((isHarmless ? note : problem)('pins-disagree', message, remedy));
+  }
+  return findings.filter(({ message }) => message !== project.failure?.message);
+}
