@@ -5,7 +5,8 @@ import { inSession, spawnCommand } from './features/calls.js';
 import { disableShims, enableShims } from './features/enabling.js';
 import { publicEntry } from './features/installing.js';
 import { packReleases } from './features/packing.js';
-import { pinSpec } from './features/pinning.js';
+import { changePins } from './features/pins/change.js';
+import { planUse } from './features/pins/use.js';
 import type * as Api from './features/public-types.js';
 import { describeProject, publicResolution, publicSpec, resolveName } from './features/toolchain.js';
 import { parseSpec as parseInternalSpec } from './project/manifest/spec.js';
@@ -64,7 +65,14 @@ export function install(
 
 /** Pins a release in the project, as `packbridge use --no-install` does. */
 export function pin(spec: string, options: Api.PinOptions = {}): Promise<Api.Pinned> {
-  return inSession(options, (session) => pinSpec(session, parseInternalSpec(spec), options.hash));
+  return inSession(options, async (session) => {
+    const { pins } = await changePins(
+      session,
+      await planUse(session, [parseInternalSpec(spec)], options),
+      options,
+    );
+    return pins[0] as Api.Pinned;
+  });
 }
 
 /** Runs `pnpm`, `yarn@4` or the like as its shim would. A failing exit status is a result, not an error. */

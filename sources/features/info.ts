@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { hasCode, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
 import { getTool, MANAGERS, NODE, pureRuntime, RUNTIMES } from '../config/catalog/tool.js';
+import { silenced } from '../config/context.js';
 import { lookUp } from '../config/rc-files/network-settings.js';
 import { DECLARATIONS, type Declaration } from '../config/settings/declarations.js';
 import type { SettingName } from '../config/settings/settings.js';
@@ -24,8 +25,8 @@ import type { Session } from '../resolve/session.js';
 import { findDefault } from '../store/cache/defaults.js';
 import { findCached } from '../store/cache/lookup.js';
 import type { FoundProject, Resolved } from './public-types.js';
-import { describeProject, enabledRuntimes, publicResolution, resolveName } from './toolchain.js';
-import { isCompanion } from './which.js';
+import { describeProject, enabledRuntimes, projectPins, publicResolution, resolveName } from './toolchain.js';
+import { isCompanion, notFollowed } from './which.js';
 import { afterYarnPath } from './yarn-path.js';
 
 export interface Info {
@@ -38,6 +39,8 @@ export interface Info {
   readonly releases: (Resolved & { folder: string | null })[];
   /** What cannot be told, because it takes a request or because something is wrong. */
   readonly unresolved: { name: string; message: string; hint: string }[];
+  /** The pins that have no effect, because that command's shim is not enabled. */
+  readonly notFollowed: { name: string; pin: string; path: string; hint: string }[];
   /** At a workspace's root, the pins of the members that have their own. */
   readonly members: { folder: string; name: string; pin: string }[];
   readonly settings: Setting[];
@@ -88,9 +91,20 @@ export async function gatherInfo(session: Session): Promise<Info> {
     cache: session.settings.home,
     project,
     ...info,
+    notFollowed: await pinsNotFollowed(session),
     members: await describeMembers(session),
     settings: [...(await networkSettings(session, pinned[0] ?? 'npm')), ...givenSettings(session)],
   };
+}
+
+async function pinsNotFollowed(session: Session): Promise<Info['notFollowed']> {
+  const pins = await projectPins(silenced(session)).catch((error) =>
+    error instanceof PackbridgeError ? [] : Promise.reject(error),
+  );
+  return pins.flatMap(({ name, specs, path }) => {
+    const hint = notFollowed(session, name)?.remedy;
+    return hint ? { name, pin: specs.map(({ value }) => redact(value)).join(' || '), path, hint } : [];
+  });
 }
 
 /** What is wrong in a member is for `doctor` to say. */

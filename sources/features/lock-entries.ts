@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PackbridgeError, redact } from '../base/error.js';
 import { remove } from '../base/files.js';
+import { isInside } from '../base/folders.js';
 import type { Hash } from '../base/hash.js';
 import { fingerprint } from '../base/hasher.js';
 import { formatIntegrity, hashOfIntegrity } from '../base/integrity.js';
@@ -16,12 +17,21 @@ import { unsupported } from '../download/registry/listings.js';
 import { type Release, releaseId } from '../download/registry/release.js';
 import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
 import { type Lock, pinText } from '../project/lockfiles/packbridge-lock.js';
+import { readManifest } from '../project/manifest/manifest.js';
+import { memberFolders } from '../project/manifest/members.js';
 import { LOCK_FILE } from '../project/manifest/project.js';
-import { readTools, type ToolDeclaration } from '../project/manifest/tool-declarations.js';
+import { readTools, type ToolDeclaration, toolsIn } from '../project/manifest/tool-declarations.js';
 import { isOthersPin } from '../project/places/find.js';
+import { foldersUpTo, listPlaces, membersPins } from '../project/places/list.js';
 import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
-import { allowing, describeVersions, enforcedRange, isManifestPin } from '../project/places/place.js';
+import {
+  allowing,
+  describeVersions,
+  enforcedRanges,
+  isManifestPin,
+  validated,
+} from '../project/places/place.js';
 import { sourceOf } from '../resolve/locked-digests.js';
 import { toolPin } from '../resolve/project-tool.js';
 import type { Session } from '../resolve/session.js';
@@ -37,6 +47,8 @@ export interface Lockable {
   readonly folder: string;
   /** The file that it is written in. */
   readonly path: string;
+  /** Its text in the lock. */
+  readonly pin: string;
   /** A project tool's. */
   readonly version?: string;
   /** Why an entry will not do, if it will not. `platforms` are those that it has to have. */
@@ -65,17 +77,49 @@ export async function chosenPlatforms(session: Session, { folders }: Lock): Prom
 /** Everything that a lock has to cover for a folder. */
 export async function lockablesOf(session: Session): Promise<Lockable[]> {
   const lockables: Lockable[] = [];
-  for (const pin of await pinsToLock(session)) {
-    if (findLink(session, pin.specs[0]))
-      warn(session, `${pin.where} names a link of yours, which cannot be locked.`);
-    else lockables.push(await lockablePinOf(session, pin));
-  }
+  for (const pin of await pinsToLock(session)) lockables.push(...(await unlessLinked(session, pin)));
   return [...lockables, ...readTools(session.project).map((tool) => lockableTool(session, tool))];
+}
+
+/** The same for what lies below a workspace's root. A member that has a lock of its own is left out. */
+export async function membersLockables(
+  session: Session,
+  root: string,
+  members?: readonly string[],
+): Promise<Lockable[]> {
+  const { inputs } = session;
+  const isCovered = (member: string): boolean =>
+    isInside(root, member) &&
+    foldersUpTo(root, member).every((folder) => folder === root || !inputs.isFile(join(folder, LOCK_FILE)));
+  const list = await listPlaces(
+    session,
+    root,
+    (members ?? (await memberFolders(inputs, root))).filter(isCovered),
+  );
+  const lockables: Lockable[] = [];
+  for (const pin of membersPins(list, isForAll))
+    lockables.push(...(await unlessLinked(await session.open(pin.folder), validated(pin))));
+  for (const folder of [...list.byFolder.keys()].slice(1)) {
+    const manifest = await readManifest(inputs, folder);
+    for (const tool of manifest ? toolsIn(manifest) : [])
+      lockables.push(lockableTool(await session.open(folder), tool));
+  }
+  return lockables;
+}
+
+function isForAll({ isPersonal }: Place): boolean {
+  return !isPersonal;
+}
+
+async function unlessLinked(session: Session, pin: Place): Promise<Lockable[]> {
+  if (!findLink(session, pin.specs[0])) return [await lockablePinOf(session, pin)];
+  warn(session, `${pin.where} names a link of yours, which cannot be locked.`);
+  return [];
 }
 
 /** A folder's pins, without those in personal files and in files that other projects share. */
 export async function pinsToLock(session: Session): Promise<Place[]> {
-  const pins = await projectPins(session, RUNTIMES, ({ isPersonal }) => !isPersonal);
+  const pins = await projectPins(session, RUNTIMES, isForAll);
   return pins.filter((pin) => isManifestPin(pin) || !isOthersPin(session, pin.folder));
 }
 
@@ -89,6 +133,7 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
     name,
     folder,
     path,
+    pin: text,
     problemWith(entry, platforms) {
       if (entry.pin !== text || !allowing(pin, entry.version))
         return `is locked for "${entry.pin}", but ${pin.where} asks for ${describeVersions(pin)}`;
@@ -110,7 +155,7 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
       const version =
         url?.value ??
         kept ??
-        (await resolveAlternatives(session, specs, { fresh: true, within: enforcedRange(pin.limit) }))
+        (await resolveAlternatives(session, specs, { fresh: true, within: enforcedRanges(pin.limit) }))
           .version;
       const hash = allowing(pin, redact(version))?.hash ?? enforced?.hashes?.[`${name}@${version}`];
       const source = sourceFor(version);
@@ -147,6 +192,7 @@ function lockableTool(session: Session, tool: ToolDeclaration): Lockable {
     version,
     folder: manifest.folder,
     path: manifest.path,
+    pin,
     problemWith: (entry, platforms) =>
       isSame(entry)
         ? lacking(

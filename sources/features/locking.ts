@@ -1,9 +1,9 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isInside } from '../base/folders.js';
 import { statOf } from '../base/stat.js';
 import { plainText } from '../base/text.js';
-import { editFile } from '../base/user-files.js';
+import type { Draft } from '../base/user-files.js';
+import { editFiles } from '../base/user-files.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../config/catalog/platform.js';
 import { findTool } from '../config/catalog/tool.js';
 import { warn } from '../config/context.js';
@@ -24,17 +24,23 @@ import {
 } from '../project/lockfiles/packbridge-lock.js';
 import { memberFolders } from '../project/manifest/members.js';
 import { LOCK_FILE, toolManifests } from '../project/manifest/project.js';
+import type { Place } from '../project/places/place.js';
 import type { Session } from '../resolve/session.js';
-import { chosenPlatforms, type Lockable, lockablesOf, pinsToLock } from './lock-entries.js';
-import { inEachMember } from './members.js';
-import type { Pinned } from './public-types.js';
+import { chosenPlatforms, type Lockable, lockablesOf, membersLockables, pinsToLock } from './lock-entries.js';
 import { noPin } from './toolchain.js';
 
 interface LockOptions {
   /** Default: those that the lock was made for, or else every published one. This machine's has to be there. */
   readonly platforms?: readonly string[] | undefined;
-  /** A release that `use` or `up` has just chosen. */
-  readonly chosen?: Pinned;
+}
+
+/** What `use` and `up` have just done. They touch no other entry, since this machine may reach nothing else. */
+export interface MovedPins {
+  readonly folders: readonly string[];
+  /** The version that was chosen for a pin, if it is one of those that moved. */
+  versionOf(pin: Pick<Place, 'name' | 'path'>): string | undefined;
+  /** Only find out which entries would change, with no request for their digests. */
+  readonly isPreview: boolean;
 }
 
 interface LockResult {
@@ -44,109 +50,147 @@ interface LockResult {
 }
 
 /** Creates the lock, or brings it up to date. Entries that still satisfy their pins need no request. */
-export async function updateLock(
+export async function updateLock(session: Session, options: LockOptions = {}): Promise<LockResult> {
+  return editFiles(async (draft) => {
+    const { path, after, changed } = await draftLock(session, draft, options);
+    return resultOf(path, after, changed);
+  });
+}
+
+/** The same in a draft. Gives the lock's entries before and after. */
+export async function draftLock(
   session: Session,
-  { platforms, chosen }: LockOptions = {},
-): Promise<LockResult> {
-  const only = platforms?.map((text) => formatPlatform(parsePlatform(text)));
-  const required = only ?? [formatPlatform(await hostPlatform(session))];
-  const { lock } = await locateLock(session);
-  const folders: LockedFolders = {};
+  draft: Draft,
+  options: LockOptions & { moved?: MovedPins },
+): Promise<{ path: string; before: LockedFolders; after: LockedFolders; changed: boolean }> {
+  const { path } = (await locateLock(session)).lock;
+  let [before, after]: LockedFolders[] = [];
+  const changed = await draft.edit(path, async (bytes) => {
+    before = bytes ? parseLock(path, plainText(bytes)) : {};
+    after = await nextEntries(session, { path, folders: before }, options);
+    return bytes && formatLock(after) === formatLock(before) ? undefined : Buffer.from(formatLock(after));
+  });
+  return { path, before: before ?? {}, after: after ?? {}, changed };
+}
+
+async function nextEntries(
+  session: Session,
+  lock: Lock,
+  { platforms, moved }: LockOptions & { moved?: MovedPins },
+): Promise<LockedFolders> {
+  const required = await requiredPlatforms(session, platforms);
+  const renew = renewer(session, lock, required, platforms !== undefined);
+  const folders = Object.fromEntries(Object.entries(lock.folders).filter(([key]) => isAbsent(lock, key)));
+  // Members with the same pin share what has been looked up for the first.
+  const latestForPin = new Map<string, LockEntry>();
+
+  for (const lockable of await allLockables(session, lock, moved?.folders)) {
+    const { name, pin, folder } = lockable;
+    const key = folderKey(lock.path, folder);
+    const own = lockEntry(lock, folder, name);
+    const earlier = own ?? rootsEntry(lock.folders, key, lockable);
+    const version = moved?.versionOf(lockable);
+    const fits = (entry: LockEntry | undefined): boolean =>
+      entry !== undefined &&
+      !lockable.problemWith(entry, required) &&
+      entry.version === (version ?? entry.version);
+    // The digests that a folder has for a version are never traded for another folder's.
+    const mayShare = !own || own.version !== (version ?? own.version);
+    const shared = mayShare ? [rootsEntry(folders, key, lockable), latestForPin.get(`${name} ${pin}`)] : [];
+    const current = moved && !version ? earlier : [earlier, ...shared].find(fits);
+    if (moved && !version && !current) continue;
+    const entry =
+      current ??
+      (moved?.isPreview ? { pin, version: version ?? '' } : await renew(lockable, earlier, version));
+    latestForPin.set(`${name} ${pin}`, entry);
+    const repeatsRoot = entry !== own && isDeepStrictEqual(entry, rootsEntry(folders, key, lockable));
+    if (!repeatsRoot) folders[key] = { ...folders[key], [name]: entry };
+  }
+  return folders;
+}
+
+/** Makes the function that looks an entry up anew. Unless the platforms are named, it keeps those that the lock has. */
+function renewer(
+  session: Session,
+  lock: Lock,
+  required: readonly string[],
+  areNamed: boolean,
+): (lockable: Lockable, earlier: LockEntry | undefined, version: string | undefined) => Promise<LockEntry> {
   let limit: Promise<string[] | undefined> | undefined;
-  const renew = async (
-    lockable: Lockable,
-    earlier: LockEntry | undefined,
-    version?: string,
-  ): Promise<LockEntry> => {
+  return async (lockable, earlier, version) => {
     const { name, path } = lockable;
-    if (!only) limit ??= chosenPlatforms(session, lock);
+    if (!areNamed) limit ??= chosenPlatforms(session, lock);
     // In a lock that has only tools, nothing else shows which platforms were chosen.
     const own = lockable.version && lockable.version !== earlier?.version ? earlier?.platforms : undefined;
     const kept = (await limit) ?? (own && Object.keys(own));
-    const entry = await lockable.lock(earlier, only ?? (kept && [...kept, ...required]), version);
-    const id = `${name}@${entry.version}`;
-    const unbuilt =
-      findTool(name) && entry.platforms && only?.find((platform) => !entry.platforms?.[platform]);
+    const entry = await lockable.lock(earlier, areNamed ? required : kept && [...kept, ...required], version);
+    const lacking = (platforms: readonly string[]): string[] =>
+      platforms.filter((platform) => !entry.platforms?.[platform]);
+    const [unbuilt] = areNamed && findTool(name) && entry.platforms ? lacking(required) : [];
     if (unbuilt) throw noBuild({ name, version: entry.version }, parsePlatform(unbuilt));
-    const lost = Object.keys((!only && earlier?.platforms) || {}).filter(
-      (platform) => !entry.platforms?.[platform],
-    );
+    const lost = areNamed ? [] : lacking(Object.keys(earlier?.platforms ?? {}));
     if (lost.length > 0)
-      warn(session, `${id} in ${path} has no build for ${lost.join(', ')}, which the lock had.`);
+      warn(
+        session,
+        `${name}@${entry.version} in ${path} has no build for ${lost.join(', ')}, which the lock had.`,
+      );
     return entry;
   };
-  await forEachLockable(session, lock, folders, async (lockable, key) => {
-    const { name, folder, path } = lockable;
-    const earlier = lockEntry(lock, folder, name);
-    const version = chosen?.name === name && chosen.path === path ? chosen.version : undefined;
-    // Members with the same pin share what has been looked up for the first.
-    const current = (earlier ? [earlier] : Object.values(folders).map((entries) => entries[name])).find(
-      (entry) =>
-        entry && !lockable.problemWith(entry, required) && entry.version === (version ?? entry.version),
-    );
-    // `use` and `up` touch only what they pinned, which may be all that this machine can reach.
-    const entry = chosen && !version ? earlier : (current ?? (await renew(lockable, earlier, version)));
-    if (entry) folders[key] = { ...folders[key], [name]: entry };
-  });
-
-  let [saved, changed] = [folders, false];
-  await editFile(lock.path, (bytes) => {
-    const current = bytes ? parseLock(lock.path, plainText(bytes)) : {};
-    saved = withChanges(current, lock.folders, folders);
-    changed = !bytes || formatLock(saved) !== formatLock(current);
-    return changed ? Buffer.from(formatLock(saved)) : undefined;
-  });
-  return resultOf(lock.path, saved, changed);
 }
 
-/** Applies to a lock's present entries what changed from `before` to `after`. Another run may have written it meanwhile. */
-function withChanges(current: LockedFolders, before: Lock['folders'], after: LockedFolders): LockedFolders {
-  const merged: LockedFolders = {};
-  for (const key of new Set([current, after].flatMap(Object.keys))) {
-    for (const name of Object.keys({ ...current[key], ...after[key] })) {
-      const isUntouched = isDeepStrictEqual(before[key]?.[name], after[key]?.[name]);
-      const entry = (isUntouched ? current : after)[key]?.[name];
-      if (entry) merged[key] = { ...merged[key], [name]: entry };
-    }
-  }
-  return merged;
+/** A member needs no entry for a pin that equals the root's. */
+function rootsEntry(folders: Lock['folders'], key: string, { name, pin }: Lockable): LockEntry | undefined {
+  const entry = key !== '.' && findTool(name) ? folders['.']?.[name] : undefined;
+  return entry?.pin === pin ? entry : undefined;
+}
+
+/** A sparse checkout, or a copy such as `turbo prune` makes, lacks some members. Their entries are left alone. */
+function isAbsent({ path }: Lock, key: string): boolean {
+  return !statOf(resolve(dirname(path), key));
+}
+
+async function requiredPlatforms(session: Session, named: LockOptions['platforms']): Promise<string[]> {
+  return (named?.map(parsePlatform) ?? [await hostPlatform(session)]).map(formatPlatform);
 }
 
 /** Fails unless the lock covers every pin, and no others. It makes no request. */
 export async function checkLock(session: Session, { platforms }: LockOptions = {}): Promise<LockResult> {
-  const required = platforms?.map((text) => formatPlatform(parsePlatform(text))) ?? [
-    formatPlatform(await hostPlatform(session)),
-  ];
+  const required = await requiredPlatforms(session, platforms);
   const { lock, exists } = await locateLock(session);
   if (!exists) throw outdated(`There is no ${lock.path}`);
   const unused = new Set(Object.values(lock.folders).flatMap(Object.values));
-  const problems: string[] = [];
-  await forEachLockable(session, lock, lock.folders, async ({ name, folder, problemWith }) => {
-    const entry = lockEntry(lock, folder, name);
+  const foldersByProblem = new Map<string, string[]>();
+  const report = (key: string, problem: string): void => {
+    foldersByProblem
+      .set(problem, foldersByProblem.get(problem) ?? [])
+      .get(problem)
+      ?.push(key);
+  };
+
+  for (const lockable of await allLockables(session, lock)) {
+    const { name, folder, problemWith } = lockable;
+    const key = folderKey(lock.path, folder);
+    const own = lockEntry(lock, folder, name);
+    const entry = own ?? rootsEntry(lock.folders, key, lockable);
     const problem = entry ? problemWith(entry, required) : 'is not locked';
-    if (problem) problems.push(`${name} ${problem}`);
-    unused.delete(entry);
-  });
-  for (const [key, entries] of Object.entries(lock.folders)) {
-    // A copy of a workspace, such as `turbo prune` makes, may lack some members.
-    if (!statOf(resolve(dirname(lock.path), key))) continue;
-    for (const [name, entry] of Object.entries(entries))
-      if (unused.has(entry)) problems.push(`${name} is no longer pinned`);
+    if (problem) report(key, `${name} ${problem}`);
+    unused.delete(own);
   }
-  if (problems.length > 0) throw outdated(`${lock.path} is out of date: ${problems.join('; ')}`);
-  return resultOf(lock.path, lock.folders, false);
+  for (const [key, entries] of Object.entries(lock.folders).filter(([key]) => !isAbsent(lock, key)))
+    for (const [name, entry] of Object.entries(entries))
+      if (unused.has(entry)) report(key, `${name} is no longer pinned`);
+
+  if (foldersByProblem.size === 0) return resultOf(lock.path, lock.folders, false);
+  const problems = [...foldersByProblem].map(([problem, keys]) =>
+    keys.join() === '.' ? problem : `${problem} (${someOf(keys)})`,
+  );
+  throw outdated(`${lock.path} is out of date: ${someOf(problems, 10, '; ')}`);
 }
 
-/** After a pin has changed. A project without a lock gets none. */
-export async function refreshLock(session: Session, chosen: Pinned): Promise<void> {
-  const folder = dirname(chosen.path);
-  const changed = await session.open(isInside(folder, session.inputs.cwd) ? folder : '.');
-  if (await hasLock(changed)) await updateLock(changed, { chosen });
-}
-
-/** Asked before a pin is changed, so that a lock which cannot follow stops that too. */
-export async function assertLockReadable(session: Session): Promise<void> {
-  await hasLock(session);
+/** The first few of a list that may have thousands of items. */
+function someOf(items: readonly string[], most = 3, separator = ', '): string {
+  const rest = items.length - most;
+  return [...items.slice(0, most), ...(rest > 0 ? [`and ${rest} more`] : [])].join(separator);
 }
 
 export async function hasLock(session: Session): Promise<boolean> {
@@ -166,47 +210,39 @@ async function locateLock(session: Session): Promise<{ lock: Lock; exists: boole
   const found = await findLock(session, first?.folder ?? session.inputs.cwd);
   if (found && (isOwn(session, found) || dirname(found.path) === first?.folder))
     return { lock: found, exists: true };
-  if (!first && (await inEachMember(session, lockablesOf)).length === 0) throw noPin(session);
+  if (!first && (await membersLockables(session, session.inputs.cwd)).length === 0) throw noPin(session);
   const folder = session.project.manifests().at(-1)?.folder ?? first?.folder ?? session.inputs.cwd;
   return { lock: { path: join(folder, LOCK_FILE), folders: {} }, exists: false };
 }
 
 /**
- * Goes through the pins of the lock's own folder, of this one, of those that were locked from elsewhere, and of the
- * workspace's members. `entries` are those that the lock is to have, as far as they are known.
+ * The pins and tools of the lock's own folder, of the workspace's members, of this folder and `others`, and of the
+ * folders that were locked from elsewhere. The lock's own folder comes first.
  */
-async function forEachLockable(
+async function allLockables(
   session: Session,
   lock: Lock,
-  entries: Lock['folders'],
-  visit: (lockable: Lockable, key: string) => Promise<void>,
-): Promise<void> {
-  const root = dirname(lock.path);
-  const named = [root, session.inputs.cwd, ...Object.keys(lock.folders).map((key) => resolve(root, key))];
-  const members = (await memberFolders(session.inputs, root)).filter((folder) => isInside(root, folder));
-  const seen = new Set<string>();
-  for (const folder of [...new Set([...named, ...members])].filter((candidate) =>
-    statOf(candidate)?.isDirectory(),
-  )) {
+  others: readonly string[] = [],
+): Promise<Lockable[]> {
+  const [root, here] = [dirname(lock.path), session.inputs.cwd];
+  const atRoot = root === here ? session : await session.open(root);
+  const members = await memberFolders(atRoot.inputs, root);
+  const lockables = [...(await lockablesOf(atRoot)), ...(await membersLockables(atRoot, root, members))];
+  const covered = new Set([root, ...members]);
+  const lockedFolders = Object.keys(lock.folders).map((key) => resolve(root, key));
+  for (const folder of new Set([here, ...others, ...lockedFolders])) {
+    if (covered.has(folder) || !statOf(folder)?.isDirectory()) continue;
     const there = await session.open(folder);
     // A folder that has become a project of its own is no longer this lock's.
-    const nearest = (await findLock(there, folder))?.path ?? (members.includes(folder) && lock.path);
-    if (folder !== root && folder !== session.inputs.cwd && nearest !== lock.path) continue;
-    for (const lockable of await lockablesOf(there)) {
-      const { name } = lockable;
-      const key = folderKey(lock.path, lockable.folder);
-      // A member that pins its own manager runs by the root's entry for each pin that it repeats.
-      const mayRepeat =
-        there.project.pinned?.folder === folder &&
-        findTool(name) &&
-        key !== '.' &&
-        !lock.folders[key]?.[name];
-      const roots = mayRepeat && !named.slice(0, 2).includes(folder) ? entries['.']?.[name] : undefined;
-      if (!seen.has(`${name} ${key}`) && (!roots || lockable.problemWith(roots, [])))
-        await visit(lockable, key);
-      seen.add(`${name} ${key}`);
-    }
+    if (folder === here || (await findLock(there, folder))?.path === lock.path)
+      lockables.push(...(await lockablesOf(there)));
   }
+  const byEntry = new Map<string, Lockable>();
+  for (const lockable of lockables) {
+    const id = `${lockable.name} ${folderKey(lock.path, lockable.folder)}`;
+    if (!byEntry.has(id)) byEntry.set(id, lockable);
+  }
+  return [...byEntry.values()];
 }
 
 function resultOf(path: string, folders: Readonly<LockedFolders>, changed: boolean): LockResult {

@@ -64,16 +64,34 @@ export interface Installed {
 export interface PinOptions extends Options {
   /** Default: the spec's own hash, else `sha512`. */
   hash?: 'sha512' | 'sha256' | 'none' | undefined;
+  /** Pin the nearest package, and not the workspace's root. */
+  here?: boolean | undefined;
+  /** Write nothing, and only list the changes. */
+  dryRun?: boolean | undefined;
+}
+
+/** One edit of one field. The versions are given without their hashes, so `from` is `to` where only a hash changes. */
+export interface PinChange {
+  name: string;
+  path: string;
+  /** Null for a file that holds only a version. */
+  field: string | null;
+  /** Null for a field that is added. */
+  from: string | null;
+  /** Null for an entry that leaves a lockfile. */
+  to: string | null;
 }
 
 export interface Pinned {
   name: string;
   version: string;
-  /** What was written: the version and its hash. */
+  /** What was written: the version and its hash. A dry run gives the version alone. */
   reference: string;
   path: string;
   /** What the project had before, as `name@version`. */
   previous?: string;
+  /** Every edit for this name: the pin, its copies and the lock. */
+  changes: PinChange[];
 }
 
 export interface SpawnOptions extends Options {

@@ -1,11 +1,15 @@
+import { join } from 'node:path';
 import type { Environment } from '../base/environment.js';
+import { searchPath } from '../base/environment.js';
 import { programsOnPath } from '../base/programs.js';
 import { readInvocation } from '../config/catalog/invocation.js';
 import { bundledName, findTool, NODE, pureRuntime } from '../config/catalog/tool.js';
 import { parseCommandSpec } from '../launch/plans/command-spec.js';
 import { installProjectTool } from '../launch/plans/project-tools.js';
 import { planLaunch } from '../launch/records/plan-and-record.js';
+import { possibleShimFolders } from '../launch/shims/folder.js';
 import { commandOfShim } from '../launch/shims/write.js';
+import { followsNodePins } from '../resolve/node.js';
 import type { Session } from '../resolve/session.js';
 import type { Resolved } from './public-types.js';
 import { enabledRuntimes, publicResolution } from './toolchain.js';
@@ -49,4 +53,24 @@ export async function locateCommand(
 export function isCompanion(env: Environment, command: string): boolean {
   const [first] = programsOnPath(env, command);
   return first !== undefined && commandOfShim(first.replace(/\.cmd$/i, '')) === bundledName(command);
+}
+
+/** Says so if a tool's pins have no effect, because `enable` writes its shim only when it is named. */
+export function notFollowed(session: Session, name: string): { message: string; remedy: string } | undefined {
+  if (findTool(name)?.enabledByDefault !== false || runsThroughShim(session, name)) return undefined;
+  return {
+    message: `The pin for ${name} is not followed, since its shim is not enabled.`,
+    remedy: `Run \`packbridge enable ${name}\` to follow the pin.`,
+  };
+}
+
+/** A shim that another file hides counts here, since `doctor` reports that. */
+export function runsThroughShim(session: Session, name: string): boolean {
+  if (name === NODE.name) return followsNodePins(session);
+  const folders = [
+    ...[session.inputs.enabledIn(name) ?? []].flat(),
+    ...searchPath(session.env),
+    ...possibleShimFolders(session.env),
+  ];
+  return folders.some((folder) => commandOfShim(join(folder, name)) === name);
 }

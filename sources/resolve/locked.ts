@@ -73,8 +73,8 @@ function currentEntry(session: Session, lock: Lock, pin: Place): LockEntry | und
   const root = dirname(lock.path);
   if (!isInside(root, pin.folder) && isShared(session, pin.folder)) return undefined;
   const entry = lockEntry(lock, pin.folder, name);
-  // Members often repeat their root's pin, and then need no entry of their own.
-  const used = entry ?? (session.project.lockedWorkspace && lockEntry(lock, root, name));
+  // A member needs no entry for a pin that equals the root's.
+  const used = entry ?? (belongsToProject(session, lock) ? lockEntry(lock, root, name) : undefined);
   if (used && used.pin === pinText(pin.specs) && allowing(pin, used.version)) return used;
   // A project that merely lies below another one is not that lock's business.
   const isUnrelated = !entry && !belongsToProject(session, lock) && !isInside(pin.folder, lock.path);

@@ -1,7 +1,7 @@
 import { NODE } from '../config/catalog/tool.js';
 import type { Release } from '../download/registry/release.js';
 import type { Place } from '../project/places/place.js';
-import { describeVersions, enforcedRange, isExact } from '../project/places/place.js';
+import { describeVersions, enforcedRanges, isExact } from '../project/places/place.js';
 import { findCached } from '../store/cache/lookup.js';
 import { resolveLocked } from './locked.js';
 import { addRequester, type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
@@ -29,7 +29,7 @@ export async function resolvePin(
   const { local: forRange, ...release }: Release & Pick<Resolution, 'local'> =
     locked?.release ??
     (await resolveAlternatives(session, specs, {
-      within: enforcedRange(pin.limit),
+      within: enforcedRanges(pin.limit),
       platform,
       refreshesList,
       installed,

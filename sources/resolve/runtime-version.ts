@@ -30,8 +30,8 @@ export interface SpecOptions {
   readonly node?: ManagersNode | undefined;
   /** For another machine than this one. */
   readonly platform?: Platform | undefined;
-  /** A further range to stay in. */
-  readonly within?: string | undefined;
+  /** Further ranges to stay in. */
+  readonly within?: readonly string[] | undefined;
   /** Where a runtime's major version comes from its list of releases, fetch that list again. */
   readonly refreshesList?: boolean | undefined;
   /** Store that list in the system cache. */
@@ -145,12 +145,12 @@ export async function findDefaultSpec(
 export function rangesOf(
   tool: Runtime,
   { kind, value }: Spec,
-  { within }: SpecOptions = {},
+  { within = [] }: SpecOptions = {},
   list?: readonly ListedRelease[],
 ): readonly string[] {
   const { bareName, title, lts } = tool.runtime;
   const range = kind === 'range' ? value : rangeOfAlias(tool, value || bareName, list);
-  if (range !== undefined) return within ? [range, within] : [range];
+  if (range !== undefined) return [range, ...within];
   throw new PackbridgeError(
     'SPEC_INVALID',
     `${JSON.stringify(value)} does not name a ${title} version.`,

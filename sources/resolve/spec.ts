@@ -15,7 +15,7 @@ export async function resolveSpec(
   options: SpecOptions = {},
 ): Promise<Release & Pick<Resolution, 'local'>> {
   const { name, kind, value, hash } = spec;
-  const { fresh = false, within, platform } = options;
+  const { fresh = false, within = [], platform } = options;
   const runtime = pureRuntime(name);
   if (runtime && (hash || kind === 'url')) {
     const message = `${formatSpec(spec)} cannot be used: ${runtime.runtime.title} has a different download for each platform.`;
@@ -37,7 +37,7 @@ export async function resolveSpec(
   if (anyRuntime && (runtime || kind === 'range'))
     return { name, ...(await findRuntimeVersion(context, anyRuntime, spec, options)) };
 
-  const ranges = [...(kind === 'range' ? [value] : []), ...(within ? [within] : [])];
+  const ranges = [...(kind === 'range' ? [value] : []), ...within];
   const query = { tool: manager, label: formatSpec(spec), ranges, platform };
   if (kind === 'range') return { name, version: await bestVersion(context, query, fresh) };
 

@@ -76,6 +76,71 @@ test.for([
   },
 );
 
+const inDevEngines = (version) => ({ devEngines: { packageManager: { name: 'pnpm', version } } });
+
+test.for([
+  ['pnpm@10.34.8', 'pnpm install --frozen-lockfile'],
+  ['pnpm@11.28.13', 'pnpm install --frozen-lockfile'],
+  ['pnpm@12.27.0', 'pnpm install --frozen-lockfile'],
+  ['yarn@4.17.0', 'yarn install --immutable'],
+  ['npm@11.19.1', 'npm ci'],
+])(
+  'after `up` from %s, members that repeat the pin still install frozen and run a nested script',
+  async ([pin, frozen]) => {
+    const box = realSandbox(24);
+    const [name, version] = pin.split('@');
+    const stated = { version: '1.0.0', packageManager: pin, engines: { [name]: version } };
+    const scripts = { outer: `${name} run inner`, inner: `echo mark: $(${name} --version)` };
+    box.write('package.json', {
+      name: 'root',
+      private: true,
+      ...stated,
+      ...(name !== 'pnpm' && { workspaces: ['packages/*'] }),
+    });
+    if (name === 'pnpm') box.write('pnpm-workspace.yaml', 'packages: [packages/*]\n');
+    for (const member of ['a', 'b'])
+      box.write(`packages/${member}/package.json`, { name: member, ...stated, scripts });
+    await box.ok(`packbridge enable ${name}`);
+    await box.ok(`${name} install`);
+    await box.ok(`packbridge lock --platform ${HOST}`);
+    const recursive = {
+      pnpm: 'pnpm -r run outer',
+      yarn: 'yarn workspace a run outer',
+      npm: 'npm -w a run outer',
+    }[name];
+    const work = async () => {
+      const { status, stdout, stderr } = await box.run(['sh', '-c', `${frozen} && ${recursive}`]);
+      expect(status, stdout + stderr).toBe(0);
+      return {
+        version: /mark: (\d\S+)/.exec(stdout)?.[1],
+        warnings: `${stdout}${stderr}`.match(/.*warn.*/gi),
+      };
+    };
+    const before = await work();
+
+    const moved = JSON.parse(await box.ok('packbridge up --json')).version;
+    expect([before.version, moved === version]).toEqual([version, false]);
+    expect(await twice(work)).toEqual({ version: moved, warnings: before.warnings });
+    await box.ok('packbridge doctor');
+  },
+);
+
+test('`up` within a range for pnpm 11 leads to installs with no warning', async () => {
+  const box = realSandbox(24);
+  await box.enable('pnpm');
+  // pnpm locks its own executable too, which a mirror may lack for the newest releases.
+  const range = '>=11.28.0 <=11.28.6';
+  box.write('package.json', inDevEngines(range));
+  await box.ok('packbridge install pnpm@11.28.0');
+  await box.ok('pnpm install');
+  expect(await box.ok('pnpm --version')).toBe('11.28.0');
+  await box.ok('packbridge up');
+  const { status, stdout, stderr } = await box.run('pnpm install --frozen-lockfile');
+  expect([status, stdout + stderr]).toEqual([0, expect.not.stringMatching(/warn/i)]);
+  expect([await box.ok('pnpm --version'), box.json()]).toEqual(['11.28.6', inDevEngines(range)]);
+  await box.ok('packbridge doctor');
+});
+
 const GLOBS = [
   ['p/*', '../out'],
   ['p/**', '!p/a'],

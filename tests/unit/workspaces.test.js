@@ -25,7 +25,7 @@ async function withWorkspace() {
 test('at the root, lock, install, pack, info and doctor cover the members', async () => {
   const { box } = await withWorkspace();
   expect(await box.fails('packbridge lock --check', 'LOCK_OUTDATED')).toMatch(
-    /hello is not locked; node is not locked/,
+    /node is not locked \(packages\/b\); hello is not locked \(packages\/a\)/,
   );
   await box.ok('packbridge lock');
   expect(Object.keys(box.json('packbridge.lock').folders)).toEqual(['.', 'packages/a', 'packages/b']);

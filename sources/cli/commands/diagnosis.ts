@@ -42,6 +42,14 @@ export class InfoCommand extends BaseCommand {
       ],
       2,
     );
+    if (info.notFollowed.length > 0) this.print('', bold('Pinned, but not followed'));
+    this.printTable(
+      info.notFollowed.map(({ name, pin, path, hint }) => [
+        printable(`${name}@${pin}`),
+        printable(`in ${path}. ${hint}`),
+      ]),
+      2,
+    );
     this.print('', bold('Settings'));
     this.printTable(
       info.settings.map(({ name, value, origin }) => [

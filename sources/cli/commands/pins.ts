@@ -2,22 +2,29 @@
 
 import { Option } from 'clipanion';
 import { isEnum } from 'typanion';
-import { findRuntime, findTool, getTool, NODE, pureRuntime, TOOL_NAMES } from '../../config/catalog/tool.js';
+import { PackbridgeError } from '../../base/error.js';
+import { TOOL_NAMES } from '../../config/catalog/tool.js';
+import { releaseId } from '../../download/registry/release.js';
 import { spawnCommand } from '../../features/calls.js';
 import { installGlobally } from '../../features/installing.js';
 import { checkLock, updateLock } from '../../features/locking.js';
-import { pinSpec } from '../../features/pinning.js';
-import type { Installed, Pinned } from '../../features/public-types.js';
+import type { Changed, Install } from '../../features/pins/change.js';
+import { changePins, installsFor } from '../../features/pins/change.js';
+import type { Move } from '../../features/pins/move.js';
+import { isManagerPin } from '../../features/pins/move.js';
+import type { PinStatus } from '../../features/pins/up.js';
+import { currentVersion, findOutdated, planUp, statusOf } from '../../features/pins/up.js';
+import { planUse } from '../../features/pins/use.js';
+import type { Installed, PinChange } from '../../features/public-types.js';
 import type {} from '../../features/toolchain.js';
-import { findOutdated, pinsToUpdate, previewUpdates, updatePin } from '../../features/updating.js';
 import { parseSpec } from '../../project/manifest/spec.js';
-import type { Place } from '../../project/places/place.js';
-import { managerPins, type Session } from '../../resolve/session.js';
+import { isExact, isManifestPin } from '../../project/places/place.js';
+import type { Session } from '../../resolve/session.js';
 import { printable } from '../terminal/layout.js';
 import type { Manual } from '../terminal/manual.js';
 import { BaseCommand, jsonOption } from './command.js';
 
-/** What `use` and `up` share: write a pin, then run the newly pinned manager's install. */
+/** What `use` and `up` share: change pins, then run the newly pinned manager's install. */
 abstract class PinningCommand extends BaseCommand {
   noInstall = Option.Boolean('--no-install', false, {
     description: "Write the pin, and skip the manager's install",
@@ -26,59 +33,80 @@ abstract class PinningCommand extends BaseCommand {
     description: 'The digest to pin: sha512 (the default), sha256 or none',
     validator: isEnum(['sha512', 'sha256', 'none'] as const),
   });
+  dryRun = Option.Boolean('--dry-run', false, { description: 'Only list the edits' });
   json = jsonOption();
 
-  /** Writes each pin in turn, and gives the status of the first install that fails. */
-  protected async pinAndInstall<Item extends { readonly name: string }>(
-    items: readonly Item[],
-    pin: (session: Session, item: Item) => Promise<Pinned>,
-  ): Promise<{ pinned: Pinned[]; status: number }> {
-    const results = [];
-    // Node goes first, since a manager's install runs on it.
-    for (const item of items.toSorted((a, b) => Number(b.name === NODE.name) - Number(a.name === NODE.name)))
-      results.push(await this.pinOne((session) => pin(session, item)));
-    return {
-      pinned: results.map(({ pinned }) => pinned),
-      status: results.find(({ status }) => status !== 0)?.status ?? 0,
-    };
-  }
-
-  /** Writes one pin, says where, and runs a manager's install. Gives that install's status. */
-  private async pinOne(
-    pin: (session: Session) => Promise<Pinned>,
-  ): Promise<{ pinned: Pinned; status: number }> {
-    let isRuntime = false;
-    const pinned = await this.inSession(
+  /** Makes the moves, lists the edits, and runs each manager's install. Gives the status of the first install that fails. */
+  protected async changeAndInstall(
+    plan: (session: Session) => Promise<Move[]>,
+  ): Promise<Changed & { status: number }> {
+    const { hash, dryRun, noInstall } = this;
+    const { installs, ...changed } = await this.inSession(
       async (session) => {
-        const result = await pin(session);
-        isRuntime = isOnlyRuntime(await session.open('.'), result.name);
-        return result;
+        const moves = await plan(session);
+        const unedited = await describeUnedited(moves, dryRun);
+        const result = await changePins(session, moves, { hash, dryRun, installs: !noInstall });
+        this.print(...[...describeChanges(moves, result.changes, dryRun), ...unedited].map(printable));
+        return {
+          ...result,
+          installs: dryRun || noInstall ? [] : await installsFor(session, moves, result.pins),
+        };
       },
       (id) => `Installing ${id} in the project...`,
     );
-    if (isRuntime) this.print(`Pinned ${pinned.name}@${pinned.version} in ${pinned.path}`);
-    const hasInstall = findTool(pinned.name) && !isRuntime && !this.noInstall;
-    return { pinned, status: hasInstall ? await this.install(pinned) : 0 };
+    let status = 0;
+    for (const install of installs) {
+      const own = await this.install(install);
+      status ||= own;
+    }
+    return { ...changed, status };
   }
 
-  private async install({ name, reference, previous = 'unknown' }: Pinned): Promise<number> {
+  private async install({ command, cwd, previous = 'unknown' }: Install): Promise<number> {
     this.print('');
     const env = { ...this.context.env, COREPACK_MIGRATE_FROM: previous };
-    const { exitCode } = await spawnCommand(
-      `${name}@${reference}`,
-      ['install'],
-      { ...this.callOptions(), env },
-      [this.context.stdio[0], ...this.childOutput()],
+    const stdio = [this.context.stdio[0], ...this.childOutput()];
+    return (
+      (await spawnCommand(command, ['install'], { ...this.callOptions(), env, cwd }, stdio)).exitCode ?? 1
     );
-    return exitCode ?? 1;
   }
 }
 
-/** Bun is the project's manager only if the manifest says so. */
-function isOnlyRuntime(session: Session, name: string): boolean {
-  return Boolean(
-    pureRuntime(name) ?? (findRuntime(name) && !managerPins(session).some((pin) => pin.name === name)),
-  );
+/** A line for each pin whose version or text stays as it is. Ask before the download, which changes what a range means. */
+async function describeUnedited(moves: readonly Move[], isDryRun: boolean): Promise<string[]> {
+  const lines = new Set<string>();
+  for (const move of moves) {
+    const { release, target, old, keepsText, isUpdate } = move;
+    const id = releaseId(release);
+    const current = keepsText
+      ? await currentVersion(move)
+      : old?.path === target.path && isExact(old) && old.specs[0].value;
+    if (current !== release.version) {
+      if (keepsText)
+        lines.add(
+          `${target.where} keeps its text, which ${isDryRun ? 'would stand' : 'now stands'} for ${id}.`,
+        );
+    } else if (isUpdate) lines.add(`${id} is the newest of its line.`);
+    else if (isDryRun || !isManagerPin(target))
+      lines.add(`${isDryRun ? 'Already pinned:' : 'Pinned'} ${id} in ${target.path}`);
+  }
+  return [...lines];
+}
+
+/** As under Corepack, the new pin of a manager gets no line beyond "Installing…". */
+function describeChanges(moves: readonly Move[], changes: readonly PinChange[], isDryRun: boolean): string[] {
+  const targets = new Map(moves.map(({ target }) => [`${target.name} ${target.path}`, target]));
+  return changes.flatMap(({ name, path, field, from, to }) => {
+    const place = field ? `${path} (${field})` : path;
+    const target = targets.get(`${name} ${path}`);
+    if (!isDryRun && target && isManifestPin(target) && /packageManager$/.test(field ?? '')) return [];
+    if (!isDryRun && target && target.field === (field ?? undefined))
+      return `Pinned ${name}@${to} in ${path}`;
+    if (to === null) return `${isDryRun ? 'Would remove' : 'Removed'} ${name} ${from} from ${place}`;
+    if (from === null) return `${isDryRun ? 'Would pin' : 'Pinned'} ${name}@${to} in ${place}`;
+    if (from === to) return `${isDryRun ? 'Would update' : 'Updated'} ${name} ${to} in ${place}`;
+    return `${isDryRun ? 'Would move' : 'Moved'} ${name} from ${from} to ${to} in ${place}`;
+  });
 }
 
 export class UseCommand extends PinningCommand {
@@ -88,11 +116,12 @@ export class UseCommand extends PinningCommand {
     operands: '<name[@version]>…',
     summary: 'Pin a release in the project, and run its install',
     details:
-      "It writes the exact version and its hash into the nearest manifest, or the workspace's root, and changes no other byte. Where there is no manifest, it creates one. A version that lives in a file such as `.nvmrc` is changed there, and `packbridge.lock` is kept current. The manager's install gets the earlier pin in `COREPACK_MIGRATE_FROM`.",
+      "It writes the exact version and its hash into the nearest manifest, or the workspace's root, and changes no other byte. Where there is no manifest, it creates one. A version that lives in a file such as `.nvmrc` is changed there. Copies of the pin and `packbridge.lock` move with it, all or none. The manager's install gets the earlier pin in `COREPACK_MIGRATE_FROM`.",
     examples: [
       ['Pin the newest pnpm 10', 'use pnpm@10'],
       ['Pin modern Yarn, and install nothing', 'use yarn@stable --no-install'],
       ['Pin Node and pnpm', 'use node@22 pnpm@10'],
+      ["Give a workspace's member its own Node", 'use --here node@22'],
     ],
     completes: TOOL_NAMES,
   };
@@ -100,9 +129,18 @@ export class UseCommand extends PinningCommand {
   global = Option.Boolean('-g,--global', false, {
     description: 'Make it your default instead, as `install -g` does',
   });
+  here = Option.Boolean('--here', false, {
+    description: "Pin the nearest package, and not the workspace's root",
+  });
   specs = Option.Rest({ required: 1 });
 
   async execute(): Promise<number> {
+    if (this.global && (this.here || this.dryRun))
+      throw new PackbridgeError(
+        'USAGE',
+        '`use -g` changes no project, so it takes neither --here nor --dry-run.',
+        'Leave one of them out.',
+      );
     if (this.global) {
       const install = (session: Session): Promise<Installed[]> =>
         installGlobally(session, this.specs, { activate: true });
@@ -110,12 +148,8 @@ export class UseCommand extends PinningCommand {
       return 0;
     }
     const specs = this.specs.map((text) => parseSpec(text));
-    // A name that is unknown stops the command before the first pin is written.
-    for (const { name, kind } of specs) if (kind !== 'url') getTool(name);
-    const { pinned, status } = await this.pinAndInstall(specs, (session, spec) =>
-      pinSpec(session, spec, this.hash),
-    );
-    this.printJson(pinned.length > 1 ? { pins: pinned } : pinned[0]);
+    const { pins, changes, status } = await this.changeAndInstall((session) => planUse(session, specs, this));
+    this.printJson(pins.length > 1 ? { pins, changes } : { ...pins[0], changes });
     return status;
   }
 }
@@ -127,40 +161,35 @@ export class UpCommand extends PinningCommand {
     operands: '[name…]',
     summary: "Move the project's pins to the newest release of their line",
     details:
-      "Without names, it moves the manager's, or in a project that pins none, the runtimes'. The line is the range in `devEngines`, or else the pin's major version. For another major, run `use`.",
+      "Without names, it moves the manager's, or in a project that pins none, the runtimes'. The line is the range in `devEngines`, or else the pin's major version, within any range in `engines`. For another major, run `use`.",
     examples: [
       ['Update the pin, and install', 'up'],
       ['See where Node and pnpm would move', 'up node pnpm --dry-run'],
+      ["Move the root's Node and every member's", 'up -r node'],
     ],
     completes: TOOL_NAMES,
   };
 
-  dryRun = Option.Boolean('--dry-run', false, { description: 'Only say where each pin would move' });
+  recursive = recursiveOption();
   names = Option.Rest();
 
   async execute(): Promise<number> {
-    if (this.dryRun) return this.preview();
-    // All names are checked before the first pin moves.
-    const pins = await this.inSession((session) => pinsToUpdate(session, this.names));
-    const { pinned, status } = await this.pinAndInstall(pins, async (session, { name }) =>
-      updatePin(session, (await pinsToUpdate(session, [name]))[0] as Place, this.hash),
-    );
-    this.printJson(this.names.length > 0 || pinned.length > 1 ? { pins: pinned } : pinned[0]);
+    const statuses: PinStatus[] = [];
+    const { pins, changes, status } = await this.changeAndInstall(async (session) => {
+      const moves = await planUp(session, this.names, this.recursive);
+      for (const move of this.dryRun ? moves : []) statuses.push(await statusOf(move));
+      return moves;
+    });
+    const isList = this.names.length > 0 || this.recursive || pins.length > 1;
+    this.printJson(this.dryRun ? { pins: statuses, changes } : { ...(isList ? { pins } : pins[0]), changes });
     return status;
   }
+}
 
-  private async preview(): Promise<number> {
-    const pins = await this.inSession((session) => previewUpdates(session, this.names));
-    this.print(
-      ...pins.map(({ name, current, wanted, path }) =>
-        current === wanted
-          ? `${name}@${current} is the newest of its line.`
-          : `Would move ${name} from ${current} to ${wanted} in ${path}`,
-      ),
-    );
-    this.printJson({ pins });
-    return 0;
-  }
+function recursiveOption(): boolean {
+  return Option.Boolean('-r,--recursive', false, {
+    description: "Cover the own pins of the workspace's members too",
+  });
 }
 
 export class OutdatedCommand extends BaseCommand {
@@ -172,11 +201,12 @@ export class OutdatedCommand extends BaseCommand {
     examples: [['Check the manager and the runtimes', 'outdated']],
   };
 
+  recursive = recursiveOption();
   json = jsonOption();
 
   async execute(): Promise<number> {
     const { bold, yellow } = this.context.style;
-    const pins = await this.inSession(findOutdated);
+    const pins = await this.inSession((session) => findOutdated(session, this.recursive));
     const rows = pins.map(({ name, current, wanted, latest, path }) => [
       name,
       current,
@@ -216,9 +246,10 @@ export class LockCommand extends BaseCommand {
       (this.check ? checkLock : updateLock)(session, { platforms: this.platforms }),
     );
     this.printTable(
-      result.releases.map(({ name, version, platforms }) => [
+      result.releases.map(({ name, version, folder, platforms }) => [
         `${name}@${printable(version)}`,
         platforms.length > 0 ? `${platforms.length} ${platforms.length === 1 ? 'build' : 'builds'}` : '',
+        folder === '.' ? '' : printable(folder),
       ]),
     );
     this.print(result.changed ? `Wrote ${result.path}` : `${result.path} is up to date.`);

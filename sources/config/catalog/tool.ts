@@ -78,6 +78,8 @@ export interface Line {
   readonly corepackBin?: Readonly<Record<string, string>>;
   /** Whether it finds the global `npmrc` by `PREFIX` alone. */
   readonly ignoresNpmVariables?: boolean;
+  /** Whether every install warns unless `packageManager` and `devEngines.packageManager` have the same text. */
+  readonly warnsOfTwoFields?: boolean;
   /** Why the line cannot run, and what to do. */
   readonly unsupported?: string;
 }

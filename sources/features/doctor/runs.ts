@@ -1,22 +1,19 @@
 // Whether each command that the project pins would run now, and on the version that its files ask for.
 
-import { join } from 'node:path';
-import { searchPath } from '../../base/environment.js';
 import { isOffline, PackbridgeError, redact } from '../../base/error.js';
-import { findRuntime, NODE, RUNTIMES } from '../../config/catalog/tool.js';
+import { findRuntime, RUNTIMES } from '../../config/catalog/tool.js';
 import { installedNpm } from '../../config/npm-layout.js';
 import { releaseId } from '../../download/registry/release.js';
-import { possibleShimFolders } from '../../launch/shims/folder.js';
-import { commandOfShim } from '../../launch/shims/write.js';
 import type { Place } from '../../project/places/place.js';
 import { allowing, describeVersions, isManifestPin } from '../../project/places/place.js';
-import { chooseNode, followsNodePins, shadowingNode } from '../../resolve/node.js';
+import { chooseNode, shadowingNode } from '../../resolve/node.js';
 import { versionOfBuild } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
 import { findLink } from '../../store/cache/links.js';
 import { findCached } from '../../store/cache/lookup.js';
 import { checkDownload } from '../../store/install/fetch.js';
 import { projectManager, projectPins, resolveName } from '../toolchain.js';
+import { runsThroughShim } from '../which.js';
 import { type Finding, problem } from './finding.js';
 
 export async function checkRuns(outer: Session): Promise<Finding[]> {
@@ -65,13 +62,6 @@ async function readablePins(session: Session): Promise<Place[]> {
     lists.flatMap((list) => (list.status === 'fulfilled' ? list.value : [])).map((pin) => [pin.name, pin]),
   );
   return [...pins.values()].filter((pin) => !isManifestPin(pin) || pin.name === projectManager(session).name);
-}
-
-/** A shim that another file hides counts here, since `checkShims` reports that. */
-function runsThroughShim(session: Session, name: string): boolean {
-  if (name === NODE.name) return followsNodePins(session);
-  const folders = [...searchPath(session.env), ...possibleShimFolders(session.env)];
-  return folders.some((folder) => commandOfShim(join(folder, name)) === name);
 }
 
 /** `outer` prints warnings as usual. One about a download is said once, and is no fault of the project's. */

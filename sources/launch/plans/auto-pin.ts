@@ -1,6 +1,8 @@
+import { editFile } from '../../base/user-files.js';
 import { warn } from '../../config/context.js';
 import { referenceOf } from '../../download/registry/release.js';
-import { choosePinTarget, editManifest } from '../../project/edit/manifest.js';
+import { choosePinTarget, withFields } from '../../project/edit/manifest.js';
+import { readManifest } from '../../project/manifest/manifest.js';
 import { LOCK_FILE } from '../../project/manifest/project.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { withRecordedHash } from '../../resolve/install-resolved.js';
@@ -25,9 +27,14 @@ export async function autoPin(
     return;
   const manifest = project.pinned ?? (await choosePinTarget(session, project));
   const value = `${release.name}@${referenceOf(withRecordedHash(release, cached))}`;
-  await editManifest(manifest.path, (now) =>
-    now.data.packageManager === manifest.data.packageManager ? [[['packageManager'], value]] : [],
-  );
+  await editFile(manifest.path, async () => {
+    // The download took time, and someone may have pinned a release meanwhile.
+    const now =
+      (await readManifest((await session.open(manifest.folder)).inputs, manifest.folder)) ?? manifest;
+    return now.data.packageManager === manifest.data.packageManager
+      ? withFields(now, [[['packageManager'], value]])
+      : undefined;
+  });
   warn(
     session,
     `${manifest.path} had no "packageManager" field, so COREPACK_ENABLE_AUTO_PIN=1 added ${value}.`,

@@ -1,33 +1,17 @@
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { hasCode, PackbridgeError } from '../../base/error.js';
-import { Inputs } from '../../base/inputs.js';
 import { isObject } from '../../base/json.js';
 import { encodeText } from '../../base/text.js';
-import { editFile } from '../../base/user-files.js';
 import type { Context } from '../../config/context.js';
 import type { FieldPath } from '../manifest/dev-engines.js';
-import { type Manifest, parseManifest, readManifest, readManifestFile } from '../manifest/manifest.js';
+import { type Manifest, parseManifest, readManifest } from '../manifest/manifest.js';
 import { hasPin, type Project } from '../manifest/project.js';
 import { workspaceRoot } from '../manifest/workspace.js';
 import { type FieldValue, parseSyntaxTree, spliceField } from './splice.js';
 
 /** A numeric last step one past the end of a field's entries adds an entry. */
 export type FieldChange = readonly [path: FieldPath, value: FieldValue];
-
-/** Sets fields in a manifest as it is at this moment. If there is none, it is created. */
-export function editManifest(
-  path: string,
-  changesTo: (manifest: Manifest) => readonly FieldChange[],
-): Promise<void> {
-  return editFile(path, async () => {
-    const manifest = (await readManifestFile(new Inputs(), path)) ?? {
-      ...blankManifest(dirname(path)),
-      path,
-    };
-    return withFields(manifest, changesTo(manifest));
-  });
-}
 
 /** A manifest's bytes with some fields set, and nothing else changed. The result is parsed again to be sure of that. */
 export async function withFields(manifest: Manifest, changes: readonly FieldChange[]): Promise<Buffer> {
@@ -48,7 +32,7 @@ export async function withFields(manifest: Manifest, changes: readonly FieldChan
 }
 
 /** A manifest that is not on disk yet. */
-function blankManifest(folder: string): Manifest {
+export function blankManifest(folder: string): Manifest {
   const content = { text: '{}\n', encoding: 'utf8', byteOrderMark: false } as const;
   return { path: join(folder, 'package.json'), folder, content, data: {} };
 }

@@ -32,7 +32,7 @@ export async function listPlaces(
   const members = only ?? (await memberFolders(context.inputs, root));
   const byFolder = new Map<string, readonly Place[]>();
   for (const folder of new Set([root, ...members.flatMap((member) => foldersUpTo(root, member))]))
-    byFolder.set(folder, await allIn(silenced(context), folder));
+    byFolder.set(folder, await placesOfFolder(context, folder));
   return { root, members, byFolder };
 }
 
@@ -72,7 +72,8 @@ export function foldersUpTo(root: string, folder: string): string[] {
   return folders.slice(0, folders.indexOf(root) + 1);
 }
 
-async function allIn(context: Context, folder: string): Promise<Place[]> {
+export async function placesOfFolder(outer: Context, folder: string): Promise<Place[]> {
+  const context = silenced(outer);
   const places: Place[] = [];
   const collect = async (name: string, read: () => Promise<unknown>): Promise<void> => {
     try {

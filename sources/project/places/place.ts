@@ -118,7 +118,7 @@ export function allowing(pin: Place, version: string): Spec | undefined {
     spec.kind === 'url'
       ? redact(spec.value) === version
       : validVersion(version) === version &&
-        isIn(enforcedRange(pin.limit)) &&
+        enforcedRanges(pin.limit).every(isIn) &&
         isIn(rangeOf({ specs: [spec] })),
   );
 }
@@ -140,8 +140,9 @@ export function rangeOf({ specs }: Value): string | undefined {
 }
 
 /** The range of a place in `devEngines`, unless its `onFail` lets other versions run. */
-export function enforcedRange(place: Place | undefined): string | undefined {
-  return place && !isOpen(place) && (place.onFail ?? 'error') === 'error' ? rangeOf(place) : undefined;
+export function enforcedRanges(place: Place | undefined): string[] {
+  const range = place && !isOpen(place) && (place.onFail ?? 'error') === 'error' && rangeOf(place);
+  return range ? [range] : [];
 }
 
 export function describeVersions({ specs }: Value): string {
@@ -151,4 +152,9 @@ export function describeVersions({ specs }: Value): string {
 /** Two of nvm's words: `system` is the installed runtime, and `default` the user's default. */
 export function namesNoVersion({ value }: Spec): boolean {
   return value === 'system' || value === 'default';
+}
+
+/** Whether two places are one spot. Members that extend one file for `volta` each have a place there. */
+export function isSamePlace(first: Place, second: Place): boolean {
+  return first.name === second.name && first.path === second.path && first.field === second.field;
 }

@@ -1,0 +1,127 @@
+// A move takes one pin to one release. This file says which places move with a pin, and which limit it.
+
+import intersects from 'semver/ranges/intersects.js';
+import { hasCode } from '../../base/error.js';
+import { isInside } from '../../base/folders.js';
+import { findRuntime, NODE } from '../../config/catalog/tool.js';
+import type { Release } from '../../download/registry/release.js';
+import type { Spec } from '../../project/manifest/spec.js';
+import { workspaceRoot } from '../../project/manifest/workspace.js';
+import type { PlaceList } from '../../project/places/list.js';
+import { listPlaces, pinsAt, placesOf } from '../../project/places/list.js';
+import type { Place } from '../../project/places/place.js';
+import {
+  allowing,
+  isExact,
+  isManifestPin,
+  isOpen,
+  isSamePlace,
+  rangeOf,
+} from '../../project/places/place.js';
+import { chooseNode, followsNodePins } from '../../resolve/node.js';
+import type { SpecOptions } from '../../resolve/runtime-version.js';
+import type { Session } from '../../resolve/session.js';
+import { resolveSpec } from '../../resolve/spec.js';
+import type { ManagersNode } from '../../resolve/version-query.js';
+
+export interface Move {
+  /** The session in which the pin decides. Its settings say where the release comes from. */
+  readonly session: Session;
+  readonly release: Release;
+  /** Where the new pin goes. It is an open place if the project has none there yet. */
+  readonly target: Place;
+  /** The pin that has held until now. */
+  readonly old: Place | undefined;
+  /** The pin keeps its text, such as `lts/*`. The download and the locks give it the new version. */
+  readonly keepsText?: boolean;
+  /** `up` planned it, so a place that has this very version keeps its hash. */
+  readonly isUpdate?: boolean;
+  /** `release.version` is the name of a link to a local build, so there is nothing to download. */
+  readonly isLink?: boolean;
+}
+
+/** An exact version that moves with the pin. `alternative` is its index in the place. */
+export interface Copy {
+  readonly place: Place;
+  readonly alternative: number;
+  /** It gets the pin's hash, or none if the pin has none. Any other place has a hash only if it had one. */
+  readonly takesPinsHash?: boolean;
+}
+
+/** The exact versions that a pin allows: in its own folder, and for a manager in the members too. */
+export function copiesOf(list: PlaceList, pin: Place, isManager: boolean): Copy[] {
+  return placesOf(list, pin.name)
+    .filter((place) => place.role !== 'locks' && (isManager || place.folder === list.root))
+    .map((place) => ({ place, alternative: place.specs.findIndex((spec) => isCopyOf(pin, spec)) }))
+    .filter(({ alternative }) => alternative !== -1);
+}
+
+export function isCopyOf(pin: Place, { name, kind, value }: Spec): boolean {
+  if (name !== pin.name) return false;
+  if (kind === 'url') return pin.specs.some((spec) => spec.value === value);
+  return kind === 'version' && rangeOf(pin) !== undefined && allowing(pin, value) !== undefined;
+}
+
+/** The ranges that the manager will hold a pin's release to. A member with its own pin for a runtime has no say. */
+export function limitsOf(list: PlaceList, pin: Place): Place[] {
+  const follows = ({ folder }: Place): boolean =>
+    isManagerPin(pin) ||
+    pinsAt(list, folder).every((other) => other.name !== pin.name || other.folder === list.root);
+  return placesOf(list, pin.name).filter(
+    (place) =>
+      place.role === 'limits' &&
+      place.onFail !== 'ignore' &&
+      place.specs.some(({ kind }) => kind === 'range') &&
+      !isSamePlace(place, pin) &&
+      follows(place),
+  );
+}
+
+/** Bun is the project's manager only if the manifest says so. */
+export function isManagerPin(pin: Place): boolean {
+  return isManifestPin(pin) || !findRuntime(pin.name);
+}
+
+/** For a member that only repeats its root's manager, the root's pin. For any other pin, that pin. */
+export async function originalOf(session: Session, pin: Place): Promise<Place> {
+  const root =
+    isManagerPin(pin) && isExact(pin) ? await workspaceRoot(session.inputs, pin.folder) : pin.folder;
+  const ofRoot = root === pin.folder ? [] : pinsAt(await listPlaces(session, root, []), root);
+  return ofRoot.find((other) => !other.problem && !isOpen(other) && isCopyOf(other, pin.specs[0])) ?? pin;
+}
+
+/** The newest release for a spec within as many limits as can be met. If no release meets them all, only `firm` ones count. */
+export async function newestWithin(
+  session: Session,
+  spec: Spec,
+  limits: readonly Place[],
+  isFirm: (limit: Place) => boolean,
+  options: SpecOptions,
+): Promise<Release> {
+  const range = spec.kind === 'range' ? spec.value : '*';
+  const within = (some: readonly Place[]): Promise<Release> => {
+    // A range outside a limit is resolved as it stands, so that the message can name the real conflict.
+    const ranges = new Set(
+      some.flatMap((limit) => rangeOf(limit) ?? []).filter((other) => intersects(range, other)),
+    );
+    return resolveSpec(session, spec, { ...options, fresh: true, within: [...ranges] });
+  };
+  return within(limits).catch((error) =>
+    hasCode(error, 'VERSION_NOT_FOUND') && !limits.every(isFirm)
+      ? within(limits.filter(isFirm))
+      : Promise.reject(error),
+  );
+}
+
+/** Node goes first, since a manager is chosen for it and installs on it. */
+export function nodeFirst<Item extends { readonly name: string }>(items: readonly Item[]): Item[] {
+  return items.toSorted((a, b) => Number(b.name === NODE.name) - Number(a.name === NODE.name));
+}
+
+/** The Node that a manager will run on once some moves are made. */
+export async function nodeAfter(session: Session, moves: readonly Move[]): Promise<ManagersNode> {
+  const isForHere = ({ release, target, isLink }: Move): boolean =>
+    release.name === NODE.name && !isLink && isInside(target.folder, session.inputs.cwd);
+  const { release } = (followsNodePins(session) && moves.findLast(isForHere)) || {};
+  return release ? { release, version: () => release.version } : chooseNode(session);
+}

@@ -1,0 +1,223 @@
+// `up` and `outdated`: find the newest release of each pin's line.
+
+import gt from 'semver/functions/gt.js';
+import major from 'semver/functions/major.js';
+import satisfies from 'semver/functions/satisfies.js';
+import { PackbridgeError } from '../../base/error.js';
+import { isInside } from '../../base/folders.js';
+import { findToolByAnyName, getTool, lineOf, RUNTIMES } from '../../config/catalog/tool.js';
+import { warn } from '../../config/context.js';
+import type { Release } from '../../download/registry/release.js';
+import { releaseId } from '../../download/registry/release.js';
+import type { Spec } from '../../project/manifest/spec.js';
+import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
+import { listPlaces, membersPins, pinsAt } from '../../project/places/list.js';
+import { findOtherLock } from '../../project/places/other-locks.js';
+import type { Place } from '../../project/places/place.js';
+import { agree, isExact, isManifestPin, isOpen, isSamePlace, validated } from '../../project/places/place.js';
+import { resolvePin } from '../../resolve/pin.js';
+import type { Session } from '../../resolve/session.js';
+import { managerPins } from '../../resolve/session.js';
+import { resolveSpec } from '../../resolve/spec.js';
+import { findLink } from '../../store/cache/links.js';
+import { hasLock } from '../locking.js';
+import { noPin, projectManager, projectPins, resolveName } from '../toolchain.js';
+import type { Move } from './move.js';
+import {
+  copiesOf,
+  isCopyOf,
+  isManagerPin,
+  limitsOf,
+  newestWithin,
+  nodeAfter,
+  nodeFirst,
+  originalOf,
+} from './move.js';
+
+/** How far a pin is behind. */
+export interface PinStatus {
+  readonly name: string;
+  readonly path: string;
+  /** As it is written. */
+  readonly pin: string;
+  readonly current: string;
+  /** The newest release in its line, which `up` moves it to. */
+  readonly wanted: string;
+  readonly latest: string;
+}
+
+/** Every pin that names a published release, against what the registry has. */
+export async function findOutdated(session: Session, isRecursive: boolean): Promise<PinStatus[]> {
+  const own = await Promise.all((await projectPins(session)).map((pin) => originalOf(session, pin)));
+  const pins = [...own, ...(await membersToCover(session, [], isRecursive))];
+  if (pins.length === 0 && managerPins(session).length === 0) throw noPin(session);
+  return Promise.all(
+    (
+      await planMoves(
+        session,
+        pins.filter((pin) => isPublished(session, pin)),
+      )
+    ).map(statusOf),
+  );
+}
+
+/** Plans a move for the pins of the given names, or else for the project's manager, or where it has none for its runtimes. */
+export async function planUp(
+  session: Session,
+  written: readonly string[],
+  isRecursive: boolean,
+): Promise<Move[]> {
+  const names = written.map((name) => findToolByAnyName(name)?.name ?? name);
+  const inManifest = managerPins(session);
+  const manager =
+    inManifest.length > 0 ? projectManager(session).name : (await projectPins(session, []))[0]?.name;
+  const wanted = names.length > 0 ? names : manager ? [manager] : RUNTIMES.map(({ name }) => name);
+  const all = [
+    ...(await projectPins(
+      session,
+      RUNTIMES.filter(({ name }) => wanted.includes(name)),
+    )),
+    ...inManifest,
+  ];
+  const own = [...new Set(wanted)].flatMap((name) => all.find((pin) => pin.name === name) ?? []);
+  const pins = [
+    ...(await Promise.all(own.map((pin) => originalOf(session, pin)))),
+    ...(await membersToCover(session, names, isRecursive)),
+  ];
+  const missing = names.find((name) => pins.every((pin) => pin.name !== name));
+  if (missing) {
+    const message = `Nothing pins ${getTool(missing).name} for ${session.inputs.cwd}.`;
+    throw new PackbridgeError('PIN_MISSING', message, `Pin it with \`packbridge use ${missing}\`.`);
+  }
+  if (pins.length === 0) throw noPin(session);
+  const moves = await planMoves(session, nodeFirst(pins));
+  for (const move of moves) await assertFreeToMove(move);
+  return moves;
+}
+
+export async function statusOf(move: Move): Promise<PinStatus> {
+  const { session, release, target } = move;
+  const { name, path, specs } = target;
+  const current = await currentVersion(move);
+  const latest = await resolveSpec(session, parseSpec(`${name}@latest`), { fresh: true });
+  const pin = specs.map(({ value }) => value || '*').join(' || ');
+  return {
+    name,
+    path,
+    pin,
+    current,
+    wanted: gt(release.version, current) ? release.version : current,
+    latest: latest.version,
+  };
+}
+
+/** The version that a pin stands for before its move. */
+export async function currentVersion({ session, target }: Move): Promise<string> {
+  if (isExact(target)) return target.specs[0].value;
+  return (await (isOpen(target) ? resolveName(session, target.name) : resolvePin(session, target))).release
+    .version;
+}
+
+/** The members' own pins for some names, or for all. Unless the command is recursive, it only says that there are some. */
+async function membersToCover(
+  session: Session,
+  names: readonly string[],
+  isRecursive: boolean,
+): Promise<Place[]> {
+  const list = await listPlaces(session, session.inputs.cwd);
+  const ofRoot = pinsAt(list, list.root);
+  const rootsPlaces = list.byFolder.get(list.root) ?? [];
+  const followsRoot = (pin: Place): boolean =>
+    rootsPlaces.some((place) => isSamePlace(place, pin)) ||
+    (isExact(pin) && ofRoot.some((other) => isManagerPin(other) && isCopyOf(other, pin.specs[0])));
+  const wanted = membersPins(list).filter(
+    (pin) => (names.length === 0 || names.includes(pin.name)) && !followsRoot(pin),
+  );
+  const pins = [...new Map(wanted.map((pin) => [`${pin.name} ${pin.where}`, pin])).values()];
+  if (isRecursive) return pins.map(validated).filter((pin) => isPublished(session, pin));
+  const count = new Set(pins.map(({ folder }) => folder)).size;
+  const members = count === 1 ? 'A member has pins of its own' : `${count} members have pins of their own`;
+  if (count > 0) warn(session, `${members}, which were not looked at. Add -r to cover them.`);
+  return [];
+}
+
+function isPublished(session: Session, { specs: [spec] }: Place): boolean {
+  return spec.kind !== 'url' && !findLink(session, spec);
+}
+
+async function planMoves(outer: Session, pins: readonly Place[]): Promise<Move[]> {
+  const moves: Move[] = [];
+  for (const pin of pins) {
+    const session = isInside(pin.folder, outer.inputs.cwd) ? outer : await outer.open(pin.folder);
+    const list = await listPlaces(session, pin.folder);
+    const { name, version } = await newestInLine(session, pin, limitsOf(list, pin), moves);
+    // The hash that the project has for a version stays, and the download has to match it.
+    const stated = [pin, ...copiesOf(list, pin, isManagerPin(pin)).map(({ place }) => place)].flatMap(
+      ({ specs }) => specs,
+    );
+    const hash = stated.find((spec) => spec.value === version && spec.hash)?.hash;
+    moves.push({
+      session,
+      release: { name, version, hash },
+      target: pin,
+      old: pin,
+      keepsText: keepsText(pin, version),
+      isUpdate: true,
+    });
+  }
+  return moves;
+}
+
+/** The line is the range in `devEngines.packageManager`, else the pin's own range, else its major version. */
+async function newestInLine(
+  session: Session,
+  pin: Place,
+  limits: readonly Place[],
+  earlier: readonly Move[],
+): Promise<Release> {
+  const {
+    name,
+    specs: [current],
+  } = pin;
+  if (current.kind === 'url') {
+    const message = `${formatSpec(current)} is a URL, so it has no newer release to look for.`;
+    throw new PackbridgeError('SPEC_INVALID', message, `Run \`packbridge use ${name}@<version or URL>\`.`);
+  }
+  const devEngines = [pin.limit, pin].find((place) => place?.kind === 'devEngines.packageManager');
+  const ranges = (devEngines?.specs ?? []).filter(({ kind }) => kind === 'range').map(({ value }) => value);
+  const own: Spec =
+    current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
+  const line: Spec = ranges.length > 0 ? { name, kind: 'range', value: ranges.join(' || ') } : own;
+  const newest = await newestWithin(session, line, limits, (limit) => agree(limit, pin), {
+    node: line.kind === 'any' ? await nodeAfter(session, earlier) : undefined,
+    // Once a lock has chosen the major version, this machine's default must not take it back.
+    ignoresDefault: await hasLock(session),
+  });
+  // A prerelease, or a release that a lagging mirror lacks, is never traded for an older one.
+  const isAhead =
+    current.kind === 'version' &&
+    gt(current.value, newest.version) &&
+    satisfies(current.value, line.value, { includePrerelease: true });
+  return isAhead ? { name, version: current.value } : newest;
+}
+
+/**
+ * A name such as `lts/*`, and a range for a runtime in the manifest, are left as written. A manager's range in
+ * `devEngines` gets an exact `packageManager` beside it, unless that release would warn of the two on every install.
+ */
+function keepsText(pin: Place, version: string): boolean {
+  if (!isManifestPin(pin)) return pin.role === 'limits' || pin.specs[0].kind === 'tag';
+  return pin.role === 'limits' && Boolean(lineOf(pin.name, version)?.warnsOfTwoFields);
+}
+
+/** What pnpm or mise has locked for a runtime's range outranks anything that `up` could write. */
+async function assertFreeToMove({ session, target, release, keepsText }: Move): Promise<void> {
+  const lock = keepsText && !isManifestPin(target) ? await findOtherLock(session, target) : undefined;
+  if (!lock || lock.specs[0].value === release.version) return;
+  const [owner, command] = lock.kind === 'mise-lock' ? ['mise', 'upgrade'] : ['pnpm', 'update'];
+  throw new PackbridgeError(
+    'LOCK_OUTDATED',
+    `${lock.path} locks ${release.name} ${lock.specs[0].value}, and only ${owner} changes that.`,
+    `Run \`${owner} ${command}\`, or pin the version with \`packbridge use ${releaseId(release)}\`.`,
+  );
+}

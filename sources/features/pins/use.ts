@@ -1,0 +1,163 @@
+// `use`: chooses the release for a spec, and the place to pin it in.
+
+import { join } from 'node:path';
+import satisfies from 'semver/functions/satisfies.js';
+import { PackbridgeError } from '../../base/error.js';
+import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
+import type { Tool } from '../../config/catalog/tool.js';
+import { findRuntime, findTool, getTool, pureRuntime } from '../../config/catalog/tool.js';
+import { silenced, warn } from '../../config/context.js';
+import type { Release } from '../../download/registry/release.js';
+import { releaseId } from '../../download/registry/release.js';
+import { blankManifest, choosePinTarget } from '../../project/edit/manifest.js';
+import type { Manifest } from '../../project/manifest/manifest.js';
+import { readManifestFile } from '../../project/manifest/manifest.js';
+import type { Spec } from '../../project/manifest/spec.js';
+import { formatSpec } from '../../project/manifest/spec.js';
+import { workspaceRoot } from '../../project/manifest/workspace.js';
+import { isOthersPin, mayPin, pinAmong } from '../../project/places/find.js';
+import { listPlaces, placesOfFolder } from '../../project/places/list.js';
+import { managerPinsAmong, newField, readManagerPlaces } from '../../project/places/manifest-fields.js';
+import type { Place } from '../../project/places/place.js';
+import { enforcedRanges, isManifestPin, isOpen, validated } from '../../project/places/place.js';
+import { filePlace } from '../../project/places/text-files.js';
+import { orWarn } from '../../resolve/manager.js';
+import { pinsInManifest } from '../../resolve/request.js';
+import { resolveLinkedBuild } from '../../resolve/resolution.js';
+import { defaultReason } from '../../resolve/runtime.js';
+import type { Session } from '../../resolve/session.js';
+import { linksPath } from '../../store/cache/links.js';
+import type { PinOptions } from '../public-types.js';
+import type { Move } from './move.js';
+import { limitsOf, newestWithin, nodeAfter, nodeFirst, originalOf } from './move.js';
+
+/** Plans one move for each spec. With `here`, a pin goes into the nearest package, and not to the workspace's root. */
+export async function planUse(
+  session: Session,
+  specs: readonly Spec[],
+  { here = false, hash }: Pick<PinOptions, 'here' | 'hash'>,
+): Promise<Move[]> {
+  // A name that is unknown stops the command before any request.
+  for (const { name, kind } of specs) if (kind !== 'url') getTool(name);
+  const moves: Move[] = [];
+  for (const spec of nodeFirst(specs)) {
+    const needsManifest = Boolean(spec.hash || spec.kind === 'url' || (hash && hash !== 'none'));
+    const { target, old } = await findTarget(session, spec.name, here, needsManifest);
+    await noteWorkspaceRoot(session, target);
+    const isLink = Boolean(resolveLinkedBuild(session, spec, defaultReason(linksPath(session))));
+    if (isLink)
+      warn(session, `${formatSpec(spec)} is a link of yours, so colleagues need one of that name too.`);
+    const release = isLink
+      ? { name: spec.name, version: spec.value }
+      : await chooseRelease(session, spec, target, moves);
+    moves.push({ session, release, target, old, isLink });
+  }
+  return moves;
+}
+
+async function chooseRelease(
+  session: Session,
+  spec: Spec,
+  target: Place,
+  earlier: readonly Move[],
+): Promise<Release> {
+  const limits = limitsOf(await listPlaces(session, target.folder), target).filter(
+    (limit) => enforcedRanges(limit).length > 0,
+  );
+  const isFirm = ({ kind, folder }: Place): boolean => kind !== 'engines' && folder === target.folder;
+  const node = spec.kind === 'any' && !findRuntime(spec.name) ? await nodeAfter(session, earlier) : undefined;
+  const release = await newestWithin(session, spec, limits, isFirm, { node });
+  const [range] = isManifestPin(target) ? [] : enforcedRanges(target.limit);
+  if (!range || satisfies(release.version, range, { includePrerelease: true })) return release;
+  const message = `${releaseId(release)} does not match ${target.limit?.where}, which asks for ${range}.`;
+  throw new PackbridgeError(
+    'DEV_ENGINES_MISMATCH',
+    message,
+    'Change that range first, or choose a version in it.',
+  );
+}
+
+/** A manager's pin stays in another tool's file unless a manifest has one too, or a hash has to be written. */
+async function findTarget(
+  session: Session,
+  name: string,
+  here: boolean,
+  needsManifest: boolean,
+): Promise<Pick<Move, 'target' | 'old'>> {
+  const tool = findTool(name);
+  const { pinned } = session.project;
+  const isInManifest = !tool || (pinned && pinsInManifest(pinned, tool));
+  const inFile = isInManifest ? undefined : await editablePlace(session, tool, here);
+  if (inFile && (pureRuntime(name) || !needsManifest)) {
+    const target = here ? inFile : await originalOf(session, inFile);
+    return { target, old: isOpen(target) ? undefined : target };
+  }
+  const manifest = await manifestToPin(session, here);
+  if (tool && pureRuntime(name))
+    return { target: newRuntimePlace(session, tool, manifest, here), old: undefined };
+  const [first, ...others] = managerPinsAmong(readManagerPlaces(silenced(session), manifest));
+  const own = [first, ...others].find((pin) => pin?.name === name);
+  const original = first && !here ? await originalOf(session, own ?? first) : undefined;
+  const ofRoot =
+    original && original.folder !== manifest.folder && isManifestPin(original) ? original : undefined;
+  const target = newField(
+    (ofRoot && (await readManifestFile(session.inputs, ofRoot.path))) ?? manifest,
+    name,
+    'packageManager',
+  );
+  const old = [ofRoot, own, inFile].find((pin) => pin?.name === name && pin.folder === target.folder);
+  return { target, old };
+}
+
+/** The nearest manifest that pins a manager or is a workspace's root, or with `here` simply the nearest. */
+async function manifestToPin(session: Session, here: boolean): Promise<Manifest> {
+  const usual = await choosePinTarget(session, session.project);
+  return here ? (session.project.manifests()[0] ?? blankManifest(session.inputs.cwd)) : usual;
+}
+
+/**
+ * The nearest place outside a manifest's fields for managers, even if its value is invalid or missing. With `>=22` in the
+ * manifest and an `.nvmrc` beside it, that is the `.nvmrc`. A file that other projects share is left alone.
+ */
+async function editablePlace(session: Session, tool: Tool, here: boolean): Promise<Place | undefined> {
+  const { inputs, project } = session;
+  const top = here ? (project.manifests()[0]?.folder ?? inputs.cwd) : undefined;
+  for (const folder of ancestors(inputs.cwd)) {
+    const all = isInstalledPackage(folder) ? [] : await placesOfFolder(session, folder);
+    const places = all.filter((place) => place.name === tool.name && mayPin(place));
+    const pin = pinAmong(places) ?? places[0];
+    const narrower = pin?.role === 'limits' ? places.find(({ kind }) => kind !== 'runtime') : undefined;
+    const place = narrower ? { ...narrower, limit: pin } : pin;
+    if (place && isOthersPin(session, folder)) return undefined;
+    // A file that does not parse has no value to replace.
+    if (place) return place.locate ? place : orWarn(session, tool, async () => validated(place));
+    if (folder === top) break;
+  }
+  return undefined;
+}
+
+/** A project of the runtime's own kind, such as one with a `deno.json`, gets a version file and no `package.json`. */
+function newRuntimePlace(
+  session: Session,
+  { name, runtime }: Tool,
+  manifest: Manifest,
+  here: boolean,
+): Place {
+  const { inputs, project } = session;
+  const { projectFiles = [], versionFiles: [file] = [] } = runtime ?? {};
+  const [nearest] = project.manifests();
+  const folders = here && !nearest ? [inputs.cwd] : [...ancestors(inputs.cwd)];
+  const own = folders.find((folder) => projectFiles.some((other) => inputs.isFile(join(folder, other))));
+  if (!own || !file || isOthersPin(session, own) || (nearest && !isInside(nearest.folder, own)))
+    return newField(manifest, name, 'runtime');
+  return { ...filePlace(name, 'version-file', join(own, file)), specs: [{ name, kind: 'any', value: '' }] };
+}
+
+async function noteWorkspaceRoot(session: Session, { name, folder }: Place): Promise<void> {
+  const member = session.project.manifests()[0]?.folder;
+  if (!member || isInside(member, folder) || (await workspaceRoot(session.inputs, member)) === member) return;
+  warn(
+    session,
+    `This moves ${name} for the whole workspace, in ${folder}. To pin only ${member}, add --here.`,
+  );
+}

@@ -1,0 +1,270 @@
+// `use` and `up` change every place that states a version, or none. tests/slow/pin-changes.test.js generates further cases.
+
+import fs from 'node:fs';
+import { expect, test } from 'vitest';
+import { pin } from '../../sources/index.ts';
+import { findings, withRuntimes } from '../support/runtimes.js';
+
+const UP = 'packbridge up --no-install';
+const USE = 'packbridge use --no-install';
+
+const pnpmLock = (version) =>
+  `---\nimporters:\n  .:\n    packageManagerDependencies:\n      pnpm:\n        version: ${version}\n---\nlockfileVersion: '9.0'\n`;
+const devEngines = (version) => ({ devEngines: { packageManager: { name: 'pnpm', version } } });
+
+async function project(files) {
+  const world = await withRuntimes(
+    'pnpm node',
+    'pnpm@10.2.0',
+    'pnpm@10.3.0',
+    'pnpm@11.1.0',
+    'pnpm@11.2.0',
+    'pnpm@12.1.0',
+  );
+  for (const [path, content] of Object.entries(files)) world.box.write(path, content);
+  return world;
+}
+
+const workspace = (files) =>
+  project({
+    'pnpm-workspace.yaml': 'packages: [packages/*]\n',
+    'package.json': { packageManager: 'pnpm@10.1.0' },
+    'packages/a/package.json': {},
+    ...files,
+  });
+
+test.for(['.', 'packages/a'])(
+  "up in %s moves the root's manager and the members' copies, each in its spelling",
+  async (cwd) => {
+    const { box, published } = await workspace({
+      'packages/a/package.json': { packageManager: 'pnpm@10.1.0' },
+    });
+    box.write('packages/b/package.json', {
+      packageManager: published['pnpm@10.1.0'].pin('sha1'),
+      engines: { pnpm: '=10.1.0' },
+    });
+    await box.ok(UP, { cwd });
+    const hashed = published['pnpm@10.3.0'].pin();
+    expect(['.', 'packages/a', 'packages/b'].map((folder) => box.json(`${folder}/package.json`))).toEqual([
+      { packageManager: hashed },
+      { packageManager: 'pnpm@10.3.0' },
+      { packageManager: hashed, engines: { pnpm: '=10.3.0' } },
+    ]);
+    expect(await findings(box)).toEqual([]);
+  },
+);
+
+test("copies in other tools' files move too, and the dry run lists the same edits", async () => {
+  const { box } = await project({
+    'package.json': { packageManager: 'pnpm@10.1.0', volta: { pnpm: '10.1.0' } },
+    'mise.toml': '[tools]\npnpm = "10.1.0" # ours\n',
+    '.nvmrc': '22\n',
+    '.tool-versions': 'nodejs v22.1.0\n',
+  });
+  expect((await box.ok(`${UP} node pnpm --dry-run`)).split('\n')).toEqual([
+    `Would move node from 22 to 22.12.0 in ${box.path('.nvmrc')}`,
+    `Would move node from 22.1.0 to 22.12.0 in ${box.path('.tool-versions')} (nodejs)`,
+    `Would move pnpm from 10.1.0 to 10.3.0 in ${box.path('package.json')} (packageManager)`,
+    `Would move pnpm from 10.1.0 to 10.3.0 in ${box.path('package.json')} (volta.pnpm)`,
+    `Would move pnpm from 10.1.0 to 10.3.0 in ${box.path('mise.toml')} (tools.pnpm)`,
+  ]);
+  expect(box.cached()).toEqual([]);
+  expect(await box.ok(`${UP} node pnpm`)).toContain(
+    `Moved pnpm from 10.1.0 to 10.3.0 in ${box.path('mise.toml')}`,
+  );
+  expect([box.json().volta.pnpm, ...['mise.toml', '.nvmrc', '.tool-versions'].map(box.read)]).toEqual([
+    '10.3.0',
+    '[tools]\npnpm = "10.3.0" # ours\n',
+    '22.12.0\n',
+    'nodejs v22.12.0\n',
+  ]);
+  expect(await box.ok(UP)).toContain('pnpm@10.3.0 is the newest of its line.');
+});
+
+test("up stays within a member's engines, and use outside them warns", async () => {
+  const { box } = await workspace({ 'packages/a/package.json': { engines: { pnpm: '<10.3' } } });
+  await box.ok(`${UP} --hash none`);
+  expect(box.json().packageManager).toBe('pnpm@10.2.0');
+  await box.ok('packbridge outdated');
+  const { status, stderr } = await box.run(`${USE} pnpm@12`);
+  expect([status, stderr]).toEqual([
+    0,
+    expect.stringMatching(/"engines.pnpm" in .*packages.a.* asks for pnpm@<10.3/),
+  ]);
+});
+
+test('a place that already disagreed, and mise.lock, are named and left', async () => {
+  const files = { '.tool-versions': 'nodejs 16.20.0\n', 'mise.lock': '[[tools.node]]\nversion = "22.1.0"\n' };
+  const { box } = await project({ ...files, 'mise.toml': 'tools.node = "22.1.0"\n' });
+  const { stderr } = await box.run(`${USE} node@22.12.0`);
+  expect(stderr).toMatch(/\.tool-versions asks for node@16.20.0.* Change it to 22.12.0/);
+  expect(stderr).toMatch(/mise.lock locks node 22.1.0.* Run `mise lock`/);
+  expect(Object.keys(files).map(box.read)).toEqual(Object.values(files));
+});
+
+test('up leaves a range for pnpm 11 alone, and clears the version that pnpm has locked within it', async () => {
+  const { box } = await project({ 'package.json': devEngines('^11'), 'pnpm-lock.yaml': pnpmLock('11.1.0') });
+  expect(await box.ok('packbridge up')).toMatch(/pnpm@11.2.0 install$/);
+  expect(box.json()).toEqual(devEngines('^11'));
+  expect(box.read('pnpm-lock.yaml')).toContain('packageManagerDependencies: {}\n---');
+  expect((await box.run(`${USE} pnpm@11.1.0`)).stderr).toContain('warns on every install');
+});
+
+test('an exact devEngines entry has the text of packageManager for pnpm 11, and else its own spelling', async () => {
+  const { box, published } = await project({
+    'package.json': { packageManager: 'pnpm@10.1.0', ...devEngines('10.1.0') },
+  });
+  await box.ok(UP);
+  expect(box.json()).toEqual({ packageManager: published['pnpm@10.3.0'].pin(), ...devEngines('10.3.0') });
+  await box.ok(`${USE} pnpm@11`);
+  expect(`pnpm@${box.json().devEngines.packageManager.version}`).toBe(box.json().packageManager);
+});
+
+test("without an install, one line says that pnpm 12's lockfile needs one, and the file is left", async () => {
+  const { box } = await project({
+    'package.json': { packageManager: 'pnpm@12.0.0' },
+    'pnpm-lock.yaml': pnpmLock('12.0.0'),
+  });
+  expect((await box.run(UP)).stderr).toMatch(/^.*pnpm-lock.yaml.* Run `pnpm install`.\n$/);
+  expect(box.read('pnpm-lock.yaml')).toBe(pnpmLock('12.0.0'));
+  expect((await box.run('packbridge up')).stderr).toBe('');
+});
+
+test('up never replaces the hash of an unchanged version; use does, and warns', async () => {
+  const { box, registry, published } = await project({});
+  const original = published['pnpm@10.3.0'].pin();
+  box.pin(original);
+  const other = registry.publish('pnpm@10.3.0', { label: 'other bytes' });
+  await box.fails('packbridge up', 'HASH_MISMATCH');
+  expect([box.json().packageManager, box.cached()]).toEqual([original, []]);
+  expect(await box.ok(`${USE} pnpm@10.3.0 --dry-run`)).toContain('Would update pnpm 10.3.0');
+  expect((await box.run(`${USE} pnpm@10.3.0`)).stderr).toContain('was of other bytes');
+  expect(box.json().packageManager).toBe(other.pin());
+});
+
+test("up in a package that is no member and has no pin moves the root's", async () => {
+  const { box } = await workspace({ 'docs/package.json': {} });
+  await box.ok('packbridge up --hash none', { cwd: 'docs' });
+  expect([box.json(), box.json('docs/package.json')]).toEqual([{ packageManager: 'pnpm@10.3.0' }, {}]);
+});
+
+test('if the second download fails, the first pin is as it was', async () => {
+  const { box, registry } = await project({ 'package.json': {}, '.nvmrc': '16\n' });
+  registry.intercept = ({ path, response }) => path.endsWith('.tgz') && response.writeHead(404).end();
+  await box.fails(`${USE} node@22 pnpm@10`, 'NOT_FOUND');
+  expect([box.json(), box.read('.nvmrc')]).toEqual([{}, '16\n']);
+});
+
+test('use in a member says that it moved the root, and --here pins the member', async () => {
+  const { box } = await workspace({ '.nvmrc': '16.20.0\n' });
+  const cwd = 'packages/a';
+  await box.given('lock');
+  expect((await box.run(`${USE} node@14`, { cwd })).stderr).toMatch(/whole workspace.*--here/);
+  expect(await box.run(`${USE} --here node@22`, { cwd })).toMatchObject({ status: 0, stderr: '' });
+  expect([await box.ok('node --version'), await box.ok('node --version', { cwd })]).toEqual([
+    'v14.21.3',
+    'v22.12.0',
+  ]);
+  await box.ok('packbridge lock --check');
+});
+
+test("a member's runtime never follows the root's, and -r covers it", async () => {
+  const { box } = await workspace({ '.nvmrc': '22.1.0', 'packages/a/.nvmrc': '22.1.0' });
+  await box.given('lock');
+  expect((await box.run(`${UP} node pnpm`)).stderr).toContain('Add -r');
+  expect(box.read('packages/a/.nvmrc')).toBe('22.1.0');
+  await box.ok('packbridge lock --check');
+  expect(await box.run('packbridge outdated')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('Add -r'),
+  });
+  expect(await box.run('packbridge outdated -r')).toMatchObject({ status: 1, stderr: '' });
+  await box.ok(`${UP} -r`);
+  expect(box.read('packages/a/.nvmrc')).toBe('22.12.0');
+  await box.ok('packbridge outdated -r');
+  await box.ok('packbridge lock --check');
+});
+
+test.for([
+  ['', '22.12.0\n'],
+  ['# later', '# later\n22.12.0\n'],
+])('use fills an .nvmrc that has only %j', async ([before, after]) => {
+  const { box } = await project({ '.nvmrc': before });
+  expect((await box.run(`${USE} node@22`)).stderr).toBe('');
+  expect([box.read('.nvmrc'), box.exists('package.json')]).toEqual([after, false]);
+});
+
+test('use and info say that a pin for npm is not followed without its shim', async () => {
+  const { box, registry } = await project({});
+  registry.publish('npm@10.2.0');
+  expect((await box.run(`${USE} npm@10`)).stderr).toContain('packbridge enable npm');
+  expect(await box.ok('packbridge info')).toMatch(/not followed\n +npm@10.2.0 .*enable npm/);
+  await box.enable('npm');
+  expect((await box.run(`${USE} npm@10`)).stderr).toBe('');
+  expect(JSON.parse(await box.ok('packbridge info --json')).notFollowed).toEqual([]);
+});
+
+test("an absent member's entries stay in the lock, and a member that is out of date is named", async () => {
+  const { box } = await workspace({
+    'packages/a/.nvmrc': '16',
+    'packages/b/package.json': {},
+    'packages/b/.nvmrc': '14',
+  });
+  expect(await box.ok('packbridge lock')).toMatch(/node@16.20.0 .* packages\/a/);
+  const { folders } = box.json('packbridge.lock');
+  box.remove('packages/a');
+  await box.ok(`${USE} pnpm@10.2.0`);
+  await box.ok('packbridge lock');
+  expect(box.json('packbridge.lock').folders['packages/a']).toEqual(folders['packages/a']);
+  box.remove('packages/b/.nvmrc');
+  expect(await box.fails('packbridge lock --check', 'LOCK_OUTDATED')).toContain(
+    'node is no longer pinned (packages/b)',
+  );
+});
+
+test('members that extend the root for volta share its entry, and a lock that has one for each stays valid', async () => {
+  const members = [...'abcdef'].map((name) => `packages/${name}`);
+  const { box } = await workspace({
+    'package.json': { packageManager: 'pnpm@10.1.0', volta: { node: '22.1.0' } },
+  });
+  for (const folder of members)
+    box.write(`${folder}/package.json`, { volta: { extends: '../../package.json' } });
+  await box.given('lock');
+  const lock = box.json('packbridge.lock');
+  expect(Object.keys(lock.folders)).toEqual(['.']);
+  const frozen = { cwd: members[0], env: { COREPACK_FROZEN_LOCKFILE: '1' } };
+  expect(await box.ok('node --version', frozen)).toBe('v22.1.0');
+
+  for (const folder of members) lock.folders[folder] = { node: lock.folders['.'].node };
+  box.write('packbridge.lock', lock);
+  await box.ok('packbridge lock --check');
+  box.write('package.json', { packageManager: 'pnpm@10.1.0', volta: { node: '16.20.0' } });
+  expect((await box.fails('packbridge lock --check', 'LOCK_OUTDATED')).match(/is locked for/g)).toHaveLength(
+    1,
+  );
+  expect((await box.run(`${USE} node@22`)).stderr).toBe('');
+  expect(Object.keys(box.json('packbridge.lock').folders)).toEqual(['.']);
+});
+
+test('two version files that are one file are edited once', async () => {
+  const { box } = await project({ '.nvmrc': '22.1.0\n' });
+  fs.symlinkSync('.nvmrc', box.path('.node-version'));
+  await box.ok(UP);
+  expect([box.read('.nvmrc'), fs.readlinkSync(box.path('.node-version'))]).toEqual(['22.12.0\n', '.nvmrc']);
+});
+
+test("the library's pin moves copies, and has dryRun and here", async () => {
+  const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
+  const options = { cwd: box.path('packages/a'), env: box.env };
+  const change = (folder) => ({
+    name: 'pnpm',
+    path: box.path(folder, 'package.json'),
+    field: 'packageManager',
+    from: '10.1.0',
+    to: '10.2.0',
+  });
+  expect((await pin('pnpm@10.2.0', { ...options, dryRun: true, here: true })).changes).toEqual([
+    change('packages/a'),
+  ]);
+  expect((await pin('pnpm@10.2.0', options)).changes).toEqual([change('.'), change('packages/a')]);
+});
