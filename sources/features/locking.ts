@@ -68,7 +68,8 @@ export async function draftLock(
   const changed = await draft.edit(path, async (bytes) => {
     before = bytes ? parseLock(path, plainText(bytes)) : {};
     after = await nextEntries(session, { path, folders: before }, options);
-    return bytes && formatLock(after) === formatLock(before) ? undefined : Buffer.from(formatLock(after));
+    const isSame = bytes && formatLock(after) === formatLock(before);
+    return isSame || options.moved?.isPreview ? undefined : Buffer.from(formatLock(after));
   });
   return { path, before: before ?? {}, after: after ?? {}, changed };
 }

@@ -9,6 +9,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { withRuntimes } from '../support/runtimes.js';
 
 const MEMBERS = ['packages/a', 'packages/b'];
+const REFUSALS = /^Nothing pins|has neither a|does not match|only mise changes/;
 const oneOf = (...values) => fc.constantFrom(...values);
 const maybe = (arbitrary, percent) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: 100 - percent }, { arbitrary, weight: percent });
@@ -187,7 +188,8 @@ test('a change moves every copy or names it, is what its dry run listed, is all 
       const after = snapshot(box);
       if (real.status !== 0) {
         expect(after, 'after a failure').toEqual(before);
-        if (!hasFaulted) expect(real.error).toEqual(preview.error);
+        if (!hasFaulted)
+          expect([real.error, real.error.message]).toEqual([preview.error, expect.stringMatching(REFUSALS)]);
         outcomes[hasFaulted ? 'faulted' : 'refused']++;
         continue;
       }

@@ -179,6 +179,7 @@ test("a member's runtime never follows the root's, and -r covers it", async () =
     stderr: expect.stringContaining('Add -r'),
   });
   expect(await box.run('packbridge outdated -r')).toMatchObject({ status: 1, stderr: '' });
+  await box.ok(`${UP} -r --dry-run`);
   await box.ok(`${UP} -r`);
   expect(box.read('packages/a/.nvmrc')).toBe('22.12.0');
   await box.ok('packbridge outdated -r');
