@@ -15,7 +15,8 @@ import { warn } from '../config/context.js';
 import { startupFolder } from '../config/settings/cache-folders.js';
 import { releaseId } from '../download/registry/release.js';
 import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
-import { knownMajor } from '../resolve/runtime-version.js';
+import { majorByStoredList } from '../resolve/choice/major-version.js';
+import { majorWithoutList } from '../resolve/choice/runtime-version.js';
 import type { Session } from '../resolve/session.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../store/cache/cache-root.js';
 import { defaultIn, usableDefaults } from '../store/cache/defaults.js';
@@ -163,7 +164,10 @@ async function asRange(session: Session, spec: Spec): Promise<Spec> {
   const link = runtime && findLink(session, spec);
   if (link) return 'version' in link ? { ...spec, kind: 'version', value: link.version } : spec;
   if (!runtime || rangeOfAlias(runtime, spec.value) === undefined) return spec;
-  const range = (await knownMajor(session, runtime, spec, {})).known?.at(-1);
+  const wanted = { runtime, spec };
+  const range = ((await majorWithoutList(session, wanted)) ?? (await majorByStoredList(session, wanted)))?.at(
+    -1,
+  );
   if (range) return { ...spec, kind: 'range', value: range };
   const message = `It is not known which version ${formatSpec(spec)} stands for, since no run has looked that up.`;
   throw new PackbridgeError(

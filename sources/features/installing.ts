@@ -12,8 +12,7 @@ import { checkedByLock } from '../resolve/locked.js';
 import { chooseNode } from '../resolve/node.js';
 import { resolveNpm } from '../resolve/npm.js';
 import { inheritance } from '../resolve/request.js';
-import { resolveLinkedBuild } from '../resolve/resolution.js';
-import { defaultReason } from '../resolve/runtime.js';
+import { defaultReason, resolveLinkedBuild } from '../resolve/resolution.js';
 import { managerPins, type Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import type { Entry } from '../store/cache/entry.js';
@@ -40,7 +39,7 @@ export async function installChosen(session: Session, release: Release): Promise
 
 export async function installProject(session: Session): Promise<Installed[]> {
   const installed: Installed[] = [];
-  for (const resolution of await resolveProject(session, { refreshesList: true })) {
+  for (const resolution of await resolveProject(session, { fresh: 'list' })) {
     announce(session, resolution.release);
     const { entry } = await installResolved(session, resolution, 'user');
     installed.push(publicEntry(entry));

@@ -8,10 +8,16 @@ import { isProgram, realPath } from '../base/stat.js';
 import { findRuntime, RUNTIMES, type Runtime } from '../config/catalog/tool.js';
 import { formatSpec, parseSpec } from '../project/manifest/spec.js';
 import { namesNoVersion, rangeOf } from '../project/places/place.js';
-import { versionOfBuild } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
-import { findLink, LINKS_FORMAT, linksPath, type RuntimeLink, readLinks } from '../store/cache/links.js';
+import {
+  findLink,
+  LINKS_FORMAT,
+  linksPath,
+  type RuntimeLink,
+  readLinks,
+  versionOfBuild,
+} from '../store/cache/links.js';
 import { withLock } from '../store/install/staging.js';
 
 type NamedLink = { readonly name: string } & RuntimeLink;

@@ -6,9 +6,9 @@ import { findRuntime, getTool, NODE, pureRuntime } from '../config/catalog/tool.
 import { listReleases } from '../download/registry/listings.js';
 import { parseCommandSpec } from '../launch/plans/command-spec.js';
 import { formatSpec } from '../project/manifest/spec.js';
+import { rangesOf } from '../resolve/choice/major-version.js';
+import { fetchReleaseList } from '../resolve/choice/published.js';
 import { chooseNode } from '../resolve/node.js';
-import { fetchReleaseList } from '../resolve/published.js';
-import { rangesOf } from '../resolve/runtime-version.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { findLink } from '../store/cache/links.js';
@@ -37,7 +37,7 @@ export async function listRemote(session: Session, text: string): Promise<Remote
   const published = runtime
     ? (await fetchReleaseList(session, runtime)).published
     : await listReleases(session, tool, given);
-  const [range = given] = isAlias && runtime ? rangesOf(runtime, spec, {}, published) : [];
+  const [range = given] = isAlias && runtime ? rangesOf({ runtime, spec }, published) : [];
   const matching = published.filter(
     (listing) => listing.hasBuild !== false && satisfies(listing.version, range),
   );

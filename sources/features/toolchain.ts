@@ -21,7 +21,7 @@ import { readTools } from '../project/manifest/tool-declarations.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
 import { isManifestPin, isOpen, namesNoVersion, validated } from '../project/places/place.js';
-import { resolveDefault } from '../resolve/default.js';
+import { defaultRelease } from '../resolve/default-release.js';
 import type {} from '../resolve/locked.js';
 import { managerFilePin, resolveManager } from '../resolve/manager.js';
 import { chooseNode, followsNodePins } from '../resolve/node.js';
@@ -77,7 +77,7 @@ export async function resolveToolchain(
 
   const resolutions: Resolution[] = [];
   if (own && pins.every(({ name }) => name !== own))
-    resolutions.push(await resolveDefault(session, getTool(own), node));
+    resolutions.push(await defaultRelease(session, getTool(own), node));
   for (const pin of pins.filter((candidate) => !isManifestPin(candidate) || candidate.name === own)) {
     const request = await findRequest(session, parseSpec(pin.name));
     resolutions.push(await (request ? resolveName(session, pin.name) : resolvePin(session, pin, options)));

@@ -1,141 +1,106 @@
-import satisfies from 'semver/functions/satisfies.js';
-import intersects from 'semver/ranges/intersects.js';
-import validRange from 'semver/ranges/valid.js';
-import { hasCode } from '../base/error.js';
-import { digString } from '../base/json.js';
-import type { Tool } from '../config/catalog/tool.js';
-import type { Release } from '../download/registry/release.js';
-import { parseSpec } from '../project/manifest/spec.js';
-import { findDefault } from '../store/cache/defaults.js';
-import { requiredNodeOf } from '../store/cache/entry.js';
-import { findCached } from '../store/cache/lookup.js';
-import { bestCachedVersion, onlineOrCached } from './best-version.js';
-import type { Resolution } from './resolution.js';
-import type { Session } from './session.js';
-import { type ManagersNode, runsOnNode, satisfiesQuery, type VersionQuery } from './version-query.js';
+// What runs where nothing is pinned, for managers and runtimes alike.
 
-/**
- * The release to run where nothing is pinned. `needs` is a range that the command calls for.
- */
+import { basename } from 'node:path';
+import type { Tool } from '../config/catalog/tool.js';
+import { pureRuntime } from '../config/catalog/tool.js';
+import { warn } from '../config/context.js';
+import type { Spec } from '../project/manifest/spec.js';
+import { namesNoVersion } from '../project/places/place.js';
+import { TOOL_VERSIONS } from '../project/places/text-files.js';
+import { findDefaultSpec } from '../store/cache/defaults.js';
+import { findCached } from '../store/cache/lookup.js';
+import { bestCachedVersion } from './choice/choose.js';
+import type { ManagersNode } from './choice/rules.js';
+import { defaultRelease } from './default-release.js';
+import { checkedByLock } from './locked.js';
+import type { ResolvePinOptions } from './pin.js';
+import { installedInPlaceOf } from './pin.js';
+import type { Reason, RuntimeResolution } from './resolution.js';
+import { addRequester, defaultReason, describeInstalled, orWarn, resolveLinkedBuild } from './resolution.js';
+import type { Session } from './session.js';
+import { resolveSpec } from './spec.js';
+
+export interface DefaultOptions extends ResolvePinOptions {
+  /** For a manager: the Node that it will run on. */
+  readonly node?: ManagersNode | undefined;
+  /** For a manager: a range that the command calls for. */
+  readonly needs?: string | undefined;
+}
+
+/** The user's default, else the system's, else the home folder's. Without any, a runtime is the installed one, and a manager the latest. */
 export async function resolveDefault(
   session: Session,
-  manager: Tool,
-  node: ManagersNode,
-  needs?: string,
-): Promise<Resolution> {
-  const engines = enginesRange(session, manager.name);
-  const queryFor = (...candidates: (string | undefined)[]): VersionQuery => {
-    const ranges = candidates.filter((range) => range !== undefined);
-    return {
-      tool: manager,
-      label: `${manager.name}@${ranges.join(' ') || 'latest'}`,
-      ranges,
-      node,
-    };
-  };
-  if (!engines || (needs && !intersects(needs, engines))) return defaultFor(session, queryFor(needs));
-  try {
-    const resolution = await defaultFor(session, queryFor(engines, needs));
-    const text = `${resolution.reason.text}, within "engines.${manager.name}" (${engines})`;
-    return { ...resolution, reason: { ...resolution.reason, text } };
-  } catch (error) {
-    // Projects write impossible ranges there to turn a manager away, and it is for the manager to say so.
-    if (!hasCode(error, 'VERSION_NOT_FOUND', 'VERSION_UNSUPPORTED')) throw error;
-    return defaultFor(session, queryFor(needs));
-  }
+  tool: Tool,
+  options: DefaultOptions = {},
+): Promise<RuntimeResolution> {
+  const found = await orWarn(session, tool, () => findDefaultSpec(session, tool));
+  const reason = found ? defaultReason(found.path) : NOTHING_NAMED;
+  const named = found && !namesNoVersion(found.spec) ? found : undefined;
+  if (pureRuntime(tool.name))
+    return named
+      ? orCached(session, tool, await resolveNamed(session, tool, named.spec, reason, options))
+      : { reason };
+
+  const installed = !named && tool.runtime && describeInstalled(session, tool.name, reason);
+  if (installed) return installed;
+  // A link, and what `~/.tool-versions` says, is taken as it is. A stored release also has to suit the project.
+  const isStoredRelease = !named || (basename(named.path) !== TOOL_VERSIONS && named.spec.kind !== 'tag');
+  const asWritten = isStoredRelease
+    ? undefined
+    : await orWarn(
+        session,
+        tool,
+        async () =>
+          resolveLinkedBuild(session, named.spec, reason) ?? {
+            release: await resolveSpec(session, named.spec),
+            reason,
+          },
+      );
+  return asWritten ?? defaultRelease(session, tool, options.node, options.needs);
 }
 
-async function defaultFor(session: Session, query: VersionQuery): Promise<Resolution> {
-  const { name, defaultLine } = query.tool;
-  const line =
-    defaultLine && query.ranges.every((range) => intersects(range, defaultLine.range))
-      ? defaultLine
-      : undefined;
-  const preferred = line ? { ...query, ranges: [...query.ranges, line.range] } : query;
-  const cached = async (...queries: VersionQuery[]): Promise<Resolution | undefined> => {
-    for (const candidate of queries) {
-      const version = await bestCachedVersion(session, candidate);
-      if (version)
-        return {
-          release: { name, version },
-          reason: { kind: 'cached', text: 'it is the best cached release' },
-        };
-    }
-    return undefined;
-  };
-  const orCached = (online: () => Promise<Resolution>): Promise<Resolution> =>
-    onlineOrCached(session, online, () => cached(preferred, query));
+const NOTHING_NAMED: Reason = { kind: 'default', text: 'nothing names a version, and it is installed' };
 
-  // Bun's default may be `system`, with none installed.
-  const stored = await findDefault(session, name).then((found) =>
-    found?.release.version === 'system' ? undefined : found,
-  );
-  const substitute = async (): Promise<Resolution> => {
-    // Where the default will not do, a cached release saves a request on every run.
-    const isFirst = !stored && query.ranges.length === 0;
-    const builtIn = session.settings.defaultToLatest ? undefined : knownGood(preferred);
-    const ready =
-      (builtIn && (await findCached(session, builtIn.release)) && builtIn) ||
-      (!isFirst && (await cached(preferred)));
-    return (
-      ready || orCached(async () => builtIn ?? latest(session, preferred, line?.tag ?? 'latest', isFirst))
-    );
-  };
-  if (
-    !stored ||
-    !query.ranges.every((range) => satisfies(stored.release.version, range, { includePrerelease: true }))
-  ) {
-    return substitute();
-  }
-
-  const { release, path } = stored;
-  const ifItRuns = async (required: string | undefined): Promise<Resolution> =>
-    runsOnNode(query, { version: release.version, node: required })
-      ? { release, reason: { kind: 'default', text: `it is the default in ${path}`, path } }
-      : substitute();
-  const found = await findCached(session, release);
-  if (found) return ifItRuns(requiredNodeOf(session.inputs, found.entry));
-  return orCached(async () =>
-    ifItRuns(await (await import('./published.js')).requiredNode(session, name, release.version)),
-  );
-}
-
-async function latest(
+/** A runtime's version that is no pin. The installed Node serves it only if it is that very release, or offline. */
+export async function resolveNamed(
   session: Session,
-  query: VersionQuery,
-  tag: string,
-  isFirst: boolean,
-): Promise<Resolution> {
-  const { bestUpToTag, defaultScope } = await import('./published.js');
-  const version = await bestUpToTag(session, query, tag);
-  // A release that was held back for one project's Node is no default for the others.
-  const isHeldBack =
-    query.node?.release !== undefined &&
-    version !== (await bestUpToTag(session, { ...query, node: undefined }, tag));
-  return {
-    release: { name: query.tool.name, version },
-    reason: {
-      kind: 'latest',
-      text: `it is the registry's latest release that runs on Node ${query.node?.version()}`,
-    },
-    ...(isFirst && { adopt: isHeldBack ? 'project' : await defaultScope(session, query.tool) }),
-  };
+  runtime: Tool,
+  spec: Spec,
+  reason: Reason,
+  options: ResolvePinOptions,
+): Promise<RuntimeResolution> {
+  if (spec.value === 'system') return { reason };
+  if (spec.value === 'default') return resolveDefault(session, runtime, options);
+  const linked = resolveLinkedBuild(session, spec, reason);
+  if (linked) return linked;
+  const installed = options.download ? undefined : 'offline';
+  const { local, ...named } = await resolveSpec(session, spec, { ...options, installed }).catch(
+    addRequester(reason.path),
+  );
+  if (local) return { release: named, local, reason };
+  const release = await checkedByLock(session, named);
+  const mayBeInstalled = installed && spec.kind === 'version' && !release.lock;
+  return { release, reason, local: mayBeInstalled ? await installedInPlaceOf(session, release) : undefined };
 }
 
-function knownGood(query: VersionQuery): Resolution | undefined {
-  const { name } = query.tool;
-  for (const { reference, node } of query.tool.knownGood) {
-    const { value: version, hash } = parseSpec(`${name}@${reference}`);
-    const release: Release = { name, version, hash };
-    if (satisfiesQuery(query, { version, node }))
-      return { release, reason: { kind: 'built-in', text: 'it is the release built into packbridge' } };
-  }
-  return undefined;
-}
-
-export function enginesRange({ project, settings }: Session, name: string): string | undefined {
-  const ranges = settings.projectSpec
-    ? project.manifests(`"${name}"`).map(({ data }) => digString(data, 'engines', name))
-    : [];
-  return ranges.find((range) => range && validRange(range));
+/** With the network off, a runtime's default that is not cached gives way to one that is, or to the installed one. */
+async function orCached(
+  session: Session,
+  tool: Tool,
+  resolution: RuntimeResolution,
+): Promise<RuntimeResolution> {
+  const { release, local } = resolution;
+  if (!release || local || session.settings.network || (await findCached(session, release)))
+    return resolution;
+  warn(
+    session,
+    `The default ${tool.runtime?.title}, ${release.version}, is not cached and the network is off, so another is used.`,
+  );
+  const version = await bestCachedVersion(session, { tool, label: tool.name, ranges: [] });
+  return version
+    ? {
+        release: { name: tool.name, version },
+        reason: { kind: 'cached', text: 'it is the best cached release' },
+      }
+    : { reason: NOTHING_NAMED };
 }

@@ -1,24 +1,19 @@
-import { basename } from 'node:path';
-import { hasCode, PackbridgeError } from '../base/error.js';
+import { PackbridgeError } from '../base/error.js';
 import type { Invocation } from '../config/catalog/invocation.js';
 import { findRuntime, getTool, type Tool } from '../config/catalog/tool.js';
-import { warn } from '../config/context.js';
 import { applyOnFail, onOtherManager } from '../project/manifest/dev-engines.js';
 import type { Spec } from '../project/manifest/spec.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
 import { isOpen, namesNoVersion, validated } from '../project/places/place.js';
-import { TOOL_VERSIONS } from '../project/places/text-files.js';
+import type { ManagersNode } from './choice/rules.js';
 import { resolveDefault } from './default.js';
 import { checkedByLock } from './locked.js';
 import { pinReason, resolvePin } from './pin.js';
 import { findRequest, type VersionRequest } from './request.js';
-import { type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
-import { defaultReason, describeInstalled } from './runtime.js';
-import { findDefaultSpec } from './runtime-version.js';
+import { describeInstalled, orWarn, type Resolution, resolveLinkedBuild } from './resolution.js';
 import { managerPins, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
-import type { ManagersNode } from './version-query.js';
 
 export interface ManagerResolution extends Resolution {
   /** Whether the project is another manager's, and only the subcommand lets this one run in it. */
@@ -50,8 +45,9 @@ export async function resolveManager(
   const resolution =
     (request && (await resolveRequested(session, request))) ??
     (pin && !isOpen(pin) ? await resolvePin(session, pin) : undefined) ??
-    (await resolveUnpinned(session, getTool(name))) ??
-    (await resolveDefault(session, getTool(name), node, needs));
+    (await resolveFilePin(session, getTool(name))) ??
+    // Only a runtime that is no manager can be left without a release.
+    ((await resolveDefault(session, getTool(name), { node, needs })) as Resolution);
   return { ...resolution, isExempt: Boolean(isAllowed && (isRefused || session.project.failure)) };
 }
 
@@ -87,51 +83,11 @@ export async function managerFilePin(
   return orWarn(session, tool, async () => validated(await findFilePin(session, tool, counts)));
 }
 
-/** What other version managers' files say, and for a runtime the one on PATH, before the default is looked for. */
-async function resolveUnpinned(session: Session, tool: Tool): Promise<Resolution | undefined> {
-  const runtime = findRuntime(tool.name);
+/** What another version manager's file says. For Bun, `system` there means the one on PATH. */
+async function resolveFilePin(session: Session, tool: Tool): Promise<Resolution | undefined> {
   const pin = await managerFilePin(session, tool);
   if (pin && !namesNoVersion(pin.specs[0])) return orWarn(session, tool, () => resolvePin(session, pin));
-  const installed = (reason: Reason): Resolution | undefined =>
-    runtime && describeInstalled(session, tool.name, reason);
-  const system = pin?.specs[0].value === 'system' && installed(pinReason(pin));
-  if (system) return system;
-
-  const found = await orWarn(session, tool, () => findDefaultSpec(session, tool));
-  if (!found) return installed({ kind: 'default', text: 'nothing names a version, and it is installed' });
-  const { spec, path } = found;
-  const reason = defaultReason(path);
-  if (spec.value === 'system') return installed(reason);
-  // `resolveDefault` takes a stored release, since it also has to run on the chosen Node.
-  if (basename(path) !== TOOL_VERSIONS && spec.kind !== 'tag') return undefined;
-  return orWarn(
-    session,
-    tool,
-    async () =>
-      resolveLinkedBuild(session, spec, reason) ?? { release: await resolveSpec(session, spec), reason },
-  );
-}
-
-/** Corepack does not read these files, so what is wrong in one must not stop a manager. */
-export async function orWarn<Result>(
-  session: Session,
-  tool: Tool,
-  read: () => Promise<Result>,
-): Promise<Result | undefined> {
-  try {
-    return await read();
-  } catch (error) {
-    const codes = [
-      'SPEC_INVALID',
-      'SETTING_INVALID',
-      'MANIFEST_INVALID',
-      'FILE_UNREADABLE',
-      'LIMIT_EXCEEDED',
-      'VERSION_NOT_FOUND',
-      'URL_FORBIDDEN',
-    ] as const;
-    if (tool.runtime || !hasCode(error, ...codes)) throw error;
-    warn(session, `${error.message} The default ${tool.name} is used.`);
-    return undefined;
-  }
+  return tool.runtime && pin?.specs[0].value === 'system'
+    ? describeInstalled(session, tool.name, pinReason(pin))
+    : undefined;
 }

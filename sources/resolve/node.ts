@@ -11,13 +11,14 @@ import { installedNode } from '../config/npm-layout.js';
 import { isInWorkspace } from '../project/manifest/project.js';
 import { parseSpec, type Spec } from '../project/manifest/spec.js';
 import { type Entry, fileOf } from '../store/cache/entry.js';
-import { enginesRange } from './default.js';
+import { resolveDefault } from './default.js';
+import { enginesRange } from './default-release.js';
 import { needsOfCommand } from './global-command.js';
 import { installResolved } from './install-resolved.js';
 import type { ResolvePinOptions } from './pin.js';
 import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
-import type { Resolution } from './resolution.js';
-import { defaultRuntime, pinnedRuntime, type RuntimeResolution, requestedRuntime } from './runtime.js';
+import type { Resolution, RuntimeResolution } from './resolution.js';
+import { pinnedRuntime, requestedRuntime } from './runtime.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
 
@@ -134,7 +135,7 @@ export function shadowingNode(
 /** With `COREPACK_ENABLE_ENGINES_NODE=1`, a default outside the project's `engines.node` gives way to a Node inside it. */
 async function defaultNode(session: Session, options: ResolvePinOptions): Promise<RuntimeResolution> {
   const range = session.settings.enginesNode && enginesRange(session, NODE.name);
-  const usual = await defaultRuntime(session, NODE, options);
+  const usual = await resolveDefault(session, NODE, options);
   if (!range || isIn(session, usual, range)) return usual;
   const reason = { kind: 'default', text: `the project's "engines.node" asks for ${range}` } as const;
   const installed = options.download ? undefined : 'always';
@@ -176,7 +177,7 @@ async function forGlobalCommand(
   const fits = (candidate: RuntimeResolution): boolean => isIn(session, candidate, required);
   if (fits(forFolder)) return forFolder;
   const reason = { kind: 'default', text: `${script} needs Node ${required}` } as const;
-  const fitting = [await defaultRuntime(session, NODE), { reason }].find(fits);
+  const fitting = [await resolveDefault(session, NODE), { reason }].find(fits);
   if (fitting || !major) return fitting ?? forFolder;
   return { release: await resolveSpec(session, parseSpec(`node@${major}`)), reason };
 }

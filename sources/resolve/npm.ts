@@ -6,14 +6,13 @@ import { warn } from '../config/context.js';
 import { bundledNpm, installedNode, installedNpm, type NpmPackage } from '../config/npm-layout.js';
 import { fileOf } from '../store/cache/entry.js';
 import { findCached } from '../store/cache/lookup.js';
-import { bestCachedVersion, bestVersion } from './best-version.js';
+import { bestCachedVersion, bestVersion } from './choice/choose.js';
+import { runsOn } from './choice/rules.js';
 import { resolveRequested } from './manager.js';
 import { type ChosenNode, localFileOf } from './node.js';
 import { findRequest } from './request.js';
-import type { Resolution } from './resolution.js';
-import type { RuntimeResolution } from './runtime.js';
+import type { Resolution, RuntimeResolution } from './resolution.js';
 import type { Session } from './session.js';
-import { runsOn } from './version-query.js';
 
 /**
  * The npm that goes with a Node, where no pin for npm is enforced: the user's own if it supports that Node, else the

@@ -3,13 +3,14 @@ import type { Release } from '../download/registry/release.js';
 import type { Place } from '../project/places/place.js';
 import { describeVersions, enforcedRanges, isExact } from '../project/places/place.js';
 import { findCached } from '../store/cache/lookup.js';
+import { installedIn } from './choice/runtime-version.js';
 import { resolveLocked } from './locked.js';
 import { addRequester, type Reason, type Resolution, resolveLinkedBuild } from './resolution.js';
-import { installedIn, type SpecOptions } from './runtime-version.js';
 import type { Session } from './session.js';
+import type { SpecOptions } from './spec.js';
 import { resolveAlternatives } from './spec.js';
 
-export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'refreshesList'> {
+export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'fresh'> {
   /** The release is to be stored, so one that is installed here will not do. */
   readonly download?: boolean;
 }
@@ -18,7 +19,7 @@ export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'refre
 export async function resolvePin(
   session: Session,
   pin: Place,
-  { platform, refreshesList, download }: ResolvePinOptions = {},
+  { platform, fresh, download }: ResolvePinOptions = {},
 ): Promise<Resolution> {
   const { specs, path } = pin;
   const linked = resolveLinkedBuild(session, specs[0], pinReason(pin));
@@ -31,7 +32,7 @@ export async function resolvePin(
     (await resolveAlternatives(session, specs, {
       within: enforcedRanges(pin.limit),
       platform,
-      refreshesList,
+      fresh,
       installed,
     }).catch(addRequester(path)));
 

@@ -1,10 +1,11 @@
-import validVersion from 'semver/functions/valid.js';
 import { hasCode, PackbridgeError } from '../base/error.js';
+import type { Tool } from '../config/catalog/tool.js';
 import { findRuntime } from '../config/catalog/tool.js';
 import type { Context } from '../config/context.js';
+import { warn } from '../config/context.js';
 import type { Release } from '../download/registry/release.js';
 import type { Spec } from '../project/manifest/spec.js';
-import { findLink } from '../store/cache/links.js';
+import { findLink, versionOfBuild } from '../store/cache/links.js';
 
 /** A release, and why it won. */
 export interface Resolution {
@@ -43,9 +44,45 @@ export function resolveLinkedBuild(context: Context, spec: Spec, reason: Reason)
   };
 }
 
-export function versionOfBuild({ inputs }: Context, file: string): string {
-  const version = validVersion(/\d+\.\d+\.\d+\S*/.exec(inputs.ask(file, ['--version']).stdout)?.[0]);
-  if (version) return version;
-  const hint = 'Build it again, or change the link with `packbridge link`.';
-  throw new PackbridgeError('LAUNCH_FAILED', `${file} does not start, or does not say its version.`, hint);
+/** A release of a runtime, or with no `release` whichever one is installed. */
+export type RuntimeResolution =
+  Resolution | { readonly reason: Reason; readonly release?: undefined; readonly local?: undefined };
+
+export function defaultReason(path: string): Reason {
+  return { kind: 'default', text: `it is the default in ${path}`, path };
+}
+
+/** Fills in the version and the file of an installed program, which takes starting it. */
+export function describeInstalled(context: Context, name: string, reason: Reason): Resolution | undefined {
+  const file = context.inputs.installed(name);
+  if (!file) return undefined;
+  return {
+    release: { name, version: versionOfBuild(context, file) },
+    reason,
+    local: { file, isInstalled: true },
+  };
+}
+
+/** Corepack does not read other tools' version files, so what is wrong in one must not stop a manager. */
+export async function orWarn<Result>(
+  context: Context,
+  tool: Tool,
+  read: () => Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    const codes = [
+      'SPEC_INVALID',
+      'SETTING_INVALID',
+      'MANIFEST_INVALID',
+      'FILE_UNREADABLE',
+      'LIMIT_EXCEEDED',
+      'VERSION_NOT_FOUND',
+      'URL_FORBIDDEN',
+    ] as const;
+    if (tool.runtime || !hasCode(error, ...codes)) throw error;
+    warn(context, `${error.message} The default ${tool.name} is used.`);
+    return undefined;
+  }
 }

@@ -4,9 +4,18 @@ import type { Context } from '../config/context.js';
 import type { Release } from '../download/registry/release.js';
 import { formatSpec, type Spec } from '../project/manifest/spec.js';
 import { findLink, type RuntimeLink } from '../store/cache/links.js';
-import { bestCachedVersion, bestVersion, onlineOrCached } from './best-version.js';
+import { bestCachedVersion, bestVersion, onlineOrCached } from './choice/choose.js';
+import type { ManagersNode } from './choice/rules.js';
+import type { RuntimeOptions } from './choice/runtime-version.js';
+import { chooseRuntimeVersion } from './choice/runtime-version.js';
 import type { Resolution } from './resolution.js';
-import { findRuntimeVersion, type SpecOptions } from './runtime-version.js';
+
+export interface SpecOptions extends RuntimeOptions {
+  /** The Node that a manager is to run on. */
+  readonly node?: ManagersNode | undefined;
+  /** Further ranges to stay in. */
+  readonly within?: readonly string[] | undefined;
+}
 
 /** The release that a spec stands for. `local` is set only where the options let the installed Node serve. */
 export async function resolveSpec(
@@ -15,7 +24,7 @@ export async function resolveSpec(
   options: SpecOptions = {},
 ): Promise<Release & Pick<Resolution, 'local'>> {
   const { name, kind, value, hash } = spec;
-  const { fresh = false, within = [], platform } = options;
+  const { fresh, within = [], platform } = options;
   const runtime = pureRuntime(name);
   if (runtime && (hash || kind === 'url')) {
     const message = `${formatSpec(spec)} cannot be used: ${runtime.runtime.title} has a different download for each platform.`;
@@ -35,13 +44,13 @@ export async function resolveSpec(
 
   const anyRuntime = findRuntime(name);
   if (anyRuntime && (runtime || kind === 'range'))
-    return { name, ...(await findRuntimeVersion(context, anyRuntime, spec, options)) };
+    return { name, ...(await chooseRuntimeVersion(context, { runtime: anyRuntime, spec, within }, options)) };
 
   const ranges = [...(kind === 'range' ? [value] : []), ...within];
   const query = { tool: manager, label: formatSpec(spec), ranges, platform };
-  if (kind === 'range') return { name, version: await bestVersion(context, query, fresh) };
+  if (kind === 'range') return { name, version: await bestVersion(context, query, fresh === true) };
 
-  const published = await import('./published.js');
+  const published = await import('./choice/published.js');
   if (kind === 'tag') return { name, version: await published.taggedRelease(context, manager, value) };
   const runnable = { ...query, node: options.node ?? { version: () => context.inputs.startedVersion() } };
   const online = (): Promise<string> => published.bestUpToTag(context, runnable, 'latest');

@@ -18,11 +18,11 @@ import {
   isSamePlace,
   rangeOf,
 } from '../../project/places/place.js';
+import type { ManagersNode } from '../../resolve/choice/rules.js';
 import { chooseNode, followsNodePins } from '../../resolve/node.js';
-import type { SpecOptions } from '../../resolve/runtime-version.js';
 import type { Session } from '../../resolve/session.js';
+import type { SpecOptions } from '../../resolve/spec.js';
 import { resolveSpec } from '../../resolve/spec.js';
-import type { ManagersNode } from '../../resolve/version-query.js';
 
 export interface Move {
   /** The session in which the pin decides. Its settings say where the release comes from. */

@@ -21,10 +21,8 @@ import { managerPinsAmong, newField, readManagerPlaces } from '../../project/pla
 import type { Place } from '../../project/places/place.js';
 import { enforcedRanges, isManifestPin, isOpen, validated } from '../../project/places/place.js';
 import { filePlace } from '../../project/places/text-files.js';
-import { orWarn } from '../../resolve/manager.js';
 import { pinsInManifest } from '../../resolve/request.js';
-import { resolveLinkedBuild } from '../../resolve/resolution.js';
-import { defaultReason } from '../../resolve/runtime.js';
+import { defaultReason, orWarn, resolveLinkedBuild } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
 import { linksPath } from '../../store/cache/links.js';
 import type { PinOptions } from '../public-types.js';

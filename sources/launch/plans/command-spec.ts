@@ -1,6 +1,6 @@
 import { toolOfCommand } from '../../config/catalog/tool.js';
 import { parseSpec, type Spec } from '../../project/manifest/spec.js';
-import type { RuntimeResolution } from '../../resolve/runtime.js';
+import type { RuntimeResolution } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
 import type { Entry } from '../../store/cache/entry.js';
 import type { LaunchPlan } from './launch-plan.js';

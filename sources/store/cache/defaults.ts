@@ -1,12 +1,18 @@
 import { join } from 'node:path';
+import { userFolder } from '../../base/environment.js';
 import { hasCode } from '../../base/error.js';
 import type { Inputs } from '../../base/inputs.js';
 import { digString, type JsonObject, parseObject } from '../../base/json.js';
 import { plainText } from '../../base/text.js';
+import type { Tool } from '../../config/catalog/tool.js';
 import { findRuntime } from '../../config/catalog/tool.js';
 import { type Context, warn } from '../../config/context.js';
 import type { Release } from '../../download/registry/release.js';
+import { referenceOf } from '../../download/registry/release.js';
+import type { Spec } from '../../project/manifest/spec.js';
 import { parseSpec } from '../../project/manifest/spec.js';
+import { namesNoVersion, validated } from '../../project/places/place.js';
+import { readToolVersions } from '../../project/places/text-files.js';
 import type { CacheRoot } from './cache-root.js';
 import { cacheRootsFor } from './search-order.js';
 
@@ -54,4 +60,15 @@ export function defaultIn(defaults: JsonObject, name: string): Release | undefin
     if (hasCode(error, 'SPEC_INVALID')) return undefined;
     throw error;
   }
+}
+
+/** The user's default, else the system's, else the one that asdf and mise take from the home folder. */
+export async function findDefaultSpec(
+  context: Context,
+  tool: Tool,
+): Promise<{ spec: Spec; path: string } | undefined> {
+  const stored = await findDefault(context, tool.name);
+  if (stored) return { spec: parseSpec(`${tool.name}@${referenceOf(stored.release)}`), path: stored.path };
+  const pin = validated(readToolVersions(context, userFolder(context.env), tool));
+  return pin && !namesNoVersion(pin.specs[0]) ? { spec: pin.specs[0], path: pin.path } : undefined;
 }

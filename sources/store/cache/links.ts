@@ -46,3 +46,10 @@ function isLink(link: unknown): boolean {
     ? validVersion(version) === version
     : !Object.hasOwn(Object(link), 'version') && isAbsolute(digString(link, 'file') ?? '');
 }
+
+export function versionOfBuild({ inputs }: Context, file: string): string {
+  const version = validVersion(/\d+\.\d+\.\d+\S*/.exec(inputs.ask(file, ['--version']).stdout)?.[0]);
+  if (version) return version;
+  const hint = 'Build it again, or change the link with `packbridge link`.';
+  throw new PackbridgeError('LAUNCH_FAILED', `${file} does not start, or does not say its version.`, hint);
+}

@@ -1,8 +1,9 @@
-import { isOffline } from '../base/error.js';
-import { type Context, warn } from '../config/context.js';
-import { requiredNodeOf } from '../store/cache/entry.js';
-import { bestCached } from '../store/cache/lookup.js';
-import { isInRanges, satisfiesQuery, type VersionQuery } from './version-query.js';
+import { isOffline } from '../../base/error.js';
+import { type Context, warn } from '../../config/context.js';
+import { requiredNodeOf } from '../../store/cache/entry.js';
+import { bestCached } from '../../store/cache/lookup.js';
+import type { VersionQuery } from './rules.js';
+import { isInRanges, satisfiesQuery } from './rules.js';
 
 /** The best release for a query. A run takes the best cached one, and so makes no request; `fresh` asks first. */
 export async function bestVersion(context: Context, query: VersionQuery, fresh: boolean): Promise<string> {

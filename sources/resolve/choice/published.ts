@@ -1,19 +1,20 @@
 import lte from 'semver/functions/lte.js';
 import prerelease from 'semver/functions/prerelease.js';
 import rcompare from 'semver/functions/rcompare.js';
-import { PackbridgeError } from '../base/error.js';
-import { formatPlatform, hostPlatform, type Platform } from '../config/catalog/platform.js';
-import type { Runtime, Tool } from '../config/catalog/tool.js';
-import type { Context } from '../config/context.js';
-import { networkFor, registryFor } from '../download/network/network.js';
-import { isOldEnough, isUsersSource, listReleases, lookUpTag } from '../download/registry/listings.js';
-import { isUsersRoute } from '../download/registry/package-source.js';
-import type { Listing } from '../download/registry/release.js';
-import { storeReleaseList } from '../store/install/list-writes.js';
-import { tryBriefly } from '../store/install/optional-requests.js';
-import { satisfiesQuery, type VersionQuery } from './version-query.js';
+import { PackbridgeError } from '../../base/error.js';
+import { formatPlatform, hostPlatform, type Platform } from '../../config/catalog/platform.js';
+import type { Runtime, Tool } from '../../config/catalog/tool.js';
+import type { Context } from '../../config/context.js';
+import { networkFor, registryFor } from '../../download/network/network.js';
+import { isOldEnough, isUsersSource, listReleases, lookUpTag } from '../../download/registry/listings.js';
+import { isUsersRoute } from '../../download/registry/package-source.js';
+import type { Listing } from '../../download/registry/release.js';
+import { storeReleaseList } from '../../store/install/list-writes.js';
+import { tryBriefly } from '../../store/install/optional-requests.js';
+import type { VersionQuery } from './rules.js';
+import { satisfiesQuery } from './rules.js';
 
-export { requiredNode } from '../download/registry/listings.js';
+export { requiredNode } from '../../download/registry/listings.js';
 
 /** The newest published release that a query allows. */
 export async function bestPublished(context: Context, query: VersionQuery): Promise<string> {

@@ -1,8 +1,8 @@
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
-import type { Platform } from '../config/catalog/platform.js';
-import { lineOf, type Tool } from '../config/catalog/tool.js';
-import type { Listing, Release } from '../download/registry/release.js';
+import type { Platform } from '../../config/catalog/platform.js';
+import { lineOf, type Tool } from '../../config/catalog/tool.js';
+import type { Listing, Release } from '../../download/registry/release.js';
 
 /** The releases that would do. */
 export interface VersionQuery {
