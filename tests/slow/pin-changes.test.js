@@ -52,6 +52,7 @@ const command = fc.record({
     'use node@16',
     'use --here node@22',
     'use --here pnpm@10.2.0',
+    'use --here pnpm@10.1.0',
   ),
   cwd: oneOf('.', '.', '.', 'packages/a', 'docs'),
   fault: oneOf('none', 'none', 'none', 'download', 'write'),

@@ -269,3 +269,103 @@ test("the library's pin moves copies, and has dryRun and here", async () => {
   ]);
   expect((await pin('pnpm@10.2.0', options)).changes).toEqual([change('.'), change('packages/a')]);
 });
+
+test("a member that extends the root's volta moves the root only without --here", async () => {
+  const { box } = await workspace({
+    'package.json': { volta: { node: '22.1.0' } },
+    'packages/a/package.json': { volta: { extends: '../../package.json' }, engines: { node: '22.1.0' } },
+  });
+  const cwd = 'packages/a';
+  expect((await box.run(`${USE} node@14 --dry-run`, { cwd })).stderr).toContain('whole workspace');
+  await box.ok(`${USE} --here node@16`, { cwd });
+  expect([box.json().volta.node, box.json(`${cwd}/package.json`).engines.node]).toEqual([
+    '22.1.0',
+    '16.20.0',
+  ]);
+  expect(await box.ok('node --version', { cwd })).toBe('v16.20.0');
+});
+
+test('up goes below neither a locked version nor a copy, and names the limit that holds it back', async () => {
+  const { box } = await project({ '.nvmrc': '22' });
+  await box.given('lock');
+  box.write('package.json', { engines: { node: '<22.5' } });
+  await box.ok(UP);
+  expect(box.read('.nvmrc')).toBe('22.12.0');
+  box.remove('packbridge.lock');
+  box.write('.nvmrc', '22');
+  box.write('.tool-versions', 'nodejs 22.13.0');
+  expect(await box.ok(UP)).toMatch(/"engines.node" in .* keeps node at 22.1.0/);
+  expect(box.read('.tool-versions')).toBe('nodejs 22.13.0');
+});
+
+test('up names a limit that the cached release of a range is outside', async () => {
+  const { box } = await project({ 'package.json': { ...devEngines('^11'), engines: { pnpm: '<11.2' } } });
+  await box.given('install pnpm@11.2.0');
+  expect((await box.run(UP)).stderr).toMatch(/stands for pnpm@11.2.0 here, which "engines.pnpm"/);
+});
+
+test("a member's copy stays within its own range, and a member's range follows the root", async () => {
+  const held = { packageManager: 'pnpm@10.1.0', ...devEngines('~10.1.0') };
+  const { box } = await workspace({
+    'packages/a/package.json': held,
+    'packages/b/package.json': devEngines('^10'),
+  });
+  expect((await box.run(`${USE} pnpm@10.2.0`)).stderr).toMatch(
+    /packages.a.* but the workspace's root has pnpm@10.2.0/,
+  );
+  expect(box.json('packages/a/package.json')).toEqual(held);
+  box.remove('packages/a');
+  await box.ok(`${UP} --hash none`, { cwd: 'packages/b' });
+  expect([box.json().packageManager, box.json('packages/b/package.json')]).toEqual([
+    'pnpm@10.3.0',
+    devEngines('^10'),
+  ]);
+});
+
+test('a broken list of members is named, and does not stop up', async () => {
+  const { box } = await workspace({ 'pnpm-workspace.yaml': 'packages: [' });
+  expect(await box.run(UP)).toMatchObject({ status: 0, stderr: expect.stringContaining('not valid YAML') });
+});
+
+test("a member's own lock follows its copy", async () => {
+  const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
+  await box.given('lock', { cwd: 'packages/a' });
+  await box.ok(UP);
+  await box.ok('packbridge lock --check', { cwd: 'packages/a' });
+});
+
+test("the dry run knows when a member's new pin needs no entry in the lock", async () => {
+  const { box, published } = await workspace({
+    'packages/a/package.json': { packageManager: 'pnpm@10.2.0' },
+  });
+  box.pin(published['pnpm@10.1.0'].pin());
+  await box.given('lock');
+  const changes = async (flag) =>
+    JSON.parse(await box.ok(`${USE} --here pnpm@10.1.0 --json${flag}`, { cwd: 'packages/a' })).changes;
+  expect(await changes(' --dry-run')).toEqual(await changes(''));
+});
+
+test('of several exact alternatives, the one of the same major version moves', async () => {
+  const runtime = (...versions) => ({
+    devEngines: { runtime: versions.map((version) => ({ name: 'node', version })) },
+  });
+  const { box } = await project({ 'package.json': runtime('16.20.0', '22.1.0') });
+  await box.ok(`${USE} node@22.12.0`);
+  expect(box.json()).toEqual(runtime('16.20.0', '22.12.0'));
+});
+
+test('up -r installs in each member that has its own manager, and use only with the last of two', async () => {
+  const { box, registry } = await workspace({
+    'package.json': {},
+    'packages/a/package.json': { packageManager: 'pnpm@10.1.0' },
+    'packages/b/package.json': { packageManager: 'pnpm@11.1.0' },
+  });
+  expect((await box.ok('packbridge up -r')).match(/.* install$/gm)).toEqual([
+    'pnpm@10.3.0 install',
+    'pnpm@11.2.0 install',
+  ]);
+  registry.publish('yarn@4.1.0');
+  expect((await box.ok('packbridge use pnpm@10 yarn@4.1.0')).match(/.* install$/gm)).toEqual([
+    'yarn@4.1.0 install',
+  ]);
+});

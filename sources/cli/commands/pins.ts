@@ -76,19 +76,23 @@ abstract class PinningCommand extends BaseCommand {
 async function describeUnedited(moves: readonly Move[], isDryRun: boolean): Promise<string[]> {
   const lines = new Set<string>();
   for (const move of moves) {
-    const { release, target, old, keepsText, isUpdate } = move;
+    const { release, target, old, keepsText, isUpdate, heldBy } = move;
     const id = releaseId(release);
     const current = keepsText
-      ? await currentVersion(move)
+      ? await currentVersion(move.session, target)
       : old?.path === target.path && isExact(old) && old.specs[0].value;
+    if (heldBy) lines.add(`${heldBy.where} keeps ${release.name} at ${release.version}.`);
     if (current !== release.version) {
       if (keepsText)
         lines.add(
           `${target.where} keeps its text, which ${isDryRun ? 'would stand' : 'now stands'} for ${id}.`,
         );
-    } else if (isUpdate) lines.add(`${id} is the newest of its line.`);
-    else if (isDryRun || !isManagerPin(target))
-      lines.add(`${isDryRun ? 'Already pinned:' : 'Pinned'} ${id} in ${target.path}`);
+    } else if (isUpdate)
+      lines.add(
+        heldBy ? `There is nothing to move for ${release.name}.` : `${id} is the newest of its line.`,
+      );
+    else if (isDryRun) lines.add(`${target.path} has ${id} already.`);
+    else if (!isManagerPin(target)) lines.add(`Pinned ${id} in ${target.path}`);
   }
   return [...lines];
 }
@@ -96,10 +100,12 @@ async function describeUnedited(moves: readonly Move[], isDryRun: boolean): Prom
 /** As under Corepack, the new pin of a manager gets no line beyond "Installing…". */
 function describeChanges(moves: readonly Move[], changes: readonly PinChange[], isDryRun: boolean): string[] {
   const targets = new Map(moves.map(({ target }) => [`${target.name} ${target.path}`, target]));
+  const isOnlyManager = moves.filter(({ target }) => isManifestPin(target)).length === 1;
   return changes.flatMap(({ name, path, field, from, to }) => {
     const place = field ? `${path} (${field})` : path;
     const target = targets.get(`${name} ${path}`);
-    if (!isDryRun && target && isManifestPin(target) && /packageManager$/.test(field ?? '')) return [];
+    if (!isDryRun && isOnlyManager && target && isManifestPin(target) && /packageManager$/.test(field ?? ''))
+      return [];
     if (!isDryRun && target && target.field === (field ?? undefined))
       return `Pinned ${name}@${to} in ${path}`;
     if (to === null) return `${isDryRun ? 'Would remove' : 'Removed'} ${name} ${from} from ${place}`;

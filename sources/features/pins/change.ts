@@ -1,5 +1,6 @@
 // Carries out the moves that `use` or `up` has planned: every place changes, or none does.
 
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Draft } from '../../base/user-files.js';
 import { editFiles, previewEdits } from '../../base/user-files.js';
@@ -7,7 +8,9 @@ import { findTool } from '../../config/catalog/tool.js';
 import { silenced, warn } from '../../config/context.js';
 import { releaseId } from '../../download/registry/release.js';
 import { findLock } from '../../project/lockfiles/packbridge-lock.js';
+import { LOCK_FILE } from '../../project/manifest/project.js';
 import { workspaceRoot } from '../../project/manifest/workspace.js';
+import type { Place } from '../../project/places/place.js';
 import { isManifestPin } from '../../project/places/place.js';
 import { runsOn } from '../../resolve/choice/rules.js';
 import type { Session } from '../../resolve/session.js';
@@ -99,14 +102,17 @@ async function draftChange(
     drafted.push({ move, ...(await draftMove(await open(move.target.folder), draft, move, download, hash)) });
 
   const moves = steps.map(({ move }) => move);
+  const idOf = ({ name, path }: Pick<Place, 'name' | 'path'>): string =>
+    `${name} ${outer.inputs.realPath(path)}`;
+  const withOwnLock = drafted
+    .flatMap(({ followers }) => followers)
+    .filter(({ folder }) => outer.inputs.isFile(join(folder, LOCK_FILE)));
   const versions = new Map(
-    drafted.flatMap(({ move, followers }) =>
-      followers.map(({ name, path }) => [`${name} ${path}`, move.release.version]),
-    ),
+    drafted.flatMap(({ move, followers }) => followers.map((place) => [idOf(place), move.release.version])),
   );
   const moved: MovedPins = {
-    folders: [...new Set(moves.map(({ target }) => target.folder))],
-    versionOf: ({ name, path }) => versions.get(`${name} ${path}`),
+    folders: [...new Set([...moves.map(({ target }) => target), ...withOwnLock].map(({ folder }) => folder))],
+    versionOf: (pin) => versions.get(idOf(pin)),
     isPreview,
   };
   const changes = [...drafted.flatMap((step) => step.changes), ...(await draftLocks(outer, draft, moved))];
@@ -162,7 +168,7 @@ export interface Install {
   readonly previous: string | undefined;
 }
 
-/** One install for each manager that moved: here, or beside the pin if this folder is no part of that package or workspace. */
+/** The install of each folder's new manager: here, or beside the pin if this folder is no part of that package or workspace. */
 export async function installsFor(
   session: Session,
   moves: readonly Move[],
@@ -174,14 +180,13 @@ export async function installsFor(
   const installs = new Map<string, Install>();
   for (const [index, { target, keepsText }] of moves.entries()) {
     const { name, reference, previous } = pins[index] as Pinned;
-    if (!findTool(name) || !isManagerPin(target) || installs.has(name)) continue;
+    if (!findTool(name) || !isManagerPin(target)) continue;
     const isElsewhere = isManifestPin(target) && target.folder !== nearest && target.folder !== workspace;
+    const cwd = isElsewhere ? target.folder : inputs.cwd;
+    // The install at a workspace's root covers its members.
+    if (cwd !== inputs.cwd && installs.has(inputs.cwd)) continue;
     // A version on the command line would outrank a range, and pnpm would then not record it.
-    installs.set(name, {
-      command: keepsText ? name : `${name}@${reference}`,
-      cwd: isElsewhere ? target.folder : inputs.cwd,
-      previous,
-    });
+    installs.set(cwd, { command: keepsText ? name : `${name}@${reference}`, cwd, previous });
   }
   return [...installs.values()];
 }

@@ -4,6 +4,8 @@ import { isOffline } from '../../base/error.js';
 import type { Algorithm, Hash } from '../../base/hash.js';
 import { parseHash } from '../../base/hash.js';
 import { pureRuntime } from '../../config/catalog/tool.js';
+import { silenced } from '../../config/context.js';
+import { checkedByLock } from '../../resolve/locked.js';
 import type { Entry } from '../../store/cache/entry.js';
 import { hasTwoBuilds } from '../../store/cache/entry.js';
 import { hashOfEntry } from '../../store/install/install.js';
@@ -38,7 +40,11 @@ export function downloadOf({ session, release }: Move): Download {
       if (!choice && release.hash) return release.hash;
       if (hasTwoBuilds(release)) return undefined;
       const algorithm = choice ?? 'sha512';
-      if (!fetching && !isPinned) return { algorithm, digest: '00' };
+      const locked = fetching
+        ? undefined
+        : (await checkedByLock(silenced(session), { ...release, hash: undefined })).hash;
+      if (locked?.algorithm === algorithm) return locked;
+      if (!fetching && !isPinned && !locked) return { algorithm, digest: '00' };
       return digest(algorithm).catch(async (error) => {
         if (choice || !isOffline(error)) throw error;
         return parseHash((await fetch()).marker.hash);

@@ -1,5 +1,8 @@
 // Makes the edits of one move in a draft: the pin, its copies, and the version that pnpm has locked for itself.
 
+import gt from 'semver/functions/gt.js';
+import major from 'semver/functions/major.js';
+import validVersion from 'semver/functions/valid.js';
 import { redact } from '../../base/error.js';
 import type { Hash } from '../../base/hash.js';
 import { decodeText, encodeText } from '../../base/text.js';
@@ -20,7 +23,7 @@ import { formatReference, formatSpec, isUrl } from '../../project/manifest/spec.
 import { listPlaces, membersPins, placesOfFolder } from '../../project/places/list.js';
 import { entriesPlace, managerPinsAmong, newField } from '../../project/places/manifest-fields.js';
 import type { Place } from '../../project/places/place.js';
-import { allowing, isExact, isManifestPin, isSamePlace } from '../../project/places/place.js';
+import { allowing, enforcedRanges, isExact, isManifestPin, isSamePlace } from '../../project/places/place.js';
 import type { Session } from '../../resolve/session.js';
 import type { PinChange, Pinned } from '../public-types.js';
 import type { Download, HashChoice } from './download.js';
@@ -57,10 +60,10 @@ export async function draftMove(
     specOf(copy).value === version && specOf(copy).hash !== undefined;
 
   const pins = move.keepsText ? [] : await pinPlaces(session, move, ownPlaces);
-  const copies = (old && !move.isLink ? copiesOf(list, old, isManager) : []).filter(
+  const copies = (old && !move.isLink ? copiesOf(session, list, old, isManager) : []).filter(
     (copy) =>
       !pins.some(({ place }) => isSamePlace(place, copy.place)) &&
-      !(move.isUpdate && hasItsHash(copy)) &&
+      !(move.isUpdate && (hasItsHash(copy) || isAhead(specOf(copy), version))) &&
       canHold(copy, version),
   );
   const hashed = [...pins, ...copies].filter(hasItsHash);
@@ -92,7 +95,7 @@ export async function draftMove(
     });
     if (before.hash && hasItsHash(edit) && (await download.contradicts(before.hash)))
       warnings.push(
-        `The hash of ${releaseId(release)} in ${place.where} was of other bytes than were downloaded, and is replaced. If you did not expect that, find out why before you commit.`,
+        `The hash of ${releaseId(release)} in ${place.where} was of other bytes than the new one. If you did not expect that, find out why before you commit.`,
       );
   }
   changes.push(...(await unlockPnpm(session, draft, move)));
@@ -121,30 +124,60 @@ export async function draftMove(
   };
 }
 
-/** Only a manifest's fields for managers take a URL. A copy that cannot be edited is left, and named with the others. */
+/**
+ * Only a manifest's fields for managers take a URL, and a member's pin has to stay within its own `devEngines` range.
+ * A copy that cannot move is named with whatever else is left behind.
+ */
 function canHold({ place, alternative }: Copy, version: string): boolean {
-  return (!isUrl(version) || isManifestPin(place)) && place.locate?.(alternative) !== undefined;
+  const { limit } = place;
+  const isAllowed =
+    !limit ||
+    enforcedRanges(limit).length === 0 ||
+    allowing(limit, version) ||
+    limit.specs.some(({ value }) => value === place.specs[0].value);
+  return (
+    Boolean(isAllowed) &&
+    (!isUrl(version) || isManifestPin(place)) &&
+    place.locate?.(alternative) !== undefined
+  );
+}
+
+function isAhead({ kind, value }: Spec, version: string): boolean {
+  return kind === 'version' && gt(value, version);
+}
+
+/** Which of several alternatives a new version replaces: the exact one of its major version, else one that the old pin allowed. */
+function replacedAmong(specs: readonly Spec[], { release, old }: Move): Spec | undefined {
+  const next = validVersion(release.version);
+  const sameMajor = specs.find(
+    ({ kind, value }) => kind === 'version' && next && major(value) === major(next),
+  );
+  return sameMajor ?? specs.find(({ value }) => old && allowing(old, value)) ?? specs[0];
 }
 
 /**
  * The places that get the new version whatever they held. In a manifest, an exact entry in `devEngines` is updated. A
  * range there is a rule that someone wrote, so it stays, and `packageManager` holds the pin.
  */
-async function pinPlaces(
-  session: Session,
-  { target, release }: Move,
-  places: readonly Place[],
-): Promise<Copy[]> {
-  if (!isManifestPin(target)) return [{ place: target, alternative: 0 }];
+async function pinPlaces(session: Session, move: Move, places: readonly Place[]): Promise<Copy[]> {
+  const { target, release } = move;
+  if (!isManifestPin(target))
+    return [{ place: target, alternative: target.specs.indexOf(replacedAmong(target.specs, move) as Spec) }];
   const { name, version } = release;
   const manifest = (await readManifestFile(session.inputs, target.path)) ?? blankManifest(target.folder);
   const entries = readDevEngines(session, manifest, 'packageManager');
   const spec: Spec = { name, kind: isUrl(version) ? 'url' : 'version', value: version };
   const own = entries.filter((entry) => entry.spec.name === name);
   const exact = own.filter((entry) => isExact({ specs: [entry.spec] }));
+  const replaced = replacedAmong(
+    exact.map((entry) => entry.spec),
+    move,
+  );
   const updated =
     exact.find((entry) => allows(entry, spec)) ??
-    (entries.some((entry) => allows(entry, spec)) ? undefined : exact[0]);
+    (entries.some((entry) => allows(entry, spec))
+      ? undefined
+      : exact.find((entry) => entry.spec === replaced));
   const isOther = entries.length > 0 && own.length === 0;
   if (!updated)
     checkDevEngines(

@@ -6,7 +6,7 @@ import { workspaceRoot } from '../../project/manifest/workspace.js';
 import { findDisagreements } from '../../project/places/disagreements.js';
 import { listPlaces } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
-import { isExact, isManifestPin } from '../../project/places/place.js';
+import { agree, allowing, isExact, isManifestPin } from '../../project/places/place.js';
 import type { Session } from '../../resolve/session.js';
 import { hasTwoBuilds } from '../../store/cache/entry.js';
 import type { PinChange } from '../public-types.js';
@@ -14,6 +14,7 @@ import { notFollowed } from '../which.js';
 import { yarnPathConflict } from '../yarn-path.js';
 import type { HashChoice } from './download.js';
 import type { Move } from './move.js';
+import { limitsOf } from './move.js';
 
 /** A line for each thing that a move has not brought along, with its remedy. `session` sees the files as they are afterwards. */
 export async function leftBehind(
@@ -40,6 +41,12 @@ export async function leftBehind(
   const lines = problems.map(({ message, remedy }) => `${message} ${remedy}`);
 
   const places = (list.byFolder.get(target.folder) ?? []).filter((place) => place.name === name);
+  for (const { where } of move.keepsText
+    ? limitsOf(list, target).filter((limit) => agree(limit, target) && !allowing(limit, version))
+    : [])
+    lines.push(
+      `${target.where} stands for ${releaseId(release)} here, which ${where} excludes. Narrow the pin with \`packbridge use\`.`,
+    );
   const [field, entries] = ['packageManager', 'devEngines.packageManager'].map((kind) =>
     places.find((place) => place.kind === kind),
   );

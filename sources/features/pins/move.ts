@@ -1,5 +1,6 @@
 // A move takes one pin to one release. This file says which places move with a pin, and which limit it.
 
+import { dirname } from 'node:path';
 import intersects from 'semver/ranges/intersects.js';
 import { hasCode } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
@@ -10,14 +11,7 @@ import { workspaceRoot } from '../../project/manifest/workspace.js';
 import type { PlaceList } from '../../project/places/list.js';
 import { listPlaces, pinsAt, placesOf } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
-import {
-  allowing,
-  isExact,
-  isManifestPin,
-  isOpen,
-  isSamePlace,
-  rangeOf,
-} from '../../project/places/place.js';
+import { agree, allowing, isManifestPin, isOpen, isSamePlace, rangeOf } from '../../project/places/place.js';
 import type { ManagersNode } from '../../resolve/choice/rules.js';
 import { chooseNode, followsNodePins } from '../../resolve/node.js';
 import type { Session } from '../../resolve/session.js';
@@ -36,6 +30,8 @@ export interface Move {
   readonly keepsText?: boolean;
   /** `up` planned it, so a place that has this very version keeps its hash. */
   readonly isUpdate?: boolean;
+  /** A limit that kept it from a newer release. */
+  readonly heldBy?: Place | undefined;
   /** `release.version` is the name of a link to a local build, so there is nothing to download. */
   readonly isLink?: boolean;
 }
@@ -49,14 +45,20 @@ export interface Copy {
 }
 
 /** The exact versions that a pin allows: in its own folder, and for a manager in the members too. */
-export function copiesOf(list: PlaceList, pin: Place, isManager: boolean): Copy[] {
+export function copiesOf({ inputs }: Session, list: PlaceList, pin: Place, isManager: boolean): Copy[] {
   return placesOf(list, pin.name)
     .filter((place) => place.role !== 'locks' && (isManager || place.folder === list.root))
+    .filter(({ path }) => isInside(list.root, inputs.realPath(path)))
     .map((place) => ({ place, alternative: place.specs.findIndex((spec) => isCopyOf(pin, spec)) }))
     .filter(({ alternative }) => alternative !== -1);
 }
 
-export function isCopyOf(pin: Place, { name, kind, value }: Spec): boolean {
+/** Whether a place's file belongs to another folder, which it reaches through `volta.extends` or a link. */
+export function isBorrowed({ inputs }: Session, { folder, path }: Place): boolean {
+  return !isInside(folder, inputs.realPath(path));
+}
+
+function isCopyOf(pin: Place, { name, kind, value }: Spec): boolean {
   if (name !== pin.name) return false;
   if (kind === 'url') return pin.specs.some((spec) => spec.value === value);
   return kind === 'version' && rangeOf(pin) !== undefined && allowing(pin, value) !== undefined;
@@ -82,12 +84,19 @@ export function isManagerPin(pin: Place): boolean {
   return isManifestPin(pin) || !findRuntime(pin.name);
 }
 
-/** For a member that only repeats its root's manager, the root's pin. For any other pin, that pin. */
+/** For a member's pin that only repeats the root's, the root's. For any other pin, that pin. */
 export async function originalOf(session: Session, pin: Place): Promise<Place> {
-  const root =
-    isManagerPin(pin) && isExact(pin) ? await workspaceRoot(session.inputs, pin.folder) : pin.folder;
+  const mayRepeat = isManagerPin(pin) || isBorrowed(session, pin);
+  const root = mayRepeat ? await workspaceRoot(session.inputs, pin.folder) : pin.folder;
   const ofRoot = root === pin.folder ? [] : pinsAt(await listPlaces(session, root, []), root);
-  return ofRoot.find((other) => !other.problem && !isOpen(other) && isCopyOf(other, pin.specs[0])) ?? pin;
+  return ofRoot.find((other) => repeats(session, pin, other)) ?? pin;
+}
+
+/** Whether a member's pin agrees with its root's, and either is for the manager or lies in one of the root's files. */
+export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
+  if (pin.name !== ofRoot.name || ofRoot.problem || isOpen(ofRoot) || !(isOpen(pin) || agree(pin, ofRoot)))
+    return false;
+  return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;
 }
 
 /** The newest release for a spec within as many limits as can be met. If no release meets them all, only `firm` ones count. */
@@ -97,7 +106,7 @@ export async function newestWithin(
   limits: readonly Place[],
   isFirm: (limit: Place) => boolean,
   options: SpecOptions,
-): Promise<Release> {
+): Promise<Pick<Move, 'release' | 'heldBy'>> {
   const range = spec.kind === 'range' ? spec.value : '*';
   const within = (some: readonly Place[]): Promise<Release> => {
     // A range outside a limit is resolved as it stands, so that the message can name the real conflict.
@@ -106,11 +115,16 @@ export async function newestWithin(
     );
     return resolveSpec(session, spec, { ...options, fresh: true, within: [...ranges] });
   };
-  return within(limits).catch((error) =>
+  const release = await within(limits).catch((error) =>
     hasCode(error, 'VERSION_NOT_FOUND') && !limits.every(isFirm)
       ? within(limits.filter(isFirm))
       : Promise.reject(error),
   );
+  const { version } = limits.length > 0 ? await within([]) : release;
+  return {
+    release,
+    heldBy: limits.find((limit) => allowing(limit, release.version) && !allowing(limit, version)),
+  };
 }
 
 /** Node goes first, since a manager is chosen for it and installs on it. */

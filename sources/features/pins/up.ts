@@ -6,15 +6,15 @@ import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { findToolByAnyName, getTool, lineOf, RUNTIMES } from '../../config/catalog/tool.js';
-import { warn } from '../../config/context.js';
-import type { Release } from '../../download/registry/release.js';
+import { silenced, warn } from '../../config/context.js';
 import { releaseId } from '../../download/registry/release.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
 import { listPlaces, membersPins, pinsAt } from '../../project/places/list.js';
 import { findOtherLock } from '../../project/places/other-locks.js';
 import type { Place } from '../../project/places/place.js';
-import { agree, isExact, isManifestPin, isOpen, isSamePlace, validated } from '../../project/places/place.js';
+import { agree, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
+import { resolveLocked } from '../../resolve/locked.js';
 import { resolvePin } from '../../resolve/pin.js';
 import type { Session } from '../../resolve/session.js';
 import { managerPins } from '../../resolve/session.js';
@@ -25,13 +25,13 @@ import { noPin, projectManager, projectPins, resolveName } from '../toolchain.js
 import type { Move } from './move.js';
 import {
   copiesOf,
-  isCopyOf,
   isManagerPin,
   limitsOf,
   newestWithin,
   nodeAfter,
   nodeFirst,
   originalOf,
+  repeats,
 } from './move.js';
 
 /** How far a pin is behind. */
@@ -98,7 +98,7 @@ export async function planUp(
 export async function statusOf(move: Move): Promise<PinStatus> {
   const { session, release, target } = move;
   const { name, path, specs } = target;
-  const current = await currentVersion(move);
+  const current = await currentVersion(session, target);
   const latest = await resolveSpec(session, parseSpec(`${name}@latest`), { fresh: true });
   const pin = specs.map(({ value }) => value || '*').join(' || ');
   return {
@@ -106,16 +106,21 @@ export async function statusOf(move: Move): Promise<PinStatus> {
     path,
     pin,
     current,
-    wanted: gt(release.version, current) ? release.version : current,
+    wanted: release.version,
     latest: latest.version,
   };
 }
 
 /** The version that a pin stands for before its move. */
-export async function currentVersion({ session, target }: Move): Promise<string> {
-  if (isExact(target)) return target.specs[0].value;
-  return (await (isOpen(target) ? resolveName(session, target.name) : resolvePin(session, target))).release
+export async function currentVersion(session: Session, pin: Place): Promise<string> {
+  if (isExact(pin)) return pin.specs[0].value;
+  return (await (isOpen(pin) ? resolveName(session, pin.name) : resolvePin(lenient(session), pin))).release
     .version;
+}
+
+/** `up` is about to bring the lock up to date, so what the lock lacks now is no fault. */
+function lenient(session: Session): Session {
+  return { ...silenced(session), settings: { ...session.settings, frozenLockfile: false } };
 }
 
 /** The members' own pins for some names, or for all. Unless the command is recursive, it only says that there are some. */
@@ -126,12 +131,10 @@ async function membersToCover(
 ): Promise<Place[]> {
   const list = await listPlaces(session, session.inputs.cwd);
   const ofRoot = pinsAt(list, list.root);
-  const rootsPlaces = list.byFolder.get(list.root) ?? [];
-  const followsRoot = (pin: Place): boolean =>
-    rootsPlaces.some((place) => isSamePlace(place, pin)) ||
-    (isExact(pin) && ofRoot.some((other) => isManagerPin(other) && isCopyOf(other, pin.specs[0])));
   const wanted = membersPins(list).filter(
-    (pin) => (names.length === 0 || names.includes(pin.name)) && !followsRoot(pin),
+    (pin) =>
+      (names.length === 0 || names.includes(pin.name)) &&
+      !ofRoot.some((other) => repeats(session, pin, other)),
   );
   const pins = [...new Map(wanted.map((pin) => [`${pin.name} ${pin.where}`, pin])).values()];
   if (isRecursive) return pins.map(validated).filter((pin) => isPublished(session, pin));
@@ -150,11 +153,13 @@ async function planMoves(outer: Session, pins: readonly Place[]): Promise<Move[]
   for (const pin of pins) {
     const session = isInside(pin.folder, outer.inputs.cwd) ? outer : await outer.open(pin.folder);
     const list = await listPlaces(session, pin.folder);
-    const { name, version } = await newestInLine(session, pin, limitsOf(list, pin), moves);
+    const { name } = pin;
+    const { version, heldBy } = await newestInLine(session, pin, limitsOf(list, pin), moves);
     // The hash that the project has for a version stays, and the download has to match it.
-    const stated = [pin, ...copiesOf(list, pin, isManagerPin(pin)).map(({ place }) => place)].flatMap(
-      ({ specs }) => specs,
-    );
+    const stated = [
+      pin,
+      ...copiesOf(session, list, pin, isManagerPin(pin)).map(({ place }) => place),
+    ].flatMap(({ specs }) => specs);
     const hash = stated.find((spec) => spec.value === version && spec.hash)?.hash;
     moves.push({
       session,
@@ -163,6 +168,7 @@ async function planMoves(outer: Session, pins: readonly Place[]): Promise<Move[]
       old: pin,
       keepsText: keepsText(pin, version),
       isUpdate: true,
+      heldBy,
     });
   }
   return moves;
@@ -174,7 +180,7 @@ async function newestInLine(
   pin: Place,
   limits: readonly Place[],
   earlier: readonly Move[],
-): Promise<Release> {
+): Promise<{ version: string } & Pick<Move, 'heldBy'>> {
   const {
     name,
     specs: [current],
@@ -188,17 +194,24 @@ async function newestInLine(
   const own: Spec =
     current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
   const line: Spec = ranges.length > 0 ? { name, kind: 'range', value: ranges.join(' || ') } : own;
-  const newest = await newestWithin(session, line, limits, (limit) => agree(limit, pin), {
+  const { release, heldBy } = await newestWithin(session, line, limits, (limit) => agree(limit, pin), {
     node: line.kind === 'any' ? await nodeAfter(session, earlier) : undefined,
     // Once a lock has chosen the major version, this machine's default must not take it back.
     ignoresDefault: await hasLock(session),
   });
-  // A prerelease, or a release that a lagging mirror lacks, is never traded for an older one.
+  // What runs now is never traded for an older release: it may be a prerelease, or one that a lagging mirror lacks.
+  const floor = await versionToKeep(session, pin, release.version);
   const isAhead =
-    current.kind === 'version' &&
-    gt(current.value, newest.version) &&
-    satisfies(current.value, line.value, { includePrerelease: true });
-  return isAhead ? { name, version: current.value } : newest;
+    floor &&
+    gt(floor, release.version) &&
+    satisfies(floor, line.kind === 'range' ? line.value : '*', { includePrerelease: true });
+  return isAhead ? { version: floor } : { version: release.version, heldBy };
+}
+
+/** The pinned or locked version. What is merely cached counts only where the pin keeps its text, since it would go on running. */
+async function versionToKeep(session: Session, pin: Place, newest: string): Promise<string | undefined> {
+  if (isExact(pin) || keepsText(pin, newest)) return currentVersion(session, pin);
+  return (await resolveLocked(lenient(session), pin))?.release.version;
 }
 
 /**

@@ -7,7 +7,6 @@ import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import { findRuntime, findTool, getTool, pureRuntime } from '../../config/catalog/tool.js';
 import { silenced, warn } from '../../config/context.js';
-import type { Release } from '../../download/registry/release.js';
 import { releaseId } from '../../download/registry/release.js';
 import { blankManifest, choosePinTarget } from '../../project/edit/manifest.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
@@ -26,8 +25,9 @@ import { defaultReason, orWarn, resolveLinkedBuild } from '../../resolve/resolut
 import type { Session } from '../../resolve/session.js';
 import { linksPath } from '../../store/cache/links.js';
 import type { PinOptions } from '../public-types.js';
+import { projectPins } from '../toolchain.js';
 import type { Move } from './move.js';
-import { limitsOf, newestWithin, nodeAfter, nodeFirst, originalOf } from './move.js';
+import { isBorrowed, limitsOf, newestWithin, nodeAfter, nodeFirst, originalOf } from './move.js';
 
 /** Plans one move for each spec. With `here`, a pin goes into the nearest package, and not to the workspace's root. */
 export async function planUse(
@@ -45,10 +45,16 @@ export async function planUse(
     const isLink = Boolean(resolveLinkedBuild(session, spec, defaultReason(linksPath(session))));
     if (isLink)
       warn(session, `${formatSpec(spec)} is a link of yours, so colleagues need one of that name too.`);
-    const release = isLink
-      ? { name: spec.name, version: spec.value }
+    const chosen = isLink
+      ? { release: { name: spec.name, version: spec.value } }
       : await chooseRelease(session, spec, target, moves);
-    moves.push({ session, release, target, old, isLink });
+    moves.push({
+      session,
+      ...chosen,
+      target,
+      old: old ?? (here ? await inheritedPin(session, spec.name) : undefined),
+      isLink,
+    });
   }
   return moves;
 }
@@ -58,15 +64,15 @@ async function chooseRelease(
   spec: Spec,
   target: Place,
   earlier: readonly Move[],
-): Promise<Release> {
+): Promise<Pick<Move, 'release' | 'heldBy'>> {
   const limits = limitsOf(await listPlaces(session, target.folder), target).filter(
     (limit) => enforcedRanges(limit).length > 0,
   );
   const isFirm = ({ kind, folder }: Place): boolean => kind !== 'engines' && folder === target.folder;
   const node = spec.kind === 'any' && !findRuntime(spec.name) ? await nodeAfter(session, earlier) : undefined;
-  const release = await newestWithin(session, spec, limits, isFirm, { node });
+  const { release, heldBy } = await newestWithin(session, spec, limits, isFirm, { node });
   const [range] = isManifestPin(target) ? [] : enforcedRanges(target.limit);
-  if (!range || satisfies(release.version, range, { includePrerelease: true })) return release;
+  if (!range || satisfies(release.version, range, { includePrerelease: true })) return { release, heldBy };
   const message = `${releaseId(release)} does not match ${target.limit?.where}, which asks for ${range}.`;
   throw new PackbridgeError(
     'DEV_ENGINES_MISMATCH',
@@ -107,6 +113,14 @@ async function findTarget(
   return { target, old };
 }
 
+/** The pin that a package has had from above, whose copies in that package move to its own new pin. */
+async function inheritedPin(session: Session, name: string): Promise<Place | undefined> {
+  const pins = await projectPins(silenced(session)).catch((error) =>
+    error instanceof PackbridgeError ? [] : Promise.reject(error),
+  );
+  return pins.find((pin) => pin.name === name);
+}
+
 /** The nearest manifest that pins a manager or is a workspace's root, or with `here` simply the nearest. */
 async function manifestToPin(session: Session, here: boolean): Promise<Manifest> {
   const usual = await choosePinTarget(session, session.project);
@@ -122,7 +136,9 @@ async function editablePlace(session: Session, tool: Tool, here: boolean): Promi
   const top = here ? (project.manifests()[0]?.folder ?? inputs.cwd) : undefined;
   for (const folder of ancestors(inputs.cwd)) {
     const all = isInstalledPackage(folder) ? [] : await placesOfFolder(session, folder);
-    const places = all.filter((place) => place.name === tool.name && mayPin(place));
+    const places = all.filter(
+      (place) => place.name === tool.name && mayPin(place) && !(here && isBorrowed(session, place)),
+    );
     const pin = pinAmong(places) ?? places[0];
     const narrower = pin?.role === 'limits' ? places.find(({ kind }) => kind !== 'runtime') : undefined;
     const place = narrower ? { ...narrower, limit: pin } : pin;

@@ -55,7 +55,7 @@ function describe(place: Place, pin: Place): Disagreement {
   const remedy =
     place.role === 'limits' && !isExact(place)
       ? `Change that range so that it allows ${version}, or pin a version in it with \`packbridge use\`.`
-      : `Change it to ${version}, or remove it.`;
+      : `Change it to ${isExact(pin) ? version : `a version that "${version}" allows`}, or remove it.`;
   return { place, message: `${place.where} asks for ${own}, but ${wins}.`, remedy };
 }
 

@@ -29,10 +29,17 @@ export async function listPlaces(
   root: string,
   only?: readonly string[],
 ): Promise<PlaceList> {
-  const members = only ?? (await memberFolders(context.inputs, root));
   const byFolder = new Map<string, readonly Place[]>();
+  const unlisted: Place[] = [];
+  const members =
+    only ??
+    (await memberFolders(context.inputs, root).catch(
+      (error) => void unlisted.push(unreadable('', root, error)),
+    )) ??
+    [];
   for (const folder of new Set([root, ...members.flatMap((member) => foldersUpTo(root, member))]))
     byFolder.set(folder, await placesOfFolder(context, folder));
+  byFolder.set(root, [...(byFolder.get(root) ?? []), ...unlisted]);
   return { root, members, byFolder };
 }
 
@@ -75,19 +82,8 @@ export function foldersUpTo(root: string, folder: string): string[] {
 export async function placesOfFolder(outer: Context, folder: string): Promise<Place[]> {
   const context = silenced(outer);
   const places: Place[] = [];
-  const collect = async (name: string, read: () => Promise<unknown>): Promise<void> => {
-    try {
-      await read();
-    } catch (problem) {
-      if (!(problem instanceof PackbridgeError)) throw problem;
-      places.push({
-        ...filePlace(name, 'version-file', folder),
-        folder,
-        specs: [{ name, kind: 'tag', value: '' }],
-        problem,
-      });
-    }
-  };
+  const collect = (name: string, read: () => Promise<unknown>): Promise<unknown> =>
+    read().catch((error) => places.push(unreadable(name, folder, error)));
   let manifest: Manifest | undefined;
   await collect('', async () => {
     manifest = await readManifest(context.inputs, folder);
@@ -109,4 +105,15 @@ export async function placesOfFolder(outer: Context, folder: string): Promise<Pl
     }
   }
   return places;
+}
+
+/** Stands for a file that cannot be read. With an empty `name`, the file may have concerned any tool. */
+function unreadable(name: string, folder: string, problem: unknown): Place {
+  if (!(problem instanceof PackbridgeError)) throw problem;
+  return {
+    ...filePlace(name, 'version-file', folder),
+    folder,
+    specs: [{ name, kind: 'tag', value: '' }],
+    problem,
+  };
 }
