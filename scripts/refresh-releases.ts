@@ -49,7 +49,13 @@ async function knownGood(session: Session, manager: Tool): Promise<Tool['knownGo
       versions.add(
         await bestUpToTag(
           session,
-          { tool: manager, label: name, ranges, node: node ? { version: () => node } : undefined },
+          {
+            tool: manager,
+            label: name,
+            ranges,
+            needsNode: true,
+            node: node ? { version: () => node } : undefined,
+          },
           tag,
         ),
       );

@@ -17,7 +17,7 @@ import { installProjectTool, toolFolders } from '../launch/plans/project-tools.j
 import { inheritedVariable, nodeSurroundings } from '../launch/plans/surroundings.js';
 import { formatReference, formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
 import { namesNoVersion } from '../project/places/place.js';
-import { chooseNode, prepareNode, type ReadyNode } from '../resolve/node.js';
+import { chooseNode, nodeToChooseFor, prepareNode, type ReadyNode } from '../resolve/node.js';
 import { findRequest, inheritance, nameForScripts, overrides, usersOverride } from '../resolve/request.js';
 import { managerPins, type Session, type SessionOptions, withSession } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
@@ -77,7 +77,13 @@ async function requestVariables(session: Session, texts: readonly string[]): Pro
       spec.kind !== 'any' && (spec.kind !== 'tag' || namesNoVersion(spec) || findLink(session, spec));
     specs.set(
       name,
-      isSettled ? spec : parseSpec(releaseId(await resolveSpec(session, spec, { fresh: true }))),
+      isSettled
+        ? spec
+        : parseSpec(
+            releaseId(
+              await resolveSpec(session, spec, { fresh: true, node: await nodeToChooseFor(session, spec) }),
+            ),
+          ),
     );
     delete named[name];
   }

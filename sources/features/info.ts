@@ -13,7 +13,7 @@ import { pinText } from '../project/lockfiles/packbridge-lock.js';
 import { parseSpec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
 import { listPlaces, membersPins } from '../project/places/list.js';
-import { bestCachedVersion } from '../resolve/choice/choose.js';
+import { bestCachedVersion } from '../resolve/choice/cached.js';
 import { managerFilePin } from '../resolve/manager.js';
 import { chooseNode, describeNode } from '../resolve/node.js';
 import { resolveNpm } from '../resolve/npm.js';

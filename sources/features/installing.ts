@@ -7,9 +7,9 @@ import { warn } from '../config/context.js';
 import { type Release, referenceOf, releaseId } from '../download/registry/release.js';
 import { pathAdvice } from '../launch/shims/folder.js';
 import { parseSpec } from '../project/manifest/spec.js';
-import { installResolved } from '../resolve/install-resolved.js';
+import { installRelease, installResolved } from '../resolve/install-resolved.js';
 import { checkedByLock } from '../resolve/locked.js';
-import { chooseNode } from '../resolve/node.js';
+import { chooseNode, nodeToChooseFor } from '../resolve/node.js';
 import { resolveNpm } from '../resolve/npm.js';
 import { inheritance } from '../resolve/request.js';
 import { defaultReason, resolveLinkedBuild } from '../resolve/resolution.js';
@@ -19,7 +19,6 @@ import type { Entry } from '../store/cache/entry.js';
 import { linksPath } from '../store/cache/links.js';
 import { type Cached, contradictionIn, findCached } from '../store/cache/lookup.js';
 import { setDefault } from '../store/install/default-writes.js';
-import { ensureInstalled } from '../store/install/install.js';
 import { writableRoot } from '../store/install/writable-root.js';
 import type { Stored } from '../store/inventory/inventory.js';
 import { resolveProject } from './members.js';
@@ -34,7 +33,7 @@ interface GlobalOptions {
 
 /** Installs what `use` or `up` is about to pin. A version that is already locked has to have the locked bytes. */
 export async function installChosen(session: Session, release: Release): Promise<Cached> {
-  return ensureInstalled(session, await checkedByLock(session, release), { destination: 'any-cache' });
+  return installRelease(session, await checkedByLock(session, release), { destination: 'any-cache' });
 }
 
 export async function installProject(session: Session): Promise<Installed[]> {
@@ -71,10 +70,10 @@ export async function installGlobally(
       if (options.activate) await setDefault(session, cacheRoot, { name: spec.name, version: spec.value });
       continue;
     }
-    const node = spec.kind === 'any' ? await chooseNode(session) : undefined;
+    const node = await nodeToChooseFor(session, spec);
     const release = await resolveSpec(session, spec, { fresh: true, node, system: options.system });
     announce(session, release);
-    const cached = await ensureInstalled(session, await checkedByLock(session, release), {
+    const cached = await installRelease(session, await checkedByLock(session, release), {
       destination: options.system ? 'system' : 'user',
     });
     if (options.activate) await activate(session, release, cached, options.system);

@@ -33,6 +33,7 @@ import {
   validated,
 } from '../project/places/place.js';
 import { sourceOf } from '../resolve/locked-digests.js';
+import { nodeToChooseFor } from '../resolve/node.js';
 import { toolPin } from '../resolve/project-tool.js';
 import type { Session } from '../resolve/session.js';
 import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
@@ -155,8 +156,13 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
       const version =
         url?.value ??
         kept ??
-        (await resolveAlternatives(session, specs, { fresh: true, within: enforcedRanges(pin.limit) }))
-          .version;
+        (
+          await resolveAlternatives(session, specs, {
+            fresh: true,
+            node: await nodeToChooseFor(session, specs[0]),
+            within: enforcedRanges(pin.limit),
+          })
+        ).version;
       const hash = allowing(pin, redact(version))?.hash ?? enforced?.hashes?.[`${name}@${version}`];
       const source = sourceFor(version);
       // Digests that are already there stay, so that a registry which has turned hostile cannot replace them.

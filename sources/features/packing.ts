@@ -5,15 +5,14 @@ import { findTool, pureRuntime } from '../config/catalog/tool.js';
 import { type Release, releaseId } from '../download/registry/release.js';
 import { isUrl, parseSpec, type Spec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
-import { withRecordedHash } from '../resolve/install-resolved.js';
+import { installRelease, withRecordedHash } from '../resolve/install-resolved.js';
 import { checkedByLock } from '../resolve/locked.js';
-import { chooseNode } from '../resolve/node.js';
+import { nodeToChooseFor } from '../resolve/node.js';
 import { resolveTool } from '../resolve/project-tool.js';
 import type { Session } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import type { Entry } from '../store/cache/entry.js';
 import type { Cached } from '../store/cache/lookup.js';
-import { ensureInstalled } from '../store/install/install.js';
 import { activate, announce } from './installing.js';
 import { resolveProject } from './members.js';
 import type { Packed, PackOptions } from './public-types.js';
@@ -61,7 +60,7 @@ export async function gather(
     for (const release of await releasesFor(session, specs, platform)) {
       const earlier = gathered.get(releaseId(release));
       if (!earlier) announce(session, release);
-      const copy = await ensureInstalled(session, release, { destination: 'user', platform });
+      const copy = await installRelease(session, release, { destination: 'user', platform });
       gathered.set(releaseId(release), { release, copies: earlier ? [...earlier.copies, copy] : [copy] });
     }
   }
@@ -80,7 +79,7 @@ async function releasesFor(
     const tool = findTool(spec.name)
       ? undefined
       : readTools(session.project).find(({ name }) => name === spec.name);
-    const node = spec.kind === 'any' && !tool ? await chooseNode(session) : undefined;
+    const node = tool ? undefined : await nodeToChooseFor(session, spec);
     releases.push(
       tool
         ? (await resolveTool(session, tool, platform)).release

@@ -80,7 +80,9 @@ export async function resolveToolchain(
     resolutions.push(await defaultRelease(session, getTool(own), node));
   for (const pin of pins.filter((candidate) => !isManifestPin(candidate) || candidate.name === own)) {
     const request = await findRequest(session, parseSpec(pin.name));
-    resolutions.push(await (request ? resolveName(session, pin.name) : resolvePin(session, pin, options)));
+    resolutions.push(
+      await (request ? resolveName(session, pin.name) : resolvePin(session, pin, { ...options, node })),
+    );
   }
   if (node.release) resolutions.push(node);
   for (const tool of tools) resolutions.push(await resolveTool(session, tool, options.platform));

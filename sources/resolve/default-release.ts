@@ -9,9 +9,10 @@ import { parseSpec } from '../project/manifest/spec.js';
 import { findDefault } from '../store/cache/defaults.js';
 import { requiredNodeOf } from '../store/cache/entry.js';
 import { findCached } from '../store/cache/lookup.js';
-import { bestCachedVersion, onlineOrCached } from './choice/choose.js';
+import { bestCachedVersion, readyVersion } from './choice/cached.js';
+import { onlineOrCached } from './choice/choose.js';
 import type { ManagersNode, VersionQuery } from './choice/rules.js';
-import { runsOnNode, satisfiesQuery } from './choice/rules.js';
+import { isCandidate, runsOnNode } from './choice/rules.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 
@@ -30,6 +31,7 @@ export async function defaultRelease(
       label: `${manager.name}@${ranges.join(' ') || 'latest'}`,
       ranges,
       node,
+      needsNode: true,
     };
   };
   if (!engines || (needs && !intersects(needs, engines))) return defaultFor(session, queryFor(needs));
@@ -51,9 +53,12 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
       ? defaultLine
       : undefined;
   const preferred = line ? { ...query, ranges: [...query.ranges, line.range] } : query;
-  const cached = async (...queries: VersionQuery[]): Promise<Resolution | undefined> => {
+  const cached = async (
+    find: typeof readyVersion,
+    ...queries: VersionQuery[]
+  ): Promise<Resolution | undefined> => {
     for (const candidate of queries) {
-      const version = await bestCachedVersion(session, candidate);
+      const version = await find(session, candidate);
       if (version)
         return {
           release: { name, version },
@@ -63,7 +68,7 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
     return undefined;
   };
   const orCached = (online: () => Promise<Resolution>): Promise<Resolution> =>
-    onlineOrCached(session, online, () => cached(preferred, query));
+    onlineOrCached(session, online, () => cached(bestCachedVersion, preferred, query));
 
   // Bun's default may be `system`, with none installed.
   const stored = await findDefault(session, name).then((found) =>
@@ -75,7 +80,7 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
     const builtIn = session.settings.defaultToLatest ? undefined : knownGood(preferred);
     const ready =
       (builtIn && (await findCached(session, builtIn.release)) && builtIn) ||
-      (!isFirst && (await cached(preferred)));
+      (!isFirst && (await cached(readyVersion, preferred)));
     return (
       ready || orCached(async () => builtIn ?? latest(session, preferred, line?.tag ?? 'latest', isFirst))
     );
@@ -95,7 +100,9 @@ async function defaultFor(session: Session, query: VersionQuery): Promise<Resolu
   const found = await findCached(session, release);
   if (found) return ifItRuns(requiredNodeOf(session.inputs, found.entry));
   return orCached(async () =>
-    ifItRuns(await (await import('./choice/published.js')).requiredNode(session, name, release.version)),
+    ifItRuns(
+      (await (await import('./choice/published.js')).describeRelease(session, name, release.version)).node,
+    ),
   );
 }
 
@@ -126,7 +133,7 @@ function knownGood(query: VersionQuery): Resolution | undefined {
   for (const { reference, node } of query.tool.knownGood) {
     const { value: version, hash } = parseSpec(`${name}@${reference}`);
     const release: Release = { name, version, hash };
-    if (satisfiesQuery(query, { version, node }))
+    if (isCandidate(query, { version, node }))
       return { release, reason: { kind: 'built-in', text: 'it is the release built into packbridge' } };
   }
   return undefined;

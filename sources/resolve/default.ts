@@ -9,8 +9,7 @@ import { namesNoVersion } from '../project/places/place.js';
 import { TOOL_VERSIONS } from '../project/places/text-files.js';
 import { findDefaultSpec } from '../store/cache/defaults.js';
 import { findCached } from '../store/cache/lookup.js';
-import { bestCachedVersion } from './choice/choose.js';
-import type { ManagersNode } from './choice/rules.js';
+import { bestCachedVersion } from './choice/cached.js';
 import { defaultRelease } from './default-release.js';
 import { checkedByLock } from './locked.js';
 import type { ResolvePinOptions } from './pin.js';
@@ -21,8 +20,6 @@ import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
 
 export interface DefaultOptions extends ResolvePinOptions {
-  /** For a manager: the Node that it will run on. */
-  readonly node?: ManagersNode | undefined;
   /** For a manager: a range that the command calls for. */
   readonly needs?: string | undefined;
 }
@@ -52,7 +49,7 @@ export async function resolveDefault(
         tool,
         async () =>
           resolveLinkedBuild(session, named.spec, reason) ?? {
-            release: await resolveSpec(session, named.spec),
+            release: await resolveSpec(session, named.spec, { node: options.node }),
             reason,
           },
       );

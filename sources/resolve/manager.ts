@@ -43,9 +43,9 @@ export async function resolveManager(
 
   const request = await findRequest(session, spec);
   const resolution =
-    (request && (await resolveRequested(session, request))) ??
-    (pin && !isOpen(pin) ? await resolvePin(session, pin) : undefined) ??
-    (await resolveFilePin(session, getTool(name))) ??
+    (request && (await resolveRequested(session, request, node))) ??
+    (pin && !isOpen(pin) ? await resolvePin(session, pin, { node }) : undefined) ??
+    (await resolveFilePin(session, getTool(name), node)) ??
     // Only a runtime that is no manager can be left without a release.
     ((await resolveDefault(session, getTool(name), { node, needs })) as Resolution);
   return { ...resolution, isExempt: Boolean(isAllowed && (isRefused || session.project.failure)) };
@@ -54,10 +54,11 @@ export async function resolveManager(
 export async function resolveRequested(
   session: Session,
   { spec, reason }: VersionRequest,
+  node: ManagersNode,
 ): Promise<Resolution> {
   return (
     resolveLinkedBuild(session, spec, reason) ?? {
-      release: await checkedByLock(session, await resolveSpec(session, spec)),
+      release: await checkedByLock(session, await resolveSpec(session, spec, { node })),
       reason,
     }
   );
@@ -84,9 +85,14 @@ export async function managerFilePin(
 }
 
 /** What another version manager's file says. For Bun, `system` there means the one on PATH. */
-async function resolveFilePin(session: Session, tool: Tool): Promise<Resolution | undefined> {
+async function resolveFilePin(
+  session: Session,
+  tool: Tool,
+  node: ManagersNode,
+): Promise<Resolution | undefined> {
   const pin = await managerFilePin(session, tool);
-  if (pin && !namesNoVersion(pin.specs[0])) return orWarn(session, tool, () => resolvePin(session, pin));
+  if (pin && !namesNoVersion(pin.specs[0]))
+    return orWarn(session, tool, () => resolvePin(session, pin, { node }));
   return tool.runtime && pin?.specs[0].value === 'system'
     ? describeInstalled(session, tool.name, pinReason(pin))
     : undefined;

@@ -3,14 +3,16 @@
 import { basename, dirname, join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { IS_WINDOWS } from '../base/environment.js';
+import { PackbridgeError } from '../base/error.js';
 import { distFile } from '../base/installation.js';
 import type { InheritedNode } from '../base/private-variables.js';
-import { BUNDLED, NODE } from '../config/catalog/tool.js';
+import { BUNDLED, findRuntime, NODE } from '../config/catalog/tool.js';
 import type { Context } from '../config/context.js';
 import { installedNode } from '../config/npm-layout.js';
 import { isInWorkspace } from '../project/manifest/project.js';
 import { parseSpec, type Spec } from '../project/manifest/spec.js';
 import { type Entry, fileOf } from '../store/cache/entry.js';
+import type { ManagersNode } from './choice/rules.js';
 import { resolveDefault } from './default.js';
 import { enginesRange } from './default-release.js';
 import { needsOfCommand } from './global-command.js';
@@ -20,6 +22,7 @@ import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './req
 import type { Resolution, RuntimeResolution } from './resolution.js';
 import { pinnedRuntime, requestedRuntime } from './runtime.js';
 import type { Session } from './session.js';
+import { ignoringOutdatedLock } from './session.js';
 import { resolveSpec } from './spec.js';
 
 export type ChosenNode = RuntimeResolution & {
@@ -180,4 +183,15 @@ async function forGlobalCommand(
   const fitting = [await resolveDefault(session, NODE), { reason }].find(fits);
   if (fitting || !major) return fitting ?? forFolder;
   return { release: await resolveSpec(session, parseSpec(`node@${major}`)), reason };
+}
+
+/** The Node that a command should choose a release of `spec` for, if there is a choice. A broken pin for Node does not stop that command. */
+export async function nodeToChooseFor(
+  session: Session,
+  { name, kind }: Spec,
+): Promise<ManagersNode | undefined> {
+  if (findRuntime(name) || kind === 'version' || kind === 'url') return undefined;
+  return chooseNode(ignoringOutdatedLock(session)).catch((error) =>
+    error instanceof PackbridgeError ? undefined : Promise.reject(error),
+  );
 }

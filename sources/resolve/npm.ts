@@ -6,7 +6,8 @@ import { warn } from '../config/context.js';
 import { bundledNpm, installedNode, installedNpm, type NpmPackage } from '../config/npm-layout.js';
 import { fileOf } from '../store/cache/entry.js';
 import { findCached } from '../store/cache/lookup.js';
-import { bestCachedVersion, bestVersion } from './choice/choose.js';
+import { bestCachedVersion } from './choice/cached.js';
+import { bestVersion } from './choice/choose.js';
 import { runsOn } from './choice/rules.js';
 import { resolveRequested } from './manager.js';
 import { type ChosenNode, localFileOf } from './node.js';
@@ -21,7 +22,7 @@ import type { Session } from './session.js';
 export async function resolveNpm(session: Session, node: ChosenNode): Promise<RuntimeResolution> {
   const { inputs } = session;
   const request = await findRequest(session, { name: 'npm', kind: 'any', value: '' });
-  if (request) return resolveRequested(session, request);
+  if (request) return resolveRequested(session, request, node);
   const local = ({ folder, version }: NpmPackage, text: string): Resolution => ({
     release: { name: 'npm', version },
     reason: { kind: 'default', text, path: folder },
@@ -59,7 +60,7 @@ async function npmFromRegistry(session: Session, node: ChosenNode): Promise<Reso
   const shipped = Object.entries(NODE.runtime.npm ?? {}).find(([range]) =>
     satisfies(node.version(), range, { includePrerelease: true }),
   )?.[1];
-  const anyMajor = { tool: getTool('npm'), label: 'npm', ranges: [], node };
+  const anyMajor = { tool: getTool('npm'), label: 'npm', ranges: [], node, needsNode: true };
   const query = { ...anyMajor, label: `npm@${shipped}`, ranges: [`${shipped}.x`] };
   const substitute = async (error: unknown): Promise<string> => {
     const version = isOffline(error) && (await bestCachedVersion(session, anyMajor));

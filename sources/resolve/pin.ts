@@ -10,7 +10,7 @@ import type { Session } from './session.js';
 import type { SpecOptions } from './spec.js';
 import { resolveAlternatives } from './spec.js';
 
-export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'fresh'> {
+export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'fresh' | 'node'> {
   /** The release is to be stored, so one that is installed here will not do. */
   readonly download?: boolean;
 }
@@ -19,7 +19,7 @@ export interface ResolvePinOptions extends Pick<SpecOptions, 'platform' | 'fresh
 export async function resolvePin(
   session: Session,
   pin: Place,
-  { platform, fresh, download }: ResolvePinOptions = {},
+  { platform, fresh, node, download }: ResolvePinOptions = {},
 ): Promise<Resolution> {
   const { specs, path } = pin;
   const linked = resolveLinkedBuild(session, specs[0], pinReason(pin));
@@ -33,6 +33,7 @@ export async function resolvePin(
       within: enforcedRanges(pin.limit),
       platform,
       fresh,
+      node,
       installed,
     }).catch(addRequester(path)));
 

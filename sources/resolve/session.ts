@@ -4,6 +4,7 @@ import { snapshotEnvironment } from '../base/environment.js';
 import { Inputs } from '../base/inputs.js';
 import type { Progress } from '../base/progress.js';
 import type { Context } from '../config/context.js';
+import { silenced } from '../config/context.js';
 import { readSettings } from '../config/settings/settings.js';
 import { locateProject, type Project } from '../project/manifest/project.js';
 import { managerPinsAmong, readManagerPlaces } from '../project/places/manifest-fields.js';
@@ -67,4 +68,9 @@ export function managerPins(session: Session): Place[] {
   const { failure, pinned } = session.project;
   if (failure) throw failure;
   return pinned ? managerPinsAmong(readManagerPlaces(session, pinned)).map(validated) : [];
+}
+
+/** For a command that is about to bring the lock up to date, so that what the lock lacks now is no fault. */
+export function ignoringOutdatedLock(session: Session): Session {
+  return { ...silenced(session), settings: { ...session.settings, frozenLockfile: false } };
 }

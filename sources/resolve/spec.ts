@@ -4,7 +4,8 @@ import type { Context } from '../config/context.js';
 import type { Release } from '../download/registry/release.js';
 import { formatSpec, type Spec } from '../project/manifest/spec.js';
 import { findLink, type RuntimeLink } from '../store/cache/links.js';
-import { bestCachedVersion, bestVersion, onlineOrCached } from './choice/choose.js';
+import { bestCachedVersion } from './choice/cached.js';
+import { bestVersion, onlineOrCached } from './choice/choose.js';
 import type { ManagersNode } from './choice/rules.js';
 import type { RuntimeOptions } from './choice/runtime-version.js';
 import { chooseRuntimeVersion } from './choice/runtime-version.js';
@@ -47,12 +48,16 @@ export async function resolveSpec(
     return { name, ...(await chooseRuntimeVersion(context, { runtime: anyRuntime, spec, within }, options)) };
 
   const ranges = [...(kind === 'range' ? [value] : []), ...within];
-  const query = { tool: manager, label: formatSpec(spec), ranges, platform };
+  const query = { tool: manager, label: formatSpec(spec), ranges, platform, node: options.node };
   if (kind === 'range') return { name, version: await bestVersion(context, query, fresh === true) };
 
   const published = await import('./choice/published.js');
-  if (kind === 'tag') return { name, version: await published.taggedRelease(context, manager, value) };
-  const runnable = { ...query, node: options.node ?? { version: () => context.inputs.startedVersion() } };
+  if (kind === 'tag') return { name, version: await published.taggedRelease(context, query, value) };
+  const runnable = {
+    ...query,
+    needsNode: true,
+    node: options.node ?? { version: () => context.inputs.startedVersion() },
+  };
   const online = (): Promise<string> => published.bestUpToTag(context, runnable, 'latest');
   return { name, version: await onlineOrCached(context, online, () => bestCachedVersion(context, runnable)) };
 }

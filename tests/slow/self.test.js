@@ -82,6 +82,8 @@ test('self update takes a verified release or a tarball, and what is refused cha
   expect(await version()).toBe(before);
 
   registry.intercept = () => false;
+  registry.publishPackage('packbridge', '8.1.0', { bytes: next, time: new Date().toISOString() });
+  box.write(`${box.home}/.npmrc`, 'min-release-age=7');
   box.write('.corepack.env', 'COREPACK_ENABLE_NETWORK=0');
   await box.ok('packbridge self update');
   box.remove('.corepack.env');

@@ -4,7 +4,14 @@ import { dig, digString } from '../../base/json.js';
 import type { Context } from '../context.js';
 import { FROM_ENVIRONMENT, type Origin } from '../settings/origin.js';
 import { npmrcEntries } from './npmrc.js';
-import { type Entry, entriesAt, optionalLayer, type RcLayer, readOptionalFile, renamed } from './rc-layer.js';
+import {
+  entriesAt,
+  optionalLayer,
+  type RcEntry,
+  type RcLayer,
+  readOptionalFile,
+  renamed,
+} from './rc-layer.js';
 
 const VARIABLES = { BUN_CONFIG_REGISTRY: 'registry', BUN_CONFIG_TOKEN: '_authToken' };
 
@@ -22,11 +29,11 @@ export function projectBunfigLayers(context: Context): Promise<RcLayer[]> {
 }
 
 export function userBunfigLayer(context: Context): Promise<RcLayer> {
-  const folder = context.env.XDG_CONFIG_HOME || userFolder(context.env);
-  return readBunfig(context, {
-    source: context.inputs.resolve(join(folder, '.bunfig.toml')),
-    project: false,
-  });
+  return readBunfig(context, { source: userBunfig(context), project: false });
+}
+
+export function userBunfig({ env, inputs }: Context): string {
+  return inputs.resolve(join(env.XDG_CONFIG_HOME || userFolder(env), '.bunfig.toml'));
 }
 
 /** Bun alone looks for the user's `.npmrc` in `XDG_CONFIG_HOME`. */
@@ -43,7 +50,7 @@ function readBunfig(context: Context, origin: Origin): Promise<RcLayer> {
   );
 }
 
-function* translate(install: unknown): Generator<Entry> {
+function* translate(install: unknown): Generator<RcEntry> {
   yield* renamed(install, { ca: 'ca', cafile: 'cafile' });
   for (const [name, registry] of entriesAt(install, 'scopes')) {
     const address = addressOf(registry);
@@ -62,7 +69,7 @@ function addressOf(registry: unknown): string | undefined {
   return withBraces(typeof registry === 'string' ? registry : digString(registry, 'url'));
 }
 
-function* loginFor(prefix: string, registry: unknown): Generator<Entry> {
+function* loginFor(prefix: string, registry: unknown): Generator<RcEntry> {
   const [token, username, password] = ['token', 'username', 'password'].map((key) =>
     withBraces(digString(registry, key)),
   );

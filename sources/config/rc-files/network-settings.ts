@@ -14,7 +14,7 @@ import {
   pnpmRcLayers,
   pnpmWorkspaceLayers,
 } from './pnpm-config.js';
-import { type Entry, httpUrl, type RcLayer, REGISTRY_KEY, ROUTE_KEY } from './rc-layer.js';
+import { httpUrl, type RcEntry, type RcLayer, REGISTRY_KEY, ROUTE_KEY } from './rc-layer.js';
 import {
   classicEnvironmentLayers,
   classicYarnrcLayers,
@@ -134,7 +134,7 @@ async function projectFileLayers(context: Context, manager: string): Promise<RcL
  * Whether a project's file makes an inherited setting irrelevant, by overruling or repeating it. An optional file
  * may be ignored later, so it counts only if it repeats the setting.
  */
-function accountsFor({ values, optional }: RcLayer, [key, inherited]: Entry): boolean {
+function accountsFor({ values, optional }: RcLayer, [key, inherited]: RcEntry): boolean {
   const value = values.get(key);
   return value !== undefined && (!optional || value === inherited || `${value}/` === inherited);
 }

@@ -4,7 +4,7 @@ import { IS_WINDOWS, userFolder } from '../../base/environment.js';
 import type { Context } from '../context.js';
 import { globalNpmrc, userNpmrc } from '../npm-layout.js';
 import { FROM_ENVIRONMENT, type Origin } from '../settings/origin.js';
-import { createLayer, type Entry, type RcLayer, textOf } from './rc-layer.js';
+import { createLayer, type RcEntry, type RcLayer, textOf } from './rc-layer.js';
 
 /** `npm_config_*`, and `pnpm_config_*` for pnpm. As in npm, a lower-case name beats an upper-case one. */
 export function npmEnvironmentLayer(context: Context, manager: string): RcLayer {
@@ -42,7 +42,7 @@ export function userNpmrcLayers(context: Context, manager: string): RcLayer[] {
 }
 
 /** What lies under a `[section]` is no setting, to npm either. */
-export function npmrcEntries(text: string): Entry[] {
+export function npmrcEntries(text: string): RcEntry[] {
   // The library throws on a section that has the name of a setting, so it is shown none.
   const [settings = ''] = text.split(/^\[[^\]\n]*\][^\S\n]*$/m, 1);
   return Object.entries(parse(settings)).map(([key, value]) => [key, textOf(value)]);

@@ -5,7 +5,14 @@ import type { Context } from '../context.js';
 import { FROM_ENVIRONMENT, type Origin } from '../settings/origin.js';
 import { npmrcEntries, pnpmConfigFolder } from './npmrc.js';
 import { pinnedMajor } from './pinned-major.js';
-import { type Entry, entriesAt, optionalLayer, type RcLayer, readOptionalFile, renamed } from './rc-layer.js';
+import {
+  entriesAt,
+  optionalLayer,
+  type RcEntry,
+  type RcLayer,
+  readOptionalFile,
+  renamed,
+} from './rc-layer.js';
 
 /** The settings in pnpm's YAML files, and the `.npmrc` keys that mean the same. A later one wins. */
 const CONNECTION_KEYS = {
@@ -62,7 +69,7 @@ export async function pnpmConfigLayers(
 export async function pnpmRcLayers(context: Context): Promise<RcLayer[]> {
   if ((pinnedMajor(context, 'pnpm') ?? 10) > 10) return [];
   const origin: Origin = { source: join(pnpmConfigFolder(context), 'rc'), project: false };
-  const entriesIn = (text: string): Entry[] =>
+  const entriesIn = (text: string): RcEntry[] =>
     npmrcEntries(text).map(([key, value]) => [RC_ALIASES.get(key) ?? key, value]);
   return [await readOptionalFile(context, origin, 'npm', entriesIn)];
 }
@@ -81,8 +88,8 @@ async function parse(source: string, text: string): Promise<unknown> {
 }
 
 /** `registries` maps either a scope to an address, or an address to `{ scopes }`. */
-function registriesIn(settings: unknown): Entry[] {
-  return entriesAt(settings, 'registries').flatMap(([name, value]): Entry[] => {
+function registriesIn(settings: unknown): RcEntry[] {
+  return entriesAt(settings, 'registries').flatMap(([name, value]): RcEntry[] => {
     if (typeof value === 'string') return [[registryKey(name), value]];
     const scopes = [dig(value, 'scopes')].flat().filter((scope) => typeof scope === 'string');
     return scopes.map((scope) => [registryKey(scope), name]);
@@ -90,15 +97,15 @@ function registriesIn(settings: unknown): Entry[] {
 }
 
 /** `_auth` maps an address to scopes, and each of those to `{ authToken }`. */
-function registriesImpliedBy(logins: unknown): Entry[] {
+function registriesImpliedBy(logins: unknown): RcEntry[] {
   return entriesAt(logins).flatMap(([address, scopes]) =>
-    entriesAt(scopes).map(([scope]): Entry => [registryKey(scope), address]),
+    entriesAt(scopes).map(([scope]): RcEntry => [registryKey(scope), address]),
   );
 }
 
 /** pnpm's own packages are the only ones that we fetch, so other scopes' tokens are of no use. */
-function tokensIn(logins: unknown): Entry[] {
-  return entriesAt(logins).flatMap(([address, scopes]): Entry[] => {
+function tokensIn(logins: unknown): RcEntry[] {
+  return entriesAt(logins).flatMap(([address, scopes]): RcEntry[] => {
     const token = digString(scopes, '@', 'authToken') ?? digString(scopes, '@pnpm', 'authToken');
     return token ? [[`${address}/:_authToken`, token]] : [];
   });

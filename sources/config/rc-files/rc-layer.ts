@@ -21,7 +21,7 @@ export interface RcLayer {
   readonly warnings?: readonly string[];
 }
 
-export type Entry = readonly [key: string, value: string];
+export type RcEntry = readonly [key: string, value: string];
 
 export const REGISTRY_KEY = /(^|:)registry$/;
 
@@ -37,7 +37,7 @@ export function createLayer(
   context: Context,
   origin: Origin,
   family: RcLayer['family'],
-  entries: Iterable<Entry>,
+  entries: Iterable<RcEntry>,
 ): RcLayer {
   const values = new Map<string, string>();
   const unexpanded: string[] = [];
@@ -55,8 +55,8 @@ export function createLayer(
 }
 
 /** The given settings of a parsed file, under the `.npmrc` keys that `keys` maps their names to. */
-export function renamed(settings: unknown, keys: Readonly<Record<string, string>>): Entry[] {
-  return Object.entries(keys).flatMap(([name, key]): Entry[] => {
+export function renamed(settings: unknown, keys: Readonly<Record<string, string>>): RcEntry[] {
+  return Object.entries(keys).flatMap(([name, key]): RcEntry[] => {
     const value = textOf(dig(settings, name));
     return value ? [[key, value]] : [];
   });
@@ -138,7 +138,7 @@ export async function readOptionalFile(
   context: Context,
   origin: Origin,
   family: RcLayer['family'],
-  parse: (text: string) => Iterable<Entry> | Promise<Iterable<Entry>>,
+  parse: (text: string) => Iterable<RcEntry> | Promise<Iterable<RcEntry>>,
 ): Promise<RcLayer> {
   try {
     const text = context.inputs.settingsText(origin.source) ?? '';
@@ -155,7 +155,7 @@ export function optionalLayer(
   context: Context,
   origin: Origin,
   family: RcLayer['family'],
-  entries: Iterable<Entry>,
+  entries: Iterable<RcEntry>,
 ): RcLayer {
   const layer = createLayer(context, origin, family, entries);
   const warnings = [...layer.values]
@@ -164,7 +164,7 @@ export function optionalLayer(
   return { ...layer, values: new Map([...layer.values].filter(isUsable)), optional: true, warnings };
 }
 
-function isUsable([key, value]: Entry): boolean {
+function isUsable([key, value]: RcEntry): boolean {
   if (REGISTRY_KEY.test(key)) return httpUrl(value) !== undefined;
   return !PROXY_KEYS.includes(key) || proxyUrl(value) !== undefined;
 }
@@ -186,7 +186,7 @@ export function layersForHost(layers: readonly RcLayer[], hostname: string): RcL
   });
 }
 
-export function hostSettingsIn({ family, values }: RcLayer): { pattern: string; entry: Entry }[] {
+export function hostSettingsIn({ family, values }: RcLayer): { pattern: string; entry: RcEntry }[] {
   if (family !== 'yarn') return [];
   return [...values].flatMap(([name, value]) => {
     const [, pattern, key] = HOST_KEY.exec(name) ?? [];

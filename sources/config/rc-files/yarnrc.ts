@@ -9,10 +9,10 @@ import { FROM_ENVIRONMENT, type Origin } from '../settings/origin.js';
 import { pinnedMajor } from './pinned-major.js';
 import {
   createLayer,
-  type Entry,
   entriesAt,
   hostKey,
   optionalLayer,
+  type RcEntry,
   type RcLayer,
   ROUTE_KEY,
   readOptionalFile,
@@ -63,7 +63,7 @@ async function readYarnrc(context: Context, folder: string, project: boolean): P
   return createLayer(context, origin, 'yarn', translate(settings));
 }
 
-function* translate(settings: unknown): Generator<Entry> {
+function* translate(settings: unknown): Generator<RcEntry> {
   yield* renamed(settings, KEYS);
   for (const [pattern, section] of entriesAt(settings, 'networkSettings')) {
     for (const [key, value] of renamed(section, CONNECTION_KEYS)) yield [hostKey(pattern, key), value];
@@ -77,7 +77,7 @@ function* translate(settings: unknown): Generator<Entry> {
   }
 }
 
-function loginFor(address: string, section: unknown): Entry[] {
+function loginFor(address: string, section: unknown): RcEntry[] {
   return renamed(section, { npmAuthToken: `${address}/:_authToken`, npmAuthIdent: `${address}/:_authIdent` });
 }
 
@@ -112,8 +112,8 @@ function mayBeClassic(context: Context): boolean {
 }
 
 /** Logins are left out: Yarn 1 stores them here if asked to, but sends only those in `.npmrc`. */
-function entriesIn(text: string): Entry[] {
-  return text.split('\n').flatMap((line): Entry[] => {
+function entriesIn(text: string): RcEntry[] {
+  return text.split('\n').flatMap((line): RcEntry[] => {
     const [key = '', value = ''] = SETTING.exec(line)?.slice(1).map(unquote) ?? [];
     // `yarn config set proxy null` is a common way to unset one.
     return ROUTE_KEY.test(key) && value !== 'null' ? [[key, value]] : [];

@@ -135,7 +135,7 @@ export const DECLARATIONS = {
   },
   minimumReleaseAge: {
     variable: 'COREPACK_MINIMUM_RELEASE_AGE',
-    help: 'Minutes that a release must have been public before a tag or a range picks it. Default: 0.',
+    help: "Minutes that a release must have been public before a tag or a range picks it. Default: the manager's own setting.",
     parse: wholeNumber({ least: 0, most: 2 ** 31 - 1, fallback: 0 }),
   },
   trustProject: {

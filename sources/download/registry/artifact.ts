@@ -46,6 +46,8 @@ export interface Source {
    * bytes.
    */
   readonly shareable: boolean;
+  /** Known only if its metadata was fetched. */
+  readonly isDeprecated?: boolean;
   /** Where else to look when `url` was a guess that missed. */
   readonly fallback?: () => Promise<URL>;
 }

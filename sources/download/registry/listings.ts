@@ -14,17 +14,23 @@ import { type Line, lineOf, type Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import { isMissing } from '../network/failures.js';
 import { type Network, networkFor, registryFor } from '../network/network.js';
-import { packageDocument, versionDocument } from './metadata.js';
+import { deprecationIn, packageDocument, versionDocument } from './metadata.js';
 import { siteListings, siteOf } from './node-site.js';
 import { isUsersRoute } from './package-source.js';
 import type { Listing } from './release.js';
+
+export interface ListOptions {
+  readonly platform?: Platform | undefined;
+  /** Only the full package document has publish times, and it is many times larger. */
+  readonly withTimes?: boolean;
+}
 
 /** The published releases of a tool, from every line that a range touches. */
 export async function listReleases(
   context: Context,
   tool: Tool,
   range: string,
-  platform?: Platform,
+  { platform, withTimes }: ListOptions = {},
 ): Promise<Listing[]> {
   const network = await networkFor(context, tool.name);
   const target = platform ?? (await hostPlatform(context));
@@ -33,7 +39,9 @@ export async function listReleases(
   const refusal = lines.length === 0 && touched.find((line) => line.unsupported)?.unsupported;
   if (refusal) throw unsupported(`${tool.name}@${range}`, refusal);
 
-  const results = await Promise.allSettled(lines.map((line) => listLine(network, tool, line, target)));
+  const results = await Promise.allSettled(
+    lines.map((line) => listLine(network, tool, line, target, withTimes)),
+  );
   const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
   // A mirror may carry one of a manager's packages and not another.
   const fatal = failures.find((failure) => failures.length === lines.length || !isMissing(failure));
@@ -46,44 +54,50 @@ export async function lookUpTag(
   context: Context,
   tool: Tool,
   tag: string,
+  { withTimes }: ListOptions = {},
 ): Promise<{ tagged: string | undefined; listings: Listing[] }> {
   const network = await networkFor(context, tool.name);
   const known = tool.tags && Object.hasOwn(tool.tags, tag) ? tool.tags[tag] : undefined;
   const name = known?.package ?? tool.tags?.latest?.package ?? tool.name;
-  const document = await documentOf(network, name);
+  const document = await packageDocument(network, name, withTimes ? 'full' : 'abbreviated');
   const tagged = validVersion(digString(document, 'dist-tags', known?.tag ?? tag)) ?? undefined;
   return {
     tagged,
-    listings: listingsIn(document, tool, await hostPlatform(context)).filter(
+    listings: listingsIn(document, tool, await hostPlatform(context), withTimes).filter(
       ({ version }) => lineOf(tool.name, version)?.package === name,
     ),
   };
 }
 
-/** The Node versions that a published release says it runs on. */
-export async function requiredNode(
-  context: Context,
-  name: string,
-  version: string,
-): Promise<string | undefined> {
+/** What the registry says of one release of a manager: the Node versions that it runs on, and whether it is deprecated. */
+export async function describeRelease(context: Context, name: string, version: string): Promise<Listing> {
   const packageName = lineOf(name, version)?.package;
   const document =
     packageName && (await versionDocument(await networkFor(context, name), packageName, version));
-  return digString(document, 'engines', 'node');
+  return { version, node: digString(document, 'engines', 'node'), deprecated: deprecationIn(document) };
 }
 
 export function unsupported(what: string, why: string): PackbridgeError {
   return new PackbridgeError('VERSION_UNSUPPORTED', `packbridge cannot run ${what}.`, why);
 }
 
-async function listLine(network: Network, tool: Tool, line: Line, platform: Platform): Promise<Listing[]> {
+async function listLine(
+  network: Network,
+  tool: Tool,
+  line: Line,
+  platform: Platform,
+  withTimes = false,
+): Promise<Listing[]> {
   const { executable } = line;
   const site = siteOf(network, line);
   if (site && executable) return siteListings(network, site, executable, platform);
   const listPackage = async (name: string): Promise<Listing[]> =>
-    listingsIn(await documentOf(network, name), tool, platform).filter(
-      ({ version }) => lineOf(tool.name, version) === line,
-    );
+    listingsIn(
+      await packageDocument(network, name, withTimes ? 'full' : 'abbreviated'),
+      tool,
+      platform,
+      withTimes,
+    ).filter(({ version }) => lineOf(tool.name, version) === line);
   if (line.package || !executable) return listPackage(line.package ?? tool.name);
 
   // With no wrapper, the versions are those of the platform's own package, and of any that substitutes for it.
@@ -107,22 +121,20 @@ function noPackage({ name }: Tool, { site }: Line, platform: Platform): Packbrid
   );
 }
 
-function documentOf(network: Network, name: string): Promise<JsonObject> {
-  return packageDocument(
-    network,
-    name,
-    network.context.settings.minimumReleaseAge > 0 ? 'full' : 'abbreviated',
-  );
-}
-
 /** A version becomes a folder's name, so only those in plain semver form are taken. */
-function listingsIn(document: JsonObject, tool: Tool, platform: Platform): Listing[] {
+export function listingsIn(
+  document: JsonObject,
+  tool: Pick<Tool, 'name'>,
+  platform: Platform,
+  withTimes = false,
+): Listing[] {
   return Object.keys(dig(document, 'versions') ?? {})
     .filter((version) => validVersion(version) === version)
     .map((version) => ({
       version,
       node: digString(document, 'versions', version, 'engines', 'node'),
-      published: digString(document, 'time', version),
+      published: digString(document, 'time', version) ?? (withTimes ? null : undefined),
+      deprecated: deprecationIn(dig(document, 'versions', version)),
       hasBuild: hasBuild(lineOf(tool.name, version), dig(document, 'versions', version), platform),
     }));
 }
@@ -132,11 +144,6 @@ function hasBuild(line: Line | undefined, release: unknown, platform: Platform):
   const builds = dig(release, 'optionalDependencies');
   if (!line?.package || !line.executable || !isObject(builds)) return true;
   return Object.hasOwn(builds, executablePackage(line.executable, platform) ?? '');
-}
-
-/** Whether a release has been public for `COREPACK_MINIMUM_RELEASE_AGE`. */
-export function isOldEnough({ settings: { minimumReleaseAge } }: Context, { published }: Listing): boolean {
-  return minimumReleaseAge === 0 || Date.parse(published ?? '') <= Date.now() - minimumReleaseAge * 60_000;
 }
 
 /** Whether the project's settings have no say in what is listed for a runtime. */

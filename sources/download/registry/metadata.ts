@@ -1,5 +1,5 @@
 import { hasCode, PackbridgeError } from '../../base/error.js';
-import { dig, isObject, type JsonObject } from '../../base/json.js';
+import { dig, digString, isObject, type JsonObject } from '../../base/json.js';
 import { addressHint, waitBeforeRetry } from '../network/failures.js';
 import { type Network, registryFor } from '../network/network.js';
 import { requestJson } from '../network/request.js';
@@ -71,4 +71,10 @@ function ignoreMissingRoute(error: unknown): undefined {
   const isRefusal = hasCode(error, 'NOT_FOUND', 'HTTP_ERROR', 'AUTH_FAILED', 'RESPONSE_INVALID');
   if (isRefusal && waitBeforeRetry(error) === undefined) return undefined;
   throw error;
+}
+
+/** The reason for which a release is deprecated, if it is. Some registries give `true`, and an empty text undoes it. */
+export function deprecationIn(release: unknown): string | undefined {
+  const reason = dig(release, 'deprecated');
+  return reason === true ? 'No reason is given.' : digString(release, 'deprecated') || undefined;
 }

@@ -60,7 +60,8 @@ export async function siteListings(
         .replace(/-(tar|zip|exe)$/, '') === build;
     return {
       version,
-      published: digString(row, 'date'),
+      published: digString(row, 'date') ?? null,
+      security: typeof dig(row, 'security') === 'boolean' ? dig(row, 'security') === true : undefined,
       lts: digString(row, 'lts')?.toLowerCase() ?? false,
       hasBuild: !Array.isArray(files) || files.some(isOurs),
     };

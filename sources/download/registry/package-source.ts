@@ -10,7 +10,7 @@ import {
   registryFor,
 } from '../network/network.js';
 import type { Source } from './artifact.js';
-import { versionDocument, versionInPackageDocument } from './metadata.js';
+import { deprecationIn, versionDocument, versionInPackageDocument } from './metadata.js';
 import { signaturesIn, verifySignatures } from './signatures.js';
 
 /** A release with a known hash needs no metadata: its tarball is tried at the usual address. */
@@ -59,7 +59,14 @@ export async function signedPackageSource(network: Network, name: string, versio
   }
 
   const shareable = isUsersRoute(network, registry) && !given.integrityKeys?.origin.project;
-  const source = { label, url: tarballUrl(registry, name, version, document), registry, expected, shareable };
+  const source = {
+    label,
+    url: tarballUrl(registry, name, version, document),
+    registry,
+    expected,
+    shareable,
+    isDeprecated: deprecationIn(document) !== undefined,
+  };
   if (skipsSignatures) return { ...source, proof: 'skipped' };
   // A signature covers `integrity`, so it says nothing of a download that is checked against `shasum`.
   if (signatures.length > 0 && signedHash) {

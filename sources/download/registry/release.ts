@@ -54,5 +54,10 @@ export interface Listing extends ListedRelease {
   readonly node?: string | undefined;
   /** False when it is known to have no build for the platform that was asked about. */
   readonly hasBuild?: boolean;
-  readonly published?: string | undefined;
+  /** When it was published. Null if the source was asked, and does not say. */
+  readonly published?: string | null | undefined;
+  /** The publisher's reason, if it is deprecated. */
+  readonly deprecated?: string | undefined;
+  /** Whether Node's index marks it as a security release. Unset for other sources. */
+  readonly security?: boolean | undefined;
 }

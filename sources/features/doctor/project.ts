@@ -6,7 +6,7 @@ import { digString } from '../../base/json.js';
 import { findTool, lineOf } from '../../config/catalog/tool.js';
 import { credentialsFor } from '../../download/network/credentials.js';
 import { networkFor, registryFor } from '../../download/network/network.js';
-import { requiredNode } from '../../download/registry/listings.js';
+import { describeRelease } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
@@ -85,7 +85,7 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
     const cached = await findCached(session, release);
     const range = cached
       ? requiredNodeOf(session.inputs, cached.entry)
-      : await requiredNode(session, release.name, release.version);
+      : (await describeRelease(session, release.name, release.version)).node;
     const id = releaseId(release);
     const own = runsOn(node, range)
       ? ok('engines', `${id} runs on Node ${node}.`)

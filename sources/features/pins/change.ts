@@ -75,8 +75,9 @@ async function downloadAll(steps: readonly Step[]): Promise<void> {
         await nodeAfter(
           silenced(session),
           steps.map((step) => step.move),
+          { name: release.name, kind: 'any', value: '' },
         )
-      ).version();
+      )?.version();
     if (node && !runsOn(node, required))
       warn(
         session,

@@ -13,7 +13,7 @@ import { listPlaces, pinsAt, placesOf } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
 import { agree, allowing, isManifestPin, isOpen, isSamePlace, rangeOf } from '../../project/places/place.js';
 import type { ManagersNode } from '../../resolve/choice/rules.js';
-import { chooseNode, followsNodePins } from '../../resolve/node.js';
+import { followsNodePins, nodeToChooseFor } from '../../resolve/node.js';
 import type { Session } from '../../resolve/session.js';
 import type { SpecOptions } from '../../resolve/spec.js';
 import { resolveSpec } from '../../resolve/spec.js';
@@ -133,9 +133,13 @@ export function nodeFirst<Item extends { readonly name: string }>(items: readonl
 }
 
 /** The Node that a manager will run on once some moves are made. */
-export async function nodeAfter(session: Session, moves: readonly Move[]): Promise<ManagersNode> {
+export async function nodeAfter(
+  session: Session,
+  moves: readonly Move[],
+  spec: Spec,
+): Promise<ManagersNode | undefined> {
   const isForHere = ({ release, target, isLink }: Move): boolean =>
     release.name === NODE.name && !isLink && isInside(target.folder, session.inputs.cwd);
   const { release } = (followsNodePins(session) && moves.findLast(isForHere)) || {};
-  return release ? { release, version: () => release.version } : chooseNode(session);
+  return release ? { release, version: () => release.version } : nodeToChooseFor(session, spec);
 }

@@ -6,7 +6,7 @@ import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { findToolByAnyName, getTool, lineOf, RUNTIMES } from '../../config/catalog/tool.js';
-import { silenced, warn } from '../../config/context.js';
+import { warn } from '../../config/context.js';
 import { releaseId } from '../../download/registry/release.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
@@ -15,9 +15,10 @@ import { findOtherLock } from '../../project/places/other-locks.js';
 import type { Place } from '../../project/places/place.js';
 import { agree, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
 import { resolveLocked } from '../../resolve/locked.js';
+import { nodeToChooseFor } from '../../resolve/node.js';
 import { resolvePin } from '../../resolve/pin.js';
 import type { Session } from '../../resolve/session.js';
-import { managerPins } from '../../resolve/session.js';
+import { ignoringOutdatedLock, managerPins } from '../../resolve/session.js';
 import { resolveSpec } from '../../resolve/spec.js';
 import { findLink } from '../../store/cache/links.js';
 import { hasLock } from '../locking.js';
@@ -114,13 +115,13 @@ export async function statusOf(move: Move): Promise<PinStatus> {
 /** The version that a pin stands for before its move. */
 export async function currentVersion(session: Session, pin: Place): Promise<string> {
   if (isExact(pin)) return pin.specs[0].value;
-  return (await (isOpen(pin) ? resolveName(session, pin.name) : resolvePin(lenient(session), pin))).release
-    .version;
-}
-
-/** `up` is about to bring the lock up to date, so what the lock lacks now is no fault. */
-function lenient(session: Session): Session {
-  return { ...silenced(session), settings: { ...session.settings, frozenLockfile: false } };
+  return (
+    await (isOpen(pin)
+      ? resolveName(session, pin.name)
+      : resolvePin(ignoringOutdatedLock(session), pin, {
+          node: await nodeToChooseFor(session, pin.specs[0]),
+        }))
+  ).release.version;
 }
 
 /** The members' own pins for some names, or for all. Unless the command is recursive, it only says that there are some. */
@@ -195,7 +196,7 @@ async function newestInLine(
     current.kind === 'version' ? { name, kind: 'range', value: `${major(current.value)}.x` } : current;
   const line: Spec = ranges.length > 0 ? { name, kind: 'range', value: ranges.join(' || ') } : own;
   const { release, heldBy } = await newestWithin(session, line, limits, (limit) => agree(limit, pin), {
-    node: line.kind === 'any' ? await nodeAfter(session, earlier) : undefined,
+    node: await nodeAfter(session, earlier, line),
     // Once a lock has chosen the major version, this machine's default must not take it back.
     ignoresDefault: await hasLock(session),
   });
@@ -211,7 +212,7 @@ async function newestInLine(
 /** The pinned or locked version. What is merely cached counts only where the pin keeps its text, since it would go on running. */
 async function versionToKeep(session: Session, pin: Place, newest: string): Promise<string | undefined> {
   if (isExact(pin) || keepsText(pin, newest)) return currentVersion(session, pin);
-  return (await resolveLocked(lenient(session), pin))?.release.version;
+  return (await resolveLocked(ignoringOutdatedLock(session), pin))?.release.version;
 }
 
 /**

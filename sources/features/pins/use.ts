@@ -5,7 +5,7 @@ import satisfies from 'semver/functions/satisfies.js';
 import { PackbridgeError } from '../../base/error.js';
 import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
 import type { Tool } from '../../config/catalog/tool.js';
-import { findRuntime, findTool, getTool, pureRuntime } from '../../config/catalog/tool.js';
+import { findTool, getTool, pureRuntime } from '../../config/catalog/tool.js';
 import { silenced, warn } from '../../config/context.js';
 import { releaseId } from '../../download/registry/release.js';
 import { blankManifest, choosePinTarget } from '../../project/edit/manifest.js';
@@ -69,7 +69,7 @@ async function chooseRelease(
     (limit) => enforcedRanges(limit).length > 0,
   );
   const isFirm = ({ kind, folder }: Place): boolean => kind !== 'engines' && folder === target.folder;
-  const node = spec.kind === 'any' && !findRuntime(spec.name) ? await nodeAfter(session, earlier) : undefined;
+  const node = await nodeAfter(session, earlier, spec);
   const { release, heldBy } = await newestWithin(session, spec, limits, isFirm, { node });
   const [range] = isManifestPin(target) ? [] : enforcedRanges(target.limit);
   if (!range || satisfies(release.version, range, { includePrerelease: true })) return { release, heldBy };

@@ -1,20 +1,24 @@
 import { createReadStream, mkdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import rcompare from 'semver/functions/rcompare.js';
-import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError } from '../../base/error.js';
 import { writeFailure } from '../../base/files.js';
 import { Inputs } from '../../base/inputs.js';
-import { dig, digString, type JsonObject } from '../../base/json.js';
+import { digString } from '../../base/json.js';
 import { readPackage } from '../../base/package.js';
 import { fileSize, statOf } from '../../base/stat.js';
+import { hostPlatform } from '../../config/catalog/platform.js';
+import { getTool } from '../../config/catalog/tool.js';
+import { readReleaseAge } from '../../config/rc-files/release-age.js';
+import type { Network } from '../../download/network/network.js';
 import { networkFor } from '../../download/network/network.js';
 import { type Artifact, applyDownloadPolicy, withoutTopFolder } from '../../download/registry/artifact.js';
+import { listingsIn } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { pinnedPackageSource, signedPackageSource } from '../../download/registry/package-source.js';
 import { currentPackage, dataFolder } from '../../launch/shims/own-installation.js';
 import { formatSpec, parseSpec, type Spec } from '../../project/manifest/spec.js';
+import { bestAmong } from '../../resolve/choice/published.js';
 import type { Session } from '../../resolve/session.js';
 import { downloadArtifact } from '../../store/install/download.js';
 import { withStaging } from '../../store/install/staging.js';
@@ -65,10 +69,7 @@ async function unpackTarball(path: string, folder: string): Promise<void> {
 async function download(session: Session, wanted: string, folder: string): Promise<void> {
   const spec = parseSpec(`${PACKAGE}@${wanted}`);
   const network = await networkFor(session, 'npm');
-  const version =
-    spec.kind === 'version'
-      ? spec.value
-      : publishedVersion(await packageDocument(network, PACKAGE, 'abbreviated'), spec);
+  const version = spec.kind === 'version' ? spec.value : await publishedVersion(network, spec);
   const source = spec.hash
     ? pinnedPackageSource(network, PACKAGE, version, spec.hash)
     : await signedPackageSource(network, PACKAGE, version);
@@ -84,18 +85,19 @@ async function download(session: Session, wanted: string, folder: string): Promi
   });
 }
 
-function publishedVersion(document: JsonObject, spec: Spec): string {
-  const versions = Object.keys(dig(document, 'versions') ?? {}).flatMap(
-    (version) => validVersion(version) ?? [],
-  );
-  const version =
-    spec.kind === 'tag'
-      ? validVersion(digString(document, 'dist-tags', spec.value))
-      : versions.sort(rcompare).find((candidate) => satisfies(candidate, spec.value));
-  if (version) return version;
-  throw new PackbridgeError(
-    'VERSION_NOT_FOUND',
-    `No published release matches ${formatSpec(spec)}.`,
-    'Name another version, or a tarball.',
+/** By the rules for any other release. packbridge comes through npm's settings, so npm's release age counts. */
+async function publishedVersion(network: Network, spec: Spec): Promise<string> {
+  const { context } = network;
+  const age = await readReleaseAge(context, 'npm');
+  const document = await packageDocument(network, PACKAGE, age ? 'full' : 'abbreviated');
+  const tagged = validVersion(digString(document, 'dist-tags', spec.value));
+  const range = spec.kind !== 'tag' ? spec.value || '*' : tagged ? `<=${tagged}` : '<0.0.0-0';
+  const tool = { ...getTool('npm'), name: PACKAGE };
+  const rules = { tool, label: formatSpec(spec), ranges: [range], age };
+  return bestAmong(
+    context,
+    rules,
+    listingsIn(document, tool, await hostPlatform(context), age !== undefined),
+    true,
   );
 }

@@ -6,17 +6,18 @@ import type { Platform } from '../../config/catalog/platform.js';
 import type { Runtime, Tool } from '../../config/catalog/tool.js';
 import { NODE, pureRuntime } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
-import { warn } from '../../config/context.js';
+import { silenced, warn } from '../../config/context.js';
 import { installedNode } from '../../config/npm-layout.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { formatSpec } from '../../project/manifest/spec.js';
 import { namesNoVersion } from '../../project/places/place.js';
 import { findDefaultSpec } from '../../store/cache/defaults.js';
 import { findLink, versionOfBuild } from '../../store/cache/links.js';
-import { bestCachedVersion } from './choose.js';
+import { bestCachedVersion, readyVersion } from './cached.js';
 import type { RuntimeQuery } from './major-version.js';
 import { majorByList, majorByStoredList, rangesOf, spansOneMajor, withMajorOf } from './major-version.js';
 import type { VersionQuery } from './rules.js';
+import { rulesFor } from './rules.js';
 
 export interface RuntimeOptions {
   /** Ask the source even when a cached release would do. With `list`, only if its list of releases names the major version. */
@@ -57,9 +58,13 @@ export async function chooseRuntimeVersion(
   ): RuntimeVersion | undefined =>
     version ? { version } : mayBeInstalled ? installedIn(context, runtime, ranges) : undefined;
   const onThisMachine = async (ranges: readonly string[]): Promise<RuntimeVersion | undefined> =>
-    cachedOrInstalled(await bestCachedVersion(context, query(ranges)), ranges, installed === 'always');
+    cachedOrInstalled(await readyVersion(context, query(ranges)), ranges, installed === 'always');
   const forOffline = async (ranges: readonly string[]): Promise<RuntimeVersion | undefined> =>
-    cachedOrInstalled(await bestCachedVersion(context, query(ranges)), ranges, installed !== undefined);
+    cachedOrInstalled(
+      await bestCachedVersion(silenced(context), query(ranges)),
+      ranges,
+      installed !== undefined,
+    );
 
   // 1. Which major version?
   const byPin = await majorWithoutList(context, wanted, options);
@@ -72,19 +77,26 @@ export async function chooseRuntimeVersion(
   const ofThatMajor = major && (await forOffline(major));
   const fallback = ofThatMajor ?? (await forOffline(rangesOf(wanted)));
   try {
-    // 3. Else ask the source. A machine that has a release and no list may have worked offline all along, so a run does not wait long.
+    // 3. Else ask the source. A run that has a cached release to fall back on does not wait long.
     const { bestAmong, fetchReleaseList } = await import('./published.js');
-    const isOptional = Boolean(fallback && !major && !fresh);
+    const isOptional =
+      !fresh && (major ? ofThatMajor !== undefined && !ofThatMajor.local : fallback !== undefined);
     const { published, list } = await fetchReleaseList(context, runtime, { ...options, isOptional });
     const ranges = byPin ?? majorByList(wanted, list);
     const present = fresh === true ? undefined : await onThisMachine(ranges);
-    return present ?? { version: await bestAmong(context, query(ranges), published) };
+    return (
+      present ?? {
+        version: await bestAmong(context, await rulesFor(context, query(ranges)), published, fresh === true),
+      }
+    );
   } catch (error) {
     // 4. Offline, fall back on any release that fits.
     if (!isOffline(error) || !fallback) throw error;
     if (!ofThatMajor) warnOfOtherMajor(context, spec, fallback.version, major !== undefined);
     else if (fresh === true && context.settings.network)
       warn(context, `${error.message} The best cached release is used.`);
+    // Looking again, with warnings on, gives the warning about a release of unknown age.
+    await bestCachedVersion(context, query([fallback.version]));
     return fallback;
   }
 }

@@ -10,6 +10,8 @@ export interface CacheRoot {
 const ENTRIES_FOLDER = 'v1';
 export const PROJECTS_FOLDER = 'projects-v1';
 
+export const LISTS_FOLDER = 'lists-v1';
+
 export function entriesFolder({ root }: Pick<CacheRoot, 'root'>): string {
   return join(root, ENTRIES_FOLDER);
 }

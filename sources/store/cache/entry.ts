@@ -136,6 +136,8 @@ interface Details {
   readonly sizes: Readonly<Record<string, number>>;
   /** The release's `engines.node`. */
   readonly node?: string | undefined;
+  /** Set if the metadata said so when it was downloaded. */
+  readonly deprecated?: boolean | undefined;
   /** Set for a runtime that has its whole distribution. Earlier entries have the program alone. */
   readonly complete?: boolean | undefined;
   readonly platform?: string | undefined;

@@ -24,6 +24,8 @@ export interface Cached {
   readonly cacheRoot: CacheRoot;
   /** False when the pin's algorithm is not among those recorded, as with Corepack's entries. */
   readonly checked: boolean;
+  /** It has just been downloaded. */
+  readonly isNew?: boolean;
 }
 
 /** Finds a release in the caches, and refuses it if its recorded digest contradicts the pin. */
@@ -48,14 +50,13 @@ export async function findCached(
   return unchecked;
 }
 
-/** The newest whole entry that passes both tests. */
-export async function bestCached(
+/** The whole entries whose version passes a test, the newest first. Lazy, since the first nearly always serves. */
+export async function* cachedEntries(
   context: Context,
   name: string,
   fits: (version: string) => boolean,
-  accepts: (entry: Entry) => boolean,
   platform?: Platform,
-): Promise<Entry | undefined> {
+): AsyncGenerator<Entry> {
   const versions = new Set<string>();
   for await (const cacheRoot of cacheRootsFor(context, name)) {
     for (const folder of context.inputs.list(join(entriesFolder(cacheRoot), name)))
@@ -65,9 +66,8 @@ export async function bestCached(
     .filter((candidate) => validVersion(candidate) && fits(candidate))
     .sort(rcompare)) {
     const cached = await findCached(context, { name, version }, { platform });
-    if (cached && accepts(cached.entry)) return cached.entry;
+    if (cached) yield cached.entry;
   }
-  return undefined;
 }
 
 /** The entries of a release in one cache root. Lazy, since the first nearly always serves. */

@@ -5,16 +5,14 @@ import validVersion from 'semver/functions/valid.js';
 import { redact } from '../../base/error.js';
 import { fingerprint } from '../../base/hasher.js';
 import { dig, digString, parseObject } from '../../base/json.js';
-import { LIMITS } from '../../base/limits.js';
-import { plainText } from '../../base/text.js';
 import type { ListedRelease } from '../../config/catalog/aliases.js';
 import { formatPlatform, hostPlatform, type Platform } from '../../config/catalog/platform.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import type { CacheRoot } from './cache-root.js';
-import { cacheRootsFor } from './search-order.js';
+import { LISTS_FOLDER } from './cache-root.js';
+import { findList } from './search-order.js';
 
-export const LISTS_FOLDER = 'lists-v1';
 const LIST_FORMAT = 1;
 
 /** Each source, platform and minimum age gives other releases, and so has a list of its own. */
@@ -32,24 +30,12 @@ export async function releaseListPath(
   return join(root, LISTS_FOLDER, `${name}-${machine}-${key}.json`);
 }
 
-/** A list that the project's own settings fetched comes first. A damaged one counts as missing. */
-export async function findReleaseList(
+export function findReleaseList(
   context: Context,
   tool: Tool,
   platform: Platform | undefined,
 ): Promise<ListedRelease[] | undefined> {
-  const roots: CacheRoot[] = [];
-  for await (const root of cacheRootsFor(context, tool.name))
-    roots[root.kind === 'project' ? 'unshift' : 'push'](root);
-  for (const root of roots) {
-    const bytes = context.inputs.readLarge(
-      await releaseListPath(context, root, tool, platform),
-      LIMITS.configFileBytes,
-    );
-    const list = bytes && parseReleaseList(plainText(bytes));
-    if (list) return list;
-  }
-  return undefined;
+  return findList(context, tool, (root) => releaseListPath(context, root, tool, platform), parseReleaseList);
 }
 
 export function formatReleaseList(list: readonly ListedRelease[]): string {

@@ -1,4 +1,7 @@
 import { join } from 'node:path';
+import { LIMITS } from '../../base/limits.js';
+import { plainText } from '../../base/text.js';
+import type { Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import { type CacheRoot, PROJECTS_FOLDER } from './cache-root.js';
 
@@ -28,4 +31,22 @@ export function existingFallbackCache(context: Context): string | undefined {
   return stats?.isDirectory() && stats.uid === process.getuid?.() && !(stats.mode & 0o077)
     ? folder
     : undefined;
+}
+
+/** A list that the project's own settings fetched comes first. A damaged one counts as missing. */
+export async function findList<List>(
+  context: Context,
+  { name }: Tool,
+  pathIn: (root: CacheRoot) => string | Promise<string>,
+  parse: (text: string) => List | undefined,
+): Promise<List | undefined> {
+  const roots: CacheRoot[] = [];
+  for await (const root of cacheRootsFor(context, name))
+    roots[root.kind === 'project' ? 'unshift' : 'push'](root);
+  for (const root of roots) {
+    const bytes = context.inputs.readLarge(await pathIn(root), LIMITS.configFileBytes);
+    const list = bytes && parse(plainText(bytes));
+    if (list) return list;
+  }
+  return undefined;
 }

@@ -71,6 +71,7 @@ export function assemble(
       digests,
       sizes: Object.fromEntries(sizes.map(([path, { size }]) => [path, size])),
       node: digString(manifest, 'engines', 'node'),
+      deprecated: main.artifact.source.isDeprecated || undefined,
       complete: lineOf(name, version)?.executable?.distribution,
       platform: executable && formatPlatform(platform),
       executable: executable && { id: executable.artifact.source.label, digests: executable.digests },

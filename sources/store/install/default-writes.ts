@@ -1,5 +1,4 @@
 import { copyFileSync } from 'node:fs';
-import parseVersion from 'semver/functions/parse.js';
 import { hasCode, messageOf } from '../../base/error.js';
 import { makeFolder, writeAtomically, writeFailure } from '../../base/files.js';
 import { Inputs } from '../../base/inputs.js';
@@ -41,18 +40,4 @@ export async function offerDefault(...args: Parameters<typeof setDefault>): Prom
     if (!hasCode(error, 'FILE_UNWRITABLE', 'DISK_FULL')) throw error;
     debug(args[0], messageOf(error));
   }
-}
-
-/** As in Corepack, a download of a newer release of the default's major becomes the default. */
-export async function advanceDefault(
-  context: Context,
-  cacheRoot: CacheRoot,
-  { name, version }: Release,
-): Promise<void> {
-  const next = parseVersion(version);
-  if (!context.settings.defaultToLatest || !next || next.prerelease.length > 0) return;
-  await offerDefault(context, cacheRoot, { name, version }, (current) => {
-    const present = parseVersion(current?.version);
-    return present?.major === next.major && next.compare(present) > 0;
-  });
 }

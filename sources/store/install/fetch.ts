@@ -19,7 +19,6 @@ import type { Cached } from '../cache/lookup.js';
 import { projectCache } from '../cache/project-cache.js';
 import { assemble } from './assemble.js';
 import { commit } from './commit.js';
-import { advanceDefault } from './default-writes.js';
 import { type Downloaded, downloadArtifact } from './download.js';
 import { withLock, withStaging } from './staging.js';
 import { type Destination, unwritableFolder, writableRoot } from './writable-root.js';
@@ -50,12 +49,9 @@ export async function fetchRelease(
       if (meanwhile?.checked && !isIncomplete(meanwhile.entry)) return meanwhile;
       const network = await (release.tool ? networkForTools(context) : networkFor(context, release.name));
       const platform = options.platform ?? (await hostPlatform(context));
-      const cached = await fromEitherSource(network, release, platform, (artifacts) =>
+      return fromEitherSource(network, release, platform, (artifacts) =>
         download(network, release, platform, artifacts, base),
       );
-      if (cached.cacheRoot.kind === 'user' && !options.platform && !release.tool)
-        await advanceDefault(context, cached.cacheRoot, release);
-      return cached;
     });
   } catch (error) {
     throw writeFailure(base.root, error);
@@ -145,7 +141,7 @@ async function download(
     const ours = details(readEntry(new Inputs(), staged, release));
     return commit(cacheRoot, release, staged, (rival) => isDeepStrictEqual(details(rival), ours));
   });
-  return { entry, cacheRoot, checked: true };
+  return { entry, cacheRoot, checked: true, isNew: true };
 }
 
 /** Side by side. When one artifact fails the others are stopped, and awaited so that none outlives its folder. */
