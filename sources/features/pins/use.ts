@@ -7,6 +7,7 @@ import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import { findTool, getTool, pureRuntime } from '../../config/catalog/tool.js';
 import { silenced, warn } from '../../config/context.js';
+import type { Release } from '../../download/registry/release.js';
 import { releaseId } from '../../download/registry/release.js';
 import { blankManifest, choosePinTarget } from '../../project/edit/manifest.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
@@ -40,14 +41,16 @@ export async function planUse(
   const moves: Move[] = [];
   for (const spec of nodeFirst(specs)) {
     const needsManifest = Boolean(spec.hash || spec.kind === 'url' || (hash && hash !== 'none'));
-    const { target, old } = await findTarget(session, spec.name, here, needsManifest);
-    await noteWorkspaceRoot(session, target);
+    const usual = await findTarget(session, spec.name, here, needsManifest);
     const isLink = Boolean(resolveLinkedBuild(session, spec, defaultReason(linksPath(session))));
     if (isLink)
       warn(session, `${formatSpec(spec)} is a link of yours, so colleagues need one of that name too.`);
     const chosen = isLink
       ? { release: { name: spec.name, version: spec.value } }
-      : await chooseRelease(session, spec, target, moves);
+      : await chooseRelease(session, spec, usual.target, moves);
+    const isDone = await hasPinAlready(session, chosen.release, hash);
+    const { target, old } = isDone ? await findTarget(session, spec.name, true, needsManifest) : usual;
+    await noteWorkspaceRoot(session, target);
     moves.push({
       session,
       ...chosen,
@@ -111,6 +114,20 @@ async function findTarget(
   );
   const old = [ofRoot, own, inFile].find((pin) => pin?.name === name && pin.folder === target.folder);
   return { target, old };
+}
+
+/** Whether a member's own `packageManager` is what `use` would write. The root's is then none of this command's business. */
+async function hasPinAlready(
+  session: Session,
+  { name, version }: Release,
+  hash: PinOptions['hash'] = 'sha512',
+): Promise<boolean> {
+  const [nearest] = session.project.manifests();
+  const [own] = nearest ? readManagerPlaces(silenced(session), nearest) : [];
+  const [spec] = own?.specs ?? [];
+  if (!nearest || spec?.name !== name || spec.value !== version || (spec.hash?.algorithm ?? 'none') !== hash)
+    return false;
+  return (await workspaceRoot(session.inputs, nearest.folder)) !== nearest.folder;
 }
 
 /** The pin that a package has had from above, whose copies in that package move to its own new pin. */
