@@ -14,6 +14,7 @@ import { parseSpec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
 import { listPlaces, membersPins } from '../project/places/list.js';
 import { bestCachedVersion } from '../resolve/choice/cached.js';
+import { findLockfileDemand } from '../resolve/lockfile-demand.js';
 import { managerFilePin } from '../resolve/manager.js';
 import { chooseNode, describeNode } from '../resolve/node.js';
 import { resolveNpm } from '../resolve/npm.js';
@@ -137,7 +138,11 @@ async function resolveUnpinnedName(session: Session, name: string): Promise<Reso
   const spec = parseSpec(name);
   if (runtime === NODE) return describeNode(session, await chooseNode(session, { user: 'node' }));
   if (runtime) return withVersion(session, name, await resolveRuntime(session, runtime, spec));
-  if ((await findRequest(session, spec)) ?? (await managerFilePin(session, getTool(name))))
+  if (
+    (await findRequest(session, spec)) ??
+    (await managerFilePin(session, getTool(name))) ??
+    (await findLockfileDemand(session, getTool(name)))
+  )
     return resolveName(session, name);
   const signal = AbortSignal.abort();
   try {

@@ -3,11 +3,8 @@
 import { join } from 'node:path';
 import { PackbridgeError } from '../base/error.js';
 import { formatHash } from '../base/hash.js';
-import { LIMITS } from '../base/limits.js';
-import { plainText } from '../base/text.js';
 import {
   findRuntime,
-  getTool,
   MANAGERS,
   NODE,
   pureRuntime,
@@ -21,7 +18,6 @@ import { readTools } from '../project/manifest/tool-declarations.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
 import { isManifestPin, isOpen, namesNoVersion, validated } from '../project/places/place.js';
-import { defaultRelease } from '../resolve/default-release.js';
 import type {} from '../resolve/locked.js';
 import { managerFilePin, resolveManager } from '../resolve/manager.js';
 import { chooseNode, followsNodePins } from '../resolve/node.js';
@@ -76,8 +72,7 @@ export async function resolveToolchain(
   if (!own && !hasNodePin && pins.length === 0 && tools.length === 0) return undefined;
 
   const resolutions: Resolution[] = [];
-  if (own && pins.every(({ name }) => name !== own))
-    resolutions.push(await defaultRelease(session, getTool(own), node));
+  if (own && pins.every(({ name }) => name !== own)) resolutions.push(await resolveName(session, own));
   for (const pin of pins.filter((candidate) => !isManifestPin(candidate) || candidate.name === own)) {
     const request = await findRequest(session, parseSpec(pin.name));
     resolutions.push(
@@ -161,10 +156,7 @@ export function projectManager(session: Session): Spec {
     const message = `The project at ${session.inputs.cwd} pins no package manager, and ${problem}.`;
     throw new PackbridgeError('PIN_MISSING', message, 'Pin one, for example with `packbridge use pnpm`.');
   }
-  // The default Yarn is 1.x, which would rewrite a modern lockfile.
-  const isModern =
-    pinned.length === 0 && lockfiles.some((lockfile) => yarnGeneration(session, lockfile) === 'modern');
-  return isModern ? { name, kind: 'range', value: '>=2.0.0' } : { name, kind: 'any', value: '' };
+  return { name, kind: 'any', value: '' };
 }
 
 /** The lockfiles in the nearest of the project's folders that has any. */
@@ -178,14 +170,4 @@ export function findLockfiles({ inputs, projectFolders }: Session): Lockfile[] {
       .map(inFolder)
       .find((found) => found.length > 0) ?? []
   );
-}
-
-export function yarnGeneration(
-  { inputs }: Session,
-  { manager, path }: Lockfile,
-): 'classic' | 'modern' | undefined {
-  const bytes = manager === 'yarn' ? inputs.read(path, LIMITS.lockfileBytes) : undefined;
-  const head = bytes ? plainText(bytes).slice(0, 1000) : '';
-  if (/^__metadata:/m.test(head)) return 'modern';
-  return /^# yarn lockfile v1/m.test(head) ? 'classic' : undefined;
 }

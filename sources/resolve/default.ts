@@ -12,17 +12,14 @@ import { findCached } from '../store/cache/lookup.js';
 import { bestCachedVersion } from './choice/cached.js';
 import { defaultRelease } from './default-release.js';
 import { checkedByLock } from './locked.js';
+import type { DefaultOptions } from './narrowed-default.js';
+import { suitLockfile } from './narrowed-default.js';
 import type { ResolvePinOptions } from './pin.js';
 import { installedInPlaceOf } from './pin.js';
-import type { Reason, RuntimeResolution } from './resolution.js';
+import type { Reason, Resolution, RuntimeResolution } from './resolution.js';
 import { addRequester, defaultReason, describeInstalled, orWarn, resolveLinkedBuild } from './resolution.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
-
-export interface DefaultOptions extends ResolvePinOptions {
-  /** For a manager: a range that the command calls for. */
-  readonly needs?: string | undefined;
-}
 
 /** The user's default, else the system's, else the home folder's. Without any, a runtime is the installed one, and a manager the latest. */
 export async function resolveDefault(
@@ -40,20 +37,18 @@ export async function resolveDefault(
 
   const installed = !named && tool.runtime && describeInstalled(session, tool.name, reason);
   if (installed) return installed;
-  // A link, and what `~/.tool-versions` says, is taken as it is. A stored release also has to suit the project.
+  // A link, and what `~/.tool-versions` says, is taken as it is. A stored release also has to meet `engines`, and run on its Node.
   const isStoredRelease = !named || (basename(named.path) !== TOOL_VERSIONS && named.spec.kind !== 'tag');
-  const asWritten = isStoredRelease
-    ? undefined
-    : await orWarn(
-        session,
-        tool,
-        async () =>
-          resolveLinkedBuild(session, named.spec, reason) ?? {
-            release: await resolveSpec(session, named.spec, { node: options.node }),
-            reason,
-          },
-      );
-  return asWritten ?? defaultRelease(session, tool, options.node, options.needs);
+  const asWritten = async (): Promise<Resolution | undefined> =>
+    isStoredRelease
+      ? undefined
+      : (resolveLinkedBuild(session, named.spec, reason) ?? {
+          release: await resolveSpec(session, named.spec, { node: options.node }),
+          reason,
+        });
+  const usual = async (): Promise<Resolution> =>
+    (await orWarn(session, tool, asWritten)) ?? defaultRelease(session, tool, options.node, options.needs);
+  return suitLockfile(session, tool, options, usual);
 }
 
 const NOTHING_NAMED: Reason = { kind: 'default', text: 'nothing names a version, and it is installed' };

@@ -22,11 +22,12 @@ import type { Session } from './session.js';
 /** Installs a resolved release, and makes it the default if it is the first of its manager to run. */
 export async function installResolved(
   session: Session,
-  { release, reason, adopt }: Resolution,
+  { release, reason, adopt, isNarrowed }: Resolution,
   destination: Destination,
 ): Promise<Cached> {
   debug(session, `Using ${releaseId(release)}, because ${reason.text}.`);
-  const cached = await installRelease(session, release, { destination }).catch(addRequester(reason.path));
+  const install = isNarrowed ? ensureInstalled : installRelease;
+  const cached = await install(session, release, { destination }).catch(addRequester(reason.path));
   if (adopt) {
     const { offerDefault } = await import('../store/install/default-writes.js');
     const { projectCache } = await import('../store/cache/project-cache.js');

@@ -15,18 +15,13 @@ import { describeInstalled, orWarn, type Resolution, resolveLinkedBuild } from '
 import { managerPins, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
 
-export interface ManagerResolution extends Resolution {
-  /** Whether the project is another manager's, and only the subcommand lets this one run in it. */
-  readonly isExempt?: boolean;
-}
-
 /** Which release of a manager runs here: the one asked for, else the project's, else the default. */
 export async function resolveManager(
   session: Session,
   spec: Spec,
   node: ManagersNode,
   { projectIndependent, runsScript, needs }: Partial<Invocation> = {},
-): Promise<ManagerResolution> {
+): Promise<Resolution> {
   const { name } = spec;
   const isRuntimeCall = Boolean(projectIndependent && findRuntime(name));
   const pins =
@@ -47,8 +42,14 @@ export async function resolveManager(
     (pin && !isOpen(pin) ? await resolvePin(session, pin, { node }) : undefined) ??
     (await resolveFilePin(session, getTool(name), node)) ??
     // Only a runtime that is no manager can be left without a release.
-    ((await resolveDefault(session, getTool(name), { node, needs })) as Resolution);
-  return { ...resolution, isExempt: Boolean(isAllowed && (isRefused || session.project.failure)) };
+    ((await resolveDefault(session, getTool(name), {
+      node,
+      needs,
+      leavesProjectAlone: projectIndependent,
+    })) as Resolution);
+  return isAllowed && (isRefused || session.project.failure)
+    ? { ...resolution, dependsOnCommand: true }
+    : resolution;
 }
 
 export async function resolveRequested(

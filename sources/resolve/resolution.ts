@@ -13,6 +13,10 @@ export interface Resolution {
   readonly reason: Reason;
   /** Set for a runtime that needs no download: a linked build, an inherited one, or the installed one. */
   readonly local?: { readonly file: string; readonly isInstalled: boolean } | undefined;
+  /** The project's lockfile has chosen it over the default, so downloading it moves no default. */
+  readonly isNarrowed?: boolean;
+  /** Only the command's leaving the project alone lets it run here, so a launch record must not serve other commands. */
+  readonly dependsOnCommand?: boolean;
   /** Nothing is the default yet, so this release should become it: the user's, or only this project's. */
   readonly adopt?: 'user' | 'project';
 }

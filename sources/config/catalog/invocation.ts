@@ -12,7 +12,7 @@ export interface Invocation {
   readonly needs: string | undefined;
 }
 
-const GLOBAL_OPTIONS = ['-g', '--global', '--global=true', '--location=global'];
+export const GLOBAL_OPTIONS = ['-g', '--global', '--global=true', '--location=global'];
 
 export function readInvocation(
   manager: Tool | undefined,

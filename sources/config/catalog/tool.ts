@@ -20,6 +20,13 @@ export interface Tool {
   readonly commands: Readonly<Record<string, readonly string[]>>;
   readonly enabledByDefault: boolean;
   readonly lockfiles: readonly string[];
+  /**
+   * By the version that its lockfile states: the releases that can install from it frozen, and those to choose from
+   * otherwise. `other` is for any further version. pnpm 7 stands in for older ones, which fail on Node 20 and later.
+   */
+  readonly lockfileFormats?: Readonly<Record<string, { readonly reads: string; readonly writes: string }>>;
+  /** Fields of the manifest that only some releases read, each with the key by which the lockfile depends on it. */
+  readonly manifestSettings?: { readonly reads: string; readonly fields: Readonly<Record<string, string>> };
   readonly lines: readonly Line[];
   /** Releases to use without asking the registry, the preferred one first. */
   readonly knownGood: readonly { readonly reference: string; readonly node?: string }[];
@@ -50,6 +57,8 @@ interface RuntimeRules {
   readonly bareName: string;
   /** Long-term-support names, for sources that do not give them. */
   readonly lts?: Readonly<Record<string, string>>;
+  /** The last day on which each major version gets security fixes. `npm run refresh-releases` keeps it current. */
+  readonly endOfLife?: Readonly<Record<string, string>>;
   /** Its major version for each version of the addon interface, `process.versions.modules`. */
   readonly abi?: Readonly<Record<string, number>>;
   /** The major version of npm that it shipped with, by range. The first that matches counts. */

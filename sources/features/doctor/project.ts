@@ -3,15 +3,17 @@
 import intersects from 'semver/ranges/intersects.js';
 import { hasCode, isOffline, PackbridgeError } from '../../base/error.js';
 import { digString } from '../../base/json.js';
-import { findTool, lineOf } from '../../config/catalog/tool.js';
+import { findTool, getTool, lineOf } from '../../config/catalog/tool.js';
 import { credentialsFor } from '../../download/network/credentials.js';
 import { networkFor, registryFor } from '../../download/network/network.js';
 import { describeRelease } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
+import { readLockfileHead } from '../../project/lockfiles/format.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
 import { describeVersions } from '../../project/places/place.js';
 import { runsOn } from '../../resolve/choice/rules.js';
+import { findLockfileDemand } from '../../resolve/lockfile-demand.js';
 import { chooseNode, followsNodePins } from '../../resolve/node.js';
 import { resolveTool } from '../../resolve/project-tool.js';
 import { managerPins, type Session } from '../../resolve/session.js';
@@ -19,7 +21,7 @@ import { requiredNodeOf } from '../../store/cache/entry.js';
 import { findCached } from '../../store/cache/lookup.js';
 import { checkLock, hasLock } from '../locking.js';
 import { inEachMember } from '../members.js';
-import { findLockfiles, resolveName, yarnGeneration } from '../toolchain.js';
+import { findLockfiles, resolveName } from '../toolchain.js';
 import { yarnPathConflict } from '../yarn-path.js';
 import { type Finding, note, ok, problem } from './finding.js';
 import { NOT_CACHED } from './runs.js';
@@ -28,9 +30,19 @@ export async function checkPin(session: Session): Promise<Finding[]> {
   const pins = managerPins(session);
   const [nearest] = session.project.manifests();
   if (pins[0]) return [ok('pin', `${pins[0].where} pins ${pins.map(describeVersions).join(' or ')}.`)];
-  return nearest
-    ? [note('pin-missing', `${nearest.path} pins no package manager.`, 'Run `packbridge use <name>`.')]
-    : [];
+  if (!nearest) return [];
+  const locked = findLockfiles(session).map(({ manager }) => getTool(manager));
+  const [manager] = locked.length === 1 ? locked : [];
+  const demand = manager && (await findLockfileDemand(session, manager));
+  const spec = demand ? `${manager.name}@${demand.writes.join(' ')}` : (manager?.name ?? '<name>');
+  const why = demand ? `, since ${demand.text}` : '';
+  return [
+    note(
+      'pin-missing',
+      `${nearest.path} pins no package manager.`,
+      `Run \`packbridge use ${/@.*[ <>^]/.test(spec) ? `"${spec}"` : spec}\`${why}.`,
+    ),
+  ];
 }
 
 export async function checkLockfiles(session: Session): Promise<Finding[]> {
@@ -43,7 +55,8 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
     const specs = pins.find(({ name }) => name === manager)?.specs ?? [];
     const ranges = specs.filter(({ kind }) => kind !== 'url').map(({ value }) => value);
     const remedy = `Run \`${manager} install\` to bring it up to date, or pin the version that wrote it.`;
-    const generation = yarnGeneration(session, lockfile);
+    const { format } = manager === 'yarn' ? readLockfileHead(session.inputs, path) : {};
+    const generation = format && (format === '1' ? 'classic' : 'modern');
 
     if (specs.length === 0) {
       const message = `${path} is ${manager}'s lockfile, but ${pin.where} pins ${pin.name}.`;

@@ -3,9 +3,10 @@
 import { dirname, join } from 'node:path';
 import { distFile, PACKAGE_ROOT } from '../../base/installation.js';
 import type { Invocation } from '../../config/catalog/invocation.js';
+import { GLOBAL_OPTIONS } from '../../config/catalog/invocation.js';
 import { BUNDLED_FILES, findTool, lineOf, type Tool } from '../../config/catalog/tool.js';
 import { installResolved } from '../../resolve/install-resolved.js';
-import { type ManagerResolution, resolveManager } from '../../resolve/manager.js';
+import { resolveManager } from '../../resolve/manager.js';
 import { chooseNode, prepareManagersNode, prepareNode, type ReadyNode } from '../../resolve/node.js';
 import { resolveNpm } from '../../resolve/npm.js';
 import type { Resolution } from '../../resolve/resolution.js';
@@ -79,18 +80,20 @@ function resolutionArguments(
   { settings }: Session,
   tool: Tool | undefined,
   command: string,
-  resolution: ManagerResolution,
+  resolution: Resolution,
   { projectIndependent }: Invocation,
 ): readonly string[] | undefined {
   if (!tool) return undefined;
   const modern = (!isPinned(resolution) && tool.modern?.commands) || [];
+  if (resolution.isNarrowed)
+    return [...(tool.arguments?.projectIndependent ?? []), ...GLOBAL_OPTIONS, '--location'];
   const isAlwaysExempt = (tool.commands[command] ?? []).length > 0;
-  const wasExempt = resolution.isExempt || (settings.autoPin && projectIndependent);
+  const wasExempt = resolution.dependsOnCommand || (settings.autoPin && projectIndependent);
   return wasExempt && !isAlwaysExempt ? tool.arguments?.packageCommands : modern;
 }
 
-function isPinned({ reason }: Resolution): boolean {
-  return reason.kind === 'pin' || reason.kind === 'lockfile';
+function isPinned({ reason, isNarrowed }: Resolution): boolean {
+  return !isNarrowed && (reason.kind === 'pin' || reason.kind === 'lockfile');
 }
 
 /** Whether this launch runs another release than the manifest pins. pnpm then has to be told not to refuse that. */

@@ -1,0 +1,103 @@
+// In a project with no pin, the manager's lockfile may call for another release than the default.
+
+import satisfies from 'semver/functions/satisfies.js';
+import validVersion from 'semver/functions/valid.js';
+import intersects from 'semver/ranges/intersects.js';
+import { PackbridgeError } from '../base/error.js';
+import type { Tool } from '../config/catalog/tool.js';
+import { silenced, warn } from '../config/context.js';
+import type { Release } from '../download/registry/release.js';
+import { findYarnPath } from '../project/places/yarn-path.js';
+import { findDefault } from '../store/cache/defaults.js';
+import { findCached } from '../store/cache/lookup.js';
+import { bestCachedVersion } from './choice/cached.js';
+import { bestVersion } from './choice/choose.js';
+import type { VersionQuery } from './choice/rules.js';
+import { isInRanges } from './choice/rules.js';
+import { enginesRange } from './default-release.js';
+import { findLockfileDemand } from './lockfile-demand.js';
+import type { ResolvePinOptions } from './pin.js';
+import type { Resolution } from './resolution.js';
+import type { Session } from './session.js';
+
+export interface DefaultOptions extends ResolvePinOptions {
+  /** For a manager: a range that the command calls for. */
+  readonly needs?: string | undefined;
+  /** For a manager: the command leaves the project alone, so its lockfile has no say. */
+  readonly leavesProjectAlone?: boolean | undefined;
+}
+
+/** The default if it suits the project's lockfile, else the newest release that does. `usual` gives the default. */
+export async function suitLockfile(
+  session: Session,
+  manager: Tool,
+  { node, needs, leavesProjectAlone }: DefaultOptions,
+  usual: () => Promise<Resolution>,
+): Promise<Resolution> {
+  const demand = await findLockfileDemand(session, manager);
+  if (!demand) return usual();
+  const suits = ({ version }: Pick<Release, 'version'>): boolean =>
+    !validVersion(version) || satisfies(version, demand.reads, { includePrerelease: true });
+  const ranges = [enginesRange(session, manager.name), needs].filter((range) => range !== undefined);
+  const query = {
+    tool: manager,
+    label: `${manager.name}@${demand.writes.join(' ')}`,
+    ranges: [...demand.writes, ...ranges],
+    node,
+    needsNode: true,
+  };
+  // `engines` is the project's own word, and outranks what its lockfile suggests.
+  const isPossible = ranges.every((range) => demand.writes.every((other) => intersects(range, other)));
+
+  // Looking the default up may take a request, which a project that it is known not to suit should not pay on every run.
+  const expected = await expectedDefault(session, query, ranges);
+  const isUnsuited = expected && !suits(expected) && !leavesProjectAlone;
+  const resolution = isUnsuited || (demand.recorded && !leavesProjectAlone) ? undefined : await usual();
+  const { version = expected?.version ?? '1.0.0' } = resolution?.release ?? {};
+  if (
+    (resolution && suits(resolution.release)) ||
+    !isPossible ||
+    (await findYarnPath(session, { name: manager.name, version }))
+  )
+    return resolution ?? usual();
+  if (resolution && leavesProjectAlone) return { ...resolution, dependsOnCommand: true };
+
+  try {
+    const release = demand.recorded
+      ? await ifAvailable(session, demand.recorded)
+      : { name: manager.name, version: await bestVersion(session, query, false) };
+    return {
+      release,
+      reason: { kind: 'lockfile', text: `nothing is pinned, and ${demand.text}`, path: demand.path },
+      isNarrowed: true,
+    };
+  } catch (error) {
+    if (!(error instanceof PackbridgeError) || error.code === 'HASH_MISMATCH') throw error;
+    warn(
+      session,
+      `${query.label} is needed, because ${demand.text}, and cannot be had. ${error.message} The default runs, and may rewrite the lockfile.`,
+    );
+    return resolution ?? usual();
+  }
+}
+
+/** The stored default. With none stored, the built-in release stands for the latest once a release that suits is cached. */
+async function expectedDefault(
+  session: Session,
+  narrowed: VersionQuery,
+  ranges: readonly string[],
+): Promise<Release | undefined> {
+  const { name, knownGood } = narrowed.tool;
+  const stored = (await findDefault(session, name))?.release;
+  if (stored) return ranges.every((range) => satisfies(stored.version, range)) ? stored : undefined;
+  const builtIn = { name, version: knownGood[0]?.reference.replace(/\+.*/, '') ?? '' };
+  const mayStandIn = ranges.length === 0 && !isInRanges(narrowed, builtIn.version);
+  return mayStandIn && (await bestCachedVersion(silenced(session), narrowed)) ? builtIn : undefined;
+}
+
+/** Fails if a release is neither cached nor in the registry. */
+async function ifAvailable(session: Session, release: Release): Promise<Release> {
+  if (!(await findCached(session, release)))
+    await (await import('./choice/published.js')).describeRelease(session, release.name, release.version);
+  return release;
+}
