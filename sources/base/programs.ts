@@ -1,4 +1,4 @@
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { type Environment, IS_WINDOWS, searchPath } from './environment.js';
 import { fileSize, isProgram, readHead, statOf } from './stat.js';
 
@@ -52,4 +52,10 @@ export function findSwitch(env: Environment, runtime: string, shimFolder?: strin
   return [...(shimFolder ? [shimFolder] : []), ...searchPath(env)]
     .map((folder) => switchFile(folder, runtime))
     .find((path) => statOf(path));
+}
+
+/** A command on PATH that is no project's. A script's PATH starts with the project's own commands. */
+export function usersProgram(env: Environment, command: string): string | undefined {
+  if (/[\\/]/.test(command)) return undefined;
+  return [...programsOnPath(env, command)].find((file) => isAbsolute(file) && !file.includes('node_modules'));
 }

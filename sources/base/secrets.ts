@@ -1,5 +1,5 @@
 const SECRETS = [
-  /(auth|token|password|ident|key)["']?\s*[=:](?!\s*["']?\$\{[^}:-]+\})/i,
+  /(auth|token|password|ident|key|tokenHelper)["']?\s*[=:](?!\s*["']?\$\{[^}:-]+\})/i,
   // In `.yarnrc`, a space is all that follows a key.
   /(_auth|_authToken|_password|^key|^"key)"?[ \t]+[^\s=:]/im,
   /:\/\/[^\s/]*@/,

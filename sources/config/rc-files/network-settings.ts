@@ -2,13 +2,15 @@
 
 import { dirname, join } from 'node:path';
 import { userFolder } from '../../base/environment.js';
-import { ancestors } from '../../base/folders.js';
+import { ancestors, isInside } from '../../base/folders.js';
+import { pureRuntime } from '../catalog/tool.js';
 import type { Context } from '../context.js';
-import { FROM_CALLER, type Sourced, TRUST_HINT } from '../settings/origin.js';
+import { FROM_CALLER, FROM_ENVIRONMENT, type Sourced, TRUST_HINT } from '../settings/origin.js';
 import { PROJECT_VARIABLES, type SettingName } from '../settings/settings.js';
 import { bunEnvironmentLayer, bunNpmrcLayers, projectBunfigLayers, userBunfigLayer } from './bunfig.js';
 import { npmEnvironmentLayer, projectNpmrcLayers, userNpmrcLayers } from './npmrc.js';
 import {
+  pnpmAuthFileLayers,
   pnpmConfigLayers,
   pnpmLoginVariableLayer,
   pnpmRcLayers,
@@ -25,7 +27,8 @@ import {
 
 /** Every source of registry, login, proxy and TLS settings for one manager, the strongest first. */
 export async function readNetworkLayers(context: Context, manager: string): Promise<RcLayer[]> {
-  const layers = [...corepackLayers(context), ...(await managersLayers(context, manager))];
+  const all = [...corepackLayers(context), ...(await managersLayers(context, manager))];
+  const layers = all.map((layer) => withOwnHelpers(context, manager, layer));
   return context.settings.trustProject ? layers : withoutLockedRegistries(layers);
 }
 
@@ -69,13 +72,14 @@ async function managersLayers(context: Context, manager: string): Promise<RcLaye
   switch (manager) {
     case 'pnpm': {
       // pnpm's YAML files, even the global one, beat every `.npmrc`.
-      const { declared, implied } = await pnpmConfigLayers(context);
+      const { declared, implied, authFile } = await pnpmConfigLayers(context);
       return [
         pnpmLoginVariableLayer(context),
         variables,
         ...(await pnpmWorkspaceLayers(context)),
         ...declared,
         ...projectNpmrc,
+        ...pnpmAuthFileLayers(context, authFile),
         ...userNpmrc,
         ...(await pnpmRcLayers(context)),
         ...implied,
@@ -109,6 +113,34 @@ async function managersLayers(context: Context, manager: string): Promise<RcLaye
     default:
       return [variables, ...projectNpmrc, ...userNpmrc];
   }
+}
+
+/**
+ * A `tokenHelper` is a program to run, so only the user's own files may name one, however much a project is trusted. The
+ * other managers do not know the setting, and must not fail for it.
+ */
+function withOwnHelpers(context: Context, manager: string, layer: RcLayer): RcLayer {
+  const { origin, values } = layer;
+  const isHelper = (key: string): boolean => /(^|:)tokenHelper$/i.test(key);
+  if (![...values.keys()].some(isHelper)) return layer;
+  const root = context.projectFolders().at(-1) ?? '';
+  const isInProject =
+    context.inputs.isFile(join(root, 'package.json')) &&
+    !isInside(root, context.inputs.realPath(userFolder(context.env))) &&
+    isInside(root, context.inputs.realPath(origin.source));
+  const isUsers = !origin.project && origin !== FROM_ENVIRONMENT && !isInProject;
+  const isKnown = manager === 'pnpm' || pureRuntime(manager);
+  if (isUsers && isKnown) return layer;
+  const warnings = isKnown
+    ? [
+        `"tokenHelper" in ${origin.source} is ignored: only your own files may name a program to run. Move it to ~/.npmrc.`,
+      ]
+    : [];
+  return {
+    ...layer,
+    values: new Map([...values].filter(([key]) => !isHelper(key))),
+    warnings: [...(layer.warnings ?? []), ...warnings],
+  };
 }
 
 function withoutRegistries({ origin, family, values }: RcLayer): RcLayer {
@@ -196,7 +228,7 @@ function callersFiles(context: Context): string[] {
     .flatMap((source) => inputs.settingsText(source) ?? []);
 }
 
-const LOGIN_KEY = /(^|:)(_authToken|_auth|_authIdent|_password)$/;
+const LOGIN_KEY = /(^|:)(_authToken|_auth|_authIdent|_password|tokenHelper)$/;
 
 /**
  * The usual project file for a private registry takes its token from a variable, which we do not give it.

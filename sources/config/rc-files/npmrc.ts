@@ -48,7 +48,7 @@ export function npmrcEntries(text: string): RcEntry[] {
   return Object.entries(parse(settings)).map(([key, value]) => [key, textOf(value)]);
 }
 
-function readNpmrc(context: Context, origin: Origin): RcLayer {
+export function readNpmrc(context: Context, origin: Origin): RcLayer {
   return createLayer(context, origin, 'npm', npmrcEntries(context.inputs.settingsText(origin.source) ?? ''));
 }
 

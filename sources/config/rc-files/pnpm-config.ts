@@ -1,9 +1,10 @@
 import { join } from 'node:path';
+import { userFolder } from '../../base/environment.js';
 import { ancestors } from '../../base/folders.js';
 import { dig, digString, parseObject } from '../../base/json.js';
 import type { Context } from '../context.js';
 import { FROM_ENVIRONMENT, type Origin } from '../settings/origin.js';
-import { npmrcEntries, pnpmConfigFolder } from './npmrc.js';
+import { npmrcEntries, pnpmConfigFolder, readNpmrc } from './npmrc.js';
 import { pinnedMajor } from './pinned-major.js';
 import {
   entriesAt,
@@ -50,19 +51,32 @@ export async function pnpmWorkspaceLayers(context: Context): Promise<RcLayer[]> 
 /** `config.yaml`, from pnpm 11 on. A login in it implies a registry, for when nothing else names one. */
 export async function pnpmConfigLayers(
   context: Context,
-): Promise<{ declared: RcLayer[]; implied: RcLayer[] }> {
+): Promise<{ declared: RcLayer[]; implied: RcLayer[]; authFile?: string | undefined }> {
   if ((pinnedMajor(context, 'pnpm') ?? 11) < 11) return { declared: [], implied: [] };
   const origin: Origin = { source: join(pnpmConfigFolder(context), 'config.yaml'), project: false };
   let logins: unknown;
+  let authFile: string | undefined;
   const declared = await readOptionalFile(context, origin, 'pnpm', async (text) => {
     const settings = await parse(origin.source, text);
     logins = dig(settings, '_auth');
+    authFile = digString(settings, 'npmrcAuthFile');
     return [...registriesIn(settings), ...renamed(settings, KEYS_FROM_11), ...tokensIn(logins)];
   });
   return {
+    authFile,
     declared: [declared],
     implied: [optionalLayer(context, origin, 'pnpm', registriesImpliedBy(logins))],
   };
+}
+
+/** From 11 on, pnpm takes the user's logins from the file that a variable names, or else `npmrcAuthFile` in `config.yaml`. */
+export function pnpmAuthFileLayers(context: Context, configured: string | undefined): RcLayer[] {
+  const { env, inputs } = context;
+  const named = ['pnpm_config_npmrc_auth_file', 'pnpm_config_userconfig'].map(
+    (name) => env[name] || env[name.toUpperCase()],
+  );
+  const path = [...named, configured].find(Boolean)?.replace(/^~(?=[\\/])/, () => userFolder(env));
+  return path ? [readNpmrc(context, { source: inputs.resolve(path), project: false })] : [];
 }
 
 /** Up to pnpm 10, the global settings are in `rc`, which is written like `.npmrc`. */

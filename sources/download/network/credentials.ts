@@ -4,8 +4,13 @@ import { PROXY_KEYS, type RcLayer } from '../../config/rc-files/rc-layer.js';
 import { BUILT_IN, FROM_ENVIRONMENT, type Sourced } from '../../config/settings/origin.js';
 import { loginIn, type Network, networkAt, type Registry, registryFor, setByProject } from './network.js';
 
+/** `value` is the header's value, or with `isHelper` the command that prints it. */
+interface Login extends Sourced<string> {
+  readonly isHelper?: boolean;
+}
+
 export interface Credentials {
-  readonly authorization: Sourced<string> | undefined;
+  readonly authorization: Login | undefined;
   readonly certificate: { readonly certfile: string; readonly keyfile: string } | undefined;
   /** Something that the user set up was held back, because the project is not trusted with it. */
   readonly withheld: boolean;
@@ -25,7 +30,7 @@ export function credentialsFor(network: Network, url: URL, registry: Registry | 
   const unscoped = home ? unscopedLogins(network, home) : { granted: [], withheld: false };
   const userinfo = loginIn(url) ?? home?.login;
 
-  const candidates = [
+  const candidates: Login[] = [
     userinfo && { value: basic(userinfo), origin: home?.origin ?? { source: 'the URL', project: true } },
     ...unscoped.granted.filter(({ family }) => family === 'corepack').map((layer) => loginAt([layer], '')),
     ...prefixes.map((prefix) => loginAt(layers, `${prefix}:`)),
@@ -33,7 +38,7 @@ export function credentialsFor(network: Network, url: URL, registry: Registry | 
   ].filter((candidate) => typeof candidate === 'object');
   const mayOverhear = projectCanListen(layers, url) && !context.settings.trustProject;
   const authorization = candidates.find(({ origin }) => origin.project || !mayOverhear);
-  if (authorization) assertHeaderSafe(authorization);
+  if (authorization && !authorization.isHelper) assertHeaderSafe(authorization);
 
   const hasUnexpanded = layers.some(({ origin, unexpanded }) => origin.project && unexpanded.length > 0);
   return {
@@ -45,6 +50,19 @@ export function credentialsFor(network: Network, url: URL, registry: Registry | 
       !context.settings.trustProject &&
       (unscoped.withheld || hasUnexpanded || authorization !== candidates[0]),
   };
+}
+
+const helperAnswers = new WeakMap<Network, Map<string, string>>();
+
+/** A login as a header's value. A helper is run only now that a request needs it, and once for all requests. */
+export async function headerOf(network: Network, login: Login): Promise<string> {
+  if (!login.isHelper) return login.value;
+  const { runTokenHelper } = await import('./token-helper.js');
+  const answers = helperAnswers.get(network) ?? new Map<string, string>();
+  const value = answers.get(login.value) ?? runTokenHelper(network.context, login);
+  helperAnswers.set(network, answers.set(login.value, value));
+  assertHeaderSafe({ ...login, value });
+  return value;
 }
 
 export function basic(userinfo: string): string {
@@ -97,7 +115,9 @@ function* prefixesOf(url: URL): Generator<string> {
   }
 }
 
-function loginAt(layers: readonly RcLayer[], prefix: string): Sourced<string> | undefined {
+function loginAt(layers: readonly RcLayer[], prefix: string): Login | undefined {
+  const helper = lookUp(layers, `${prefix}tokenHelper`);
+  if (helper) return { ...helper, isHelper: true };
   const [token, encoded, ident, username, password] = [
     '_authToken',
     '_auth',

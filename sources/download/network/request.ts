@@ -7,7 +7,7 @@ import { LIMITS, tooLarge } from '../../base/limits.js';
 import { decodeText } from '../../base/text.js';
 import { debug } from '../../config/context.js';
 import { lookUp } from '../../config/rc-files/network-settings.js';
-import { credentialsFor } from './credentials.js';
+import { credentialsFor, headerOf } from './credentials.js';
 import {
   addressHint,
   brokenBody,
@@ -100,8 +100,15 @@ async function attempt<Result>(
   const take = async (next: Hop): Promise<RawResponse> => {
     hop = next;
     const transport = await transportFor(networkAt(network, hop.url), hop);
+    const { authorization } = hop.credentials;
+    const login = authorization && (await headerOf(network, authorization));
     watchdog.refresh();
-    return send(transport, hop, wanted, signal);
+    return send(
+      transport,
+      hop,
+      { ...wanted, headers: { ...wanted.headers, ...(login && { authorization: login }) } },
+      signal,
+    );
   };
 
   try {
@@ -161,11 +168,9 @@ async function send(
   wanted: Request,
   signal: AbortSignal,
 ): Promise<RawResponse> {
-  const { authorization } = hop.credentials;
   const headers = {
     'user-agent': `packbridge/${VERSION} node/${process.version} ${process.platform} ${process.arch}`,
     ...wanted.headers,
-    ...(authorization && { authorization: authorization.value }),
   };
   try {
     signal.throwIfAborted();

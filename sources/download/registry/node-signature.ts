@@ -3,11 +3,11 @@
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { join } from 'node:path';
 import { hasCode, PackbridgeError } from '../../base/error.js';
 import { remove } from '../../base/files.js';
 import { LIMITS } from '../../base/limits.js';
-import { programsOnPath } from '../../base/programs.js';
+import { usersProgram } from '../../base/programs.js';
 import type { Context } from '../../config/context.js';
 import type { Network, Registry } from '../network/network.js';
 import { requestBytes } from '../network/request.js';
@@ -56,10 +56,7 @@ function verifier(
       'Name a binary keyring, as `gpg --export` or `gpg --dearmor` writes it.',
     );
   }
-  // A script's PATH starts with the project's own commands.
-  const gpgv = [...programsOnPath(env, 'gpgv')].find(
-    (file) => isAbsolute(file) && !file.includes('node_modules'),
-  );
+  const gpgv = usersProgram(env, 'gpgv');
   if (!gpgv) {
     const message = 'COREPACK_NODE_KEYRING is set, and there is no gpgv on PATH to check the signature with.';
     throw new PackbridgeError('SETTING_INVALID', message, 'Install GnuPG, or its gpgv package.');
