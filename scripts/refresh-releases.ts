@@ -1,4 +1,4 @@
-// Rewrites `knownGood` and `installer` in `config.json`. Each hash is one that packbridge itself verified.
+// Rewrites `knownGood`, `installer` and Node's `endOfLife` in `config.json`. Each hash is one that packbridge itself verified.
 
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -16,12 +16,17 @@ import { withRecordedHash } from '../sources/resolve/install-resolved.js';
 import { type Session, withSession } from '../sources/resolve/session.js';
 import { resolveSpec } from '../sources/resolve/spec.js';
 import { ensureInstalled } from '../sources/store/install/install.js';
+import { fetchEndsOfLife, SCHEDULE_URL } from './node-schedule.js';
 
 const path = join(PACKAGE_ROOT, 'config.json');
 const config = JSON.parse(readFileSync(path, 'utf8'));
 const home = mkdtempSync(join(tmpdir(), 'packbridge-refresh-'));
 
 await withSession({ cwd: home, env: { ...process.env, COREPACK_HOME: home } }, async (session) => {
+  config.tools.node.runtime.endOfLife = await fetchEndsOfLife(
+    await networkFor(session, NODE.name),
+    SCHEDULE_URL,
+  );
   for (const manager of MANAGERS) {
     config.tools[manager.name].knownGood = await knownGood(session, manager);
   }

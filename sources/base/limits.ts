@@ -10,6 +10,7 @@ export const LIMITS = {
   unpackedBytes: 2048 * MIB,
   archiveEntries: 100_000,
   metadataBytes: 128 * MIB,
+  advisoryBytes: 16 * MIB,
   redirects: 10,
   configFileBytes: 32 * MIB,
   versionFileBytes: MIB,

@@ -67,3 +67,9 @@ function markOf(encoding: DecodedText['encoding']): string {
 export function shellQuote(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
+
+/** A registry's text as one short line, with nothing that could steer a terminal or reorder what it shows. */
+export function asOneLine(text: string, longest = 300): string {
+  const line = text.replace(/[\p{Cc}\p{Cf}\s]+/gu, ' ').trim();
+  return line.length > longest ? `${line.slice(0, longest)}…` : line;
+}

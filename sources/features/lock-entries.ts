@@ -48,6 +48,7 @@ export interface Lockable {
   readonly folder: string;
   /** The file that it is written in. */
   readonly path: string;
+  readonly field?: string | undefined;
   /** Its text in the lock. */
   readonly pin: string;
   /** A project tool's. */
@@ -134,6 +135,7 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
     name,
     folder,
     path,
+    field: pin.field,
     pin: text,
     problemWith(entry, platforms) {
       if (entry.pin !== text || !allowing(pin, entry.version))

@@ -38,7 +38,7 @@ interface LockOptions {
 export interface MovedPins {
   readonly folders: readonly string[];
   /** The version that was chosen for a pin, if it is one of those that moved. */
-  versionOf(pin: Pick<Place, 'name' | 'path'>): string | undefined;
+  versionOf(pin: Pick<Place, 'name' | 'path' | 'field'>): string | undefined;
   /** Only find out which entries would change, with no request for their digests. */
   readonly isPreview: boolean;
 }

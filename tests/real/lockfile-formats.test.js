@@ -3,6 +3,7 @@
 import semver from 'semver';
 import { expect, test } from 'vitest';
 
+import { NODE_VERSIONS } from '../../scripts/real-packages.ts';
 import { Inputs } from '../../sources/base/inputs.ts';
 import { getTool } from '../../sources/config/catalog/tool.ts';
 import { readLockfileHead } from '../../sources/project/lockfiles/format.ts';
@@ -33,10 +34,14 @@ function installer(box, name) {
   return (version, cwd, isFrozen) => {
     const isClassic = name === 'yarn' && version.startsWith('1.');
     const flags = isFrozen ? [name === 'pnpm' || isClassic ? '--frozen-lockfile' : '--immutable'] : [];
-    return box.run(['packbridge', `${name}@${version}`, 'install', ...flags], {
-      cwd,
-      env: isClassic ? YARN_1_ENV : {},
-    });
+    // Yarn 2 and 3 do not unpack reliably on later Nodes.
+    const isOldYarn = name === 'yarn' && /^[23]/.test(version);
+    const env = isClassic
+      ? YARN_1_ENV
+      : isOldYarn
+        ? { COREPACK_OVERRIDE: `node@${NODE_VERSIONS[16]}`, COREPACK_NODE_MIRROR: 'npm' }
+        : {};
+    return box.run(['packbridge', `${name}@${version}`, 'install', ...flags], { cwd, env });
   };
 }
 
@@ -53,7 +58,8 @@ test.for(Object.keys(RELEASES))(
     for (const version of RELEASES[name]) {
       box.write(`${version}/package.json`, MANIFEST);
       if (name === 'yarn') box.write(`${version}/yarn.lock`, '');
-      expect(await install(version, version, false)).toMatchObject({ status: 0 });
+      const { status, stdout, stderr } = await install(version, version, false);
+      expect(status, version + stdout + stderr).toBe(0);
       const { format } = readLockfileHead(new Inputs(), box.path(version, lockfile));
       expect(semver.satisfies(version, lockfileFormats[format].writes), `${version} wrote ${format}`).toBe(
         true,

@@ -1,4 +1,4 @@
-// Random steps change a tree of projects, the cache and the environment. After each, every route to a command has to
+// Random steps change a tree of projects, the cache, the registry and the environment. After each, every route to a command has to
 // give the same answer. `MODEL_RUNS=500 MODEL_SEED=1` makes a long campaign of it.
 
 import { execFileSync } from 'node:child_process';
@@ -11,7 +11,7 @@ import { NODES } from '../support/runtimes.js';
 import { setUp } from '../support/sandbox.js';
 
 const FOLDERS = ['.', 'a', 'a/b', 'c'];
-const MANAGERS = ['pnpm@10.1.0', 'pnpm@12.0.0', 'pnpm@12.1.0'];
+const MANAGERS = ['pnpm@8.15.0', 'pnpm@10.1.0', 'pnpm@10.2.0', 'pnpm@12.0.0', 'pnpm@12.1.0'];
 const RELEASES = [...MANAGERS, ...Object.keys(NODES).map((version) => `node@${version}`)];
 
 const runtime = (version) => ({ devEngines: { runtime: { name: 'node', version } } });
@@ -25,14 +25,20 @@ const FILES = {
     { workspaces: ['*'] },
     { packageManager: 'pnpm@10.1.0' },
     { packageManager: 'pnpm@^12' },
+    { packageManager: 'pnpm@^10' },
+    { pnpm: { overrides: { a: '1' } } },
     { packageManager: 'pnpm@12.0.0', ...runtime('^22') },
     runtime('>=16 <20'),
     { engines: { pnpm: '12.0', node: '<17' } },
     { volta: { node: '14.21.3', pnpm: '12.0.0' } },
   ],
   'package.yaml': ['packageManager: pnpm@12.1.0'],
-  'pnpm-workspace.yaml': ['packages: ["*"]', 'useNodeVersion: 22.1.0'],
-  'pnpm-lock.yaml': ['12.0.0', '12.1.0'].map(lockedPnpm),
+  'pnpm-workspace.yaml': ['packages: ["*"]', 'useNodeVersion: 22.1.0', 'minimumReleaseAge: 1440'],
+  'pnpm-lock.yaml': [
+    ...['12.0.0', '12.1.0'].map(lockedPnpm),
+    "lockfileVersion: '6.0'\n",
+    "lockfileVersion: '9.0'\nimporters:\n",
+  ],
   '.nvmrc': ['16', '22', 'lts/*', 'lts/-1', 'node', '>=12', '<20', 'system', 'work', 'twenty two'],
   '.node-version': ['22.1.0', '14'],
   '.tool-versions': ['nodejs 14.21.3', 'pnpm 12', 'nodejs lts\npnpm 10.1.0'],
@@ -47,7 +53,13 @@ const FILES = {
   '.mise/conf.d/a.toml': ['tools.node = "14"', 'tools.node = { version = "16", os = ["windows"] }'],
   'mise.lock': ['[[tools.node]]\nversion = "22.1.0"'],
   '.prototools': ['node = "~16"', 'pnpm = "12.0.0"'],
-  '.npmrc': ['use-node-version=16.20.0', 'prefix=/one', 'prefix=/two\ntarget=1', 'fund=false'],
+  '.npmrc': [
+    'use-node-version=16.20.0',
+    'prefix=/one',
+    'prefix=/two\ntarget=1',
+    'fund=false',
+    'minimum-release-age=1440',
+  ],
   '.git': [''],
 };
 
@@ -56,6 +68,7 @@ const VARIABLES = {
   COREPACK_ENABLE_PROJECT_SPEC: ['0'],
   COREPACK_ENABLE_ENGINES_NODE: ['1'],
   COREPACK_FROZEN_LOCKFILE: ['1'],
+  COREPACK_MINIMUM_RELEASE_AGE: ['1440', '0'],
   npm_config_prefix: ['/three'],
 };
 
@@ -69,6 +82,8 @@ const folder = oneOf(FOLDERS);
 const changes = fc.oneof(
   step('write', 12, oneOf([...FOLDERS, '../home']), entryOf(FILES)),
   step('write', 3, folder, entryOf({ '.nvmrc': FILES['.nvmrc'] })),
+  step('write', 3, folder, entryOf({ 'pnpm-lock.yaml': FILES['pnpm-lock.yaml'] })),
+  step('republish', 4, oneOf(MANAGERS), oneOf(['old', 'young', 'deprecated'])),
   step('remove', 3, folder, fc.nat(9)),
   step('symlink', 2, folder, fc.nat(9), folder),
   step('lock', 3, folder),
@@ -92,6 +107,11 @@ const ACTIONS = {
     fs.mkdirSync(dirname(box.path(to, name)), { recursive: true });
     fs.rmSync(box.path(to, name), { force: true });
     fs.symlinkSync(box.path(from, name), box.path(to, name));
+  },
+  republish(box, id, state) {
+    const { document } = box.published[id].release;
+    box.published[id].release.time = new Date(state === 'young' ? Date.now() : 0).toISOString();
+    document.deprecated = state === 'deprecated' ? 'Use another.' : undefined;
   },
   lock: (box, cwd) => box.run('packbridge lock', { cwd, inProcess: true }),
   fill: (box, release) => box.run(`packbridge install -g --cache-only ${release}`, { inProcess: true }),
@@ -191,7 +211,8 @@ async function expectOneAnswer(box, cwd, scriptFolder) {
 }
 
 test('the shell record, the Node record, a fresh decision and info agree, whatever came before', async () => {
-  const { box } = await setUp(...MANAGERS);
+  const { box, published } = await setUp(...MANAGERS);
+  box.published = published;
   box.env.COREPACK_NODE_MIRROR = (await startNodeSite(NODES, { executable: standIn })).url;
   await box.ok('packbridge enable pnpm node');
 
@@ -202,6 +223,7 @@ test('the shell record, the Node record, a fresh decision and info agree, whatev
     for (const path of [box.cache, box.project, box.home]) fs.rmSync(path, { recursive: true, force: true });
     for (const path of [...FOLDERS, box.home]) fs.mkdirSync(box.path(path), { recursive: true });
     ACTIONS.unsetVariables(box);
+    for (const id of MANAGERS) ACTIONS.republish(box, id, 'old');
     ACTIONS.moveLink(box, '22.1.0');
     await box.given(`link node@work ${box.root}/current/node`);
     for (const [name, ...args] of start) await ACTIONS[name](box, ...args);

@@ -1,4 +1,6 @@
 import { generateKeyPairSync, sign } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
 import semver from 'semver';
 import { packagesFor } from './releases.js';
 import { serve } from './server.js';
@@ -23,6 +25,10 @@ export async function startRegistry({ prefix = '', tls } = {}) {
     authorization: undefined,
     edit: () => {},
     intercept: () => false,
+    /** By package, what the bulk endpoint has. Unset, it answers 405, as many mirrors do. */
+    advisories: undefined,
+    /** What was posted to that endpoint. */
+    audits: [],
   };
 
   registry.publishPackage = (
@@ -47,14 +53,15 @@ export async function startRegistry({ prefix = '', tls } = {}) {
     const [name, version] = id.split('@');
     const [main, ...builds] = packagesFor(name, version, options);
     const merged = { manifest: { ...main.manifest, ...manifest }, files: { ...main.files, ...files } };
-    const { bytes } = registry.publishPackage(main.name, version, { ...options, ...merged });
+    const release = registry.publishPackage(main.name, version, { ...options, ...merged });
+    const { bytes } = release;
     const executables = builds.map((build) => ({
       name: build.name,
       ...registry.publishPackage(build.name, version, build),
     }));
     const covered = main.name === '@yarnpkg/cli-dist' ? merged.files['bin/yarn.js'] : bytes;
     const hash = (algorithm = 'sha512') => `${algorithm}.${digest(covered, algorithm)}`;
-    return { bytes, executables, hash, pin: (algorithm) => `${id}+${hash(algorithm)}` };
+    return { release, bytes, executables, hash, pin: (algorithm) => `${id}+${hash(algorithm)}` };
   };
 
   const describe = (name, version, route) => {
@@ -86,6 +93,19 @@ export async function startRegistry({ prefix = '', tls } = {}) {
     return { name, 'dist-tags': allTags, versions: each((key) => describe(name, key, 'package')), time };
   };
 
+  const answerAudit = async (request, response) => {
+    const asked = JSON.parse(gunzipSync(await buffer(request)));
+    registry.audits.push(asked);
+    const concerns = (name, { vulnerable_versions: range = '*' }) =>
+      asked[name]?.some((version) => semver.satisfies(version, range));
+    const found = Object.entries(registry.advisories).map(([name, all]) => [
+      name,
+      all.filter((one) => concerns(name, one)),
+    ]);
+    response.writeHead(200, { 'content-type': 'application/json' });
+    response.end(JSON.stringify(Object.fromEntries(found.filter(([, some]) => some.length > 0))));
+  };
+
   const server = await serve((request, response) => {
     const whole = decodeURIComponent(request.url);
     const path = whole.startsWith(`${prefix}/`) ? whole.slice(prefix.length) : '';
@@ -94,6 +114,10 @@ export async function startRegistry({ prefix = '', tls } = {}) {
     const found = answer(path, request.headers.accept);
     const body = found && (Buffer.isBuffer(found) ? found : Buffer.from(JSON.stringify(found)));
     if (registry.intercept({ path, body, request, response })) return undefined;
+    if (request.method === 'POST')
+      return registry.advisories && path === '/-/npm/v1/security/advisories/bulk'
+        ? answerAudit(request, response)
+        : response.writeHead(405).end();
     return body
       ? response.writeHead(200, { 'content-length': body.length }).end(body)
       : response.writeHead(404).end('{}');

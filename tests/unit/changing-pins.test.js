@@ -5,6 +5,8 @@ import { expect, test } from 'vitest';
 import { pin } from '../../sources/index.ts';
 import { findings, withRuntimes } from '../support/runtimes.js';
 
+/** Whether `use` also warns of Node's end of life depends on the date. */
+const NO_WARNING = expect.stringMatching(/^(.*end of life.*\n)*$/);
 const UP = 'packbridge up --no-install';
 const USE = 'packbridge use --no-install';
 
@@ -127,7 +129,7 @@ test("without an install, one line says that pnpm 12's lockfile needs one, and t
   });
   expect((await box.run(UP)).stderr).toMatch(/^.*pnpm-lock.yaml.* Run `pnpm install`.\n$/);
   expect(box.read('pnpm-lock.yaml')).toBe(pnpmLock('12.0.0'));
-  expect((await box.run('packbridge up')).stderr).toBe('');
+  expect((await box.run('packbridge up')).stderr).toEqual(NO_WARNING);
 });
 
 test('up never replaces the hash of an unchanged version; use does, and warns', async () => {
@@ -160,7 +162,7 @@ test('use in a member says that it moved the root, and --here pins the member', 
   const cwd = 'packages/a';
   await box.given('lock');
   expect((await box.run(`${USE} node@14`, { cwd })).stderr).toMatch(/whole workspace.*--here/);
-  expect(await box.run(`${USE} --here node@22`, { cwd })).toMatchObject({ status: 0, stderr: '' });
+  expect(await box.run(`${USE} --here node@22`, { cwd })).toMatchObject({ status: 0, stderr: NO_WARNING });
   expect([await box.ok('node --version'), await box.ok('node --version', { cwd })]).toEqual([
     'v14.21.3',
     'v22.12.0',
@@ -178,7 +180,7 @@ test("a member's runtime never follows the root's, and -r covers it", async () =
     status: 0,
     stderr: expect.stringContaining('Add -r'),
   });
-  expect(await box.run('packbridge outdated -r')).toMatchObject({ status: 1, stderr: '' });
+  expect(await box.run('packbridge outdated -r')).toMatchObject({ status: 1, stderr: NO_WARNING });
   await box.ok(`${UP} -r --dry-run`);
   await box.ok(`${UP} -r`);
   expect(box.read('packages/a/.nvmrc')).toBe('22.12.0');
@@ -191,7 +193,7 @@ test.for([
   ['# later', '# later\n22.12.0\n'],
 ])('use fills an .nvmrc that has only %j', async ([before, after]) => {
   const { box } = await project({ '.nvmrc': before });
-  expect((await box.run(`${USE} node@22`)).stderr).toBe('');
+  expect((await box.run(`${USE} node@22`)).stderr).toEqual(NO_WARNING);
   expect([box.read('.nvmrc'), box.exists('package.json')]).toEqual([after, false]);
 });
 
@@ -201,7 +203,7 @@ test('use and info say that a pin for npm is not followed without its shim', asy
   expect((await box.run(`${USE} npm@10`)).stderr).toContain('packbridge enable npm');
   expect(await box.ok('packbridge info')).toMatch(/not followed\n +npm@10.2.0 .*enable npm/);
   await box.enable('npm');
-  expect((await box.run(`${USE} npm@10`)).stderr).toBe('');
+  expect((await box.run(`${USE} npm@10`)).stderr).toEqual(NO_WARNING);
   expect(JSON.parse(await box.ok('packbridge info --json')).notFollowed).toEqual([]);
 });
 
@@ -243,7 +245,7 @@ test('members that extend the root for volta share its entry, and a lock that ha
   expect((await box.fails('packbridge lock --check', 'LOCK_OUTDATED')).match(/is locked for/g)).toHaveLength(
     1,
   );
-  expect((await box.run(`${USE} node@22`)).stderr).toBe('');
+  expect((await box.run(`${USE} node@22`)).stderr).toEqual(NO_WARNING);
   expect(Object.keys(box.json('packbridge.lock').folders)).toEqual(['.']);
 });
 

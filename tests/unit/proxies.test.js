@@ -125,3 +125,20 @@ test("Yarn's networkSettings give a proxy and a CA to the hosts that they name",
   expect(await box.ok('packbridge yarn@4.1.0')).toBe('yarn@4.1.0');
   expect([...new Set(proxy.targets)]).toEqual([target]);
 });
+
+test.for(['http', 'socks5h'])(
+  "audit's request goes through a proxy of the kind %s, with its body",
+  async (kind) => {
+    const { box, registry, cafile } = await secured();
+    const proxy = await (kind === 'http' ? startHttpProxy : startSocksProxy)(registry.port);
+    registry.advisories = {};
+    box.pin('pnpm@10.1.0');
+    const env = {
+      HTTPS_PROXY: proxy.url ?? `${kind}://${proxy.address}`,
+      npm_config_cafile: cafile,
+      COREPACK_NPM_REGISTRY: registry.url,
+    };
+    await box.ok('packbridge audit', { env });
+    expect([registry.audits, proxy.targets.length > 0]).toEqual([[{ pnpm: ['10.1.0'] }], true]);
+  },
+);

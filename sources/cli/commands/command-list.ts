@@ -11,7 +11,7 @@ import {
   ListCommand,
 } from './cache.js';
 import { BaseCommand, type CliContext } from './command.js';
-import { DoctorCommand, InfoCommand, WhichCommand } from './diagnosis.js';
+import { AuditCommand, DoctorCommand, InfoCommand, WhichCommand } from './diagnosis.js';
 import { HydrateCommand, InstallCommand, PackCommand, PrepareCommand } from './downloads.js';
 import { LockCommand, OutdatedCommand, UpCommand, UseCommand } from './pins.js';
 import { ExecCommand, PmCommand, ShellCommand } from './running.js';
@@ -64,6 +64,7 @@ const COMMANDS: (CommandClass<CliContext> & { manual: Manual })[] = [
   InfoCommand,
   WhichCommand,
   DoctorCommand,
+  AuditCommand,
   SelfInstallCommand,
   SelfUpdateCommand,
   SelfUninstallCommand,

@@ -1,6 +1,11 @@
 // The commands that say what runs, and what is wrong.
 
 import { Option } from 'clipanion';
+import { isEnum } from 'typanion';
+import { SEVERITIES } from '../../download/registry/advisories.js';
+import { releaseId } from '../../download/registry/release.js';
+import type { AuditFinding } from '../../features/audit/audit.js';
+import { audit } from '../../features/audit/audit.js';
 import { diagnose } from '../../features/doctor/doctor.js';
 import { gatherInfo } from '../../features/info.js';
 import { locateCommand } from '../../features/which.js';
@@ -107,5 +112,57 @@ export class DoctorCommand extends BaseCommand {
     );
     this.printJson({ ok: isHealthy, findings });
     return isHealthy ? 0 : 1;
+  }
+}
+
+export class AuditCommand extends BaseCommand {
+  static override paths = [['audit']];
+  static manual: Manual = {
+    group: 'Diagnosis',
+    summary: 'Check the manager and the runtimes for advisories and ends of life',
+    details:
+      "It covers what the project and its members pin, and outside a project your defaults. It exits with 1 for a finding at or above the level, and if a source fails. For the project's dependencies, run the manager's own audit.",
+    examples: [['Fail CI only for serious findings', 'audit --audit-level high']],
+  };
+
+  level = Option.String('--audit-level', 'low', {
+    description: 'The least severity that fails: info, low (the default), moderate, high, critical or none',
+    validator: isEnum([...SEVERITIES, 'none'] as const),
+  });
+  json = jsonOption();
+
+  async execute(): Promise<number> {
+    const { bold, dim, red, yellow } = this.context.style;
+    const { findings, checked, notChecked } = await this.inSession(audit);
+    const levels: readonly string[] = [...SEVERITIES, 'none'];
+    const fails = ({ severity }: AuditFinding): boolean =>
+      levels.indexOf(severity) >= levels.indexOf(this.level);
+    const heading = ({ name, version, path }: AuditFinding): string =>
+      printable(`${name}@${version}${path ? `, in ${path}` : ''}`);
+    const byRelease = new Map<string, AuditFinding[]>();
+    for (const finding of findings)
+      byRelease.set(heading(finding), [...(byRelease.get(heading(finding)) ?? []), finding]);
+
+    for (const [title, own] of byRelease) {
+      const { fix } = own[0] ?? {};
+      const rows = own.flatMap((finding) => [
+        [(fails(finding) ? red : yellow)(finding.severity), finding.title],
+        ...(finding.url ? [['', dim(finding.url)]] : []),
+      ]);
+      this.print(bold(title));
+      this.printTable(
+        [...rows, ['fix', fix ? printable(fix.command) : 'No published release is free of findings.']],
+        2,
+      );
+      this.print('');
+    }
+    for (const { name, version, reason } of notChecked)
+      this.print(printable(`Not checked: ${name}@${version}. ${reason}`));
+    const releases = [...new Set(checked.map(releaseId))].join(', ');
+    const count = findings.length === 1 ? '1 finding' : `${findings.length || 'No'} findings`;
+    this.print(releases ? `${count} in ${releases}.` : 'Nothing is pinned here, and there is no default.');
+    const isClean = !findings.some(fails);
+    this.printJson({ ok: isClean, findings, checked, notChecked });
+    return isClean ? 0 : 1;
   }
 }

@@ -59,6 +59,9 @@ interface RuntimeRules {
   readonly lts?: Readonly<Record<string, string>>;
   /** The last day on which each major version gets security fixes. `npm run refresh-releases` keeps it current. */
   readonly endOfLife?: Readonly<Record<string, string>>;
+  /** The pages that `audit` links to: of one release, with `{version}` in it, and of the ends of life. */
+  readonly releaseNotes?: string;
+  readonly schedule?: string;
   /** Its major version for each version of the addon interface, `process.versions.modules`. */
   readonly abi?: Readonly<Record<string, number>>;
   /** The major version of npm that it shipped with, by range. The first that matches counts. */
@@ -207,4 +210,10 @@ export function bundledName(command: string): string {
 /** The command that such a name stands for. */
 export function bundledCommand(name: string): string | undefined {
   return Object.keys(BUNDLED_FILES).find((command) => bundledName(command) === name);
+}
+
+/** The day on which a runtime's major version reached its end of life, if that is past. */
+export function pastEndOfLife({ runtime }: Tool, version: string): string | undefined {
+  const date = runtime?.endOfLife?.[Number.parseInt(version, 10)];
+  return date && date < new Date().toISOString().slice(0, 10) ? date : undefined;
 }

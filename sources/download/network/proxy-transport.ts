@@ -24,15 +24,15 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
   const forwarding = transportOver(new ProxyAgent({ ...options, proxyTunnel: false }));
 
   return {
-    async get(url, headers, signal) {
+    async send(url, message, signal) {
       try {
-        return await tunnelling.get(url, headers, signal);
+        return await tunnelling.send(url, message, signal);
       } catch (error) {
         // Many proxies tunnel to port 443 only, and want plain HTTP handed to them.
         const isRefused = ['UND_ERR_ABORTED', 'UND_ERR_PRX_CONN'].includes(systemCode(error));
         if (url.protocol !== 'http:' || !isRefused || signal.aborted || messageOf(error).includes('(407)'))
           throw error;
-        return forwarding.get(url, headers, signal);
+        return forwarding.send(url, message, signal);
       }
     },
     close: async () => void (await Promise.all([tunnelling.close(), forwarding.close()])),

@@ -28,6 +28,8 @@ interface Request {
   /** The registry on whose behalf it is made, if any. */
   readonly registry?: Registry | undefined;
   readonly headers?: Readonly<Record<string, string>>;
+  /** Makes it a POST, also after a redirect. It has to be one that may be repeated. */
+  readonly body?: Buffer;
   readonly maxBytes: number;
   readonly signal?: AbortSignal | undefined;
 }
@@ -121,7 +123,7 @@ async function attempt<Result>(
         credentials: credentialsFor(network, url, registry),
       };
       const response = await takeOrGoDirect(network, hop, take);
-      debug(network.context, redact(`GET ${url} ${response.status}`));
+      debug(network.context, redact(`${wanted.body ? 'POST' : 'GET'} ${url} ${response.status}`));
       // Aborting at the end of this try makes an unread body raise an error that nobody is waiting for.
       response.body.on('error', () => {});
 
@@ -178,7 +180,7 @@ async function send(
     const aborted = new Promise<never>((_, reject) =>
       signal.addEventListener('abort', reject, { once: true }),
     );
-    return await Promise.race([transport.get(hop.url, headers, signal), aborted]);
+    return await Promise.race([transport.send(hop.url, { headers, body: wanted.body }, signal), aborted]);
   } catch (error) {
     throw signal.aborted ? signal.reason : connectionFailure(hop, error);
   }
@@ -247,10 +249,10 @@ function header({ headers }: RawResponse, name: string): string | undefined {
   return [headers[name]].flat()[0];
 }
 
-type DocumentRequest = Omit<Request, 'maxBytes'>;
+type DocumentRequest = Omit<Request, 'maxBytes'> & { readonly maxBytes?: number };
 
 export function requestBytes(network: Network, wanted: DocumentRequest): Promise<Buffer> {
-  return request(network, limited(wanted), (response) => readBytes(wanted.url, response));
+  return request(network, limited(wanted), (response) => readBytes(limited(wanted), response));
 }
 
 export async function requestText(network: Network, wanted: DocumentRequest): Promise<string> {
@@ -260,7 +262,7 @@ export async function requestText(network: Network, wanted: DocumentRequest): Pr
 export function requestJson(network: Network, wanted: DocumentRequest): Promise<unknown> {
   const headers = { accept: 'application/json', ...wanted.headers };
   return request(network, limited({ ...wanted, headers }), async (response) => {
-    const { text } = decodeText(await readBytes(wanted.url, response));
+    const { text } = decodeText(await readBytes(limited(wanted), response));
     try {
       return JSON.parse(text);
     } catch {
@@ -279,18 +281,18 @@ function limited(wanted: DocumentRequest): Request {
   return {
     ...wanted,
     headers: { 'accept-encoding': 'gzip', ...wanted.headers },
-    maxBytes: LIMITS.metadataBytes,
+    maxBytes: wanted.maxBytes ?? LIMITS.metadataBytes,
   };
 }
 
-async function readBytes(url: URL, { body, encoding }: Response): Promise<Buffer> {
+async function readBytes({ url, maxBytes }: Request, { body, encoding }: Response): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of body) chunks.push(chunk);
   const bytes = Buffer.concat(chunks);
   try {
-    return encoding === 'gzip' ? gunzipSync(bytes, { maxOutputLength: LIMITS.metadataBytes }) : bytes;
+    return encoding === 'gzip' ? gunzipSync(bytes, { maxOutputLength: maxBytes }) : bytes;
   } catch (error) {
-    if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(url.href, LIMITS.metadataBytes);
+    if (systemCode(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(url.href, maxBytes);
     throw markTransient(
       new PackbridgeError('RESPONSE_INVALID', `${url} sent damaged gzip data.`, 'Try again.', error),
     );

@@ -1,5 +1,5 @@
-import { type ClientRequest, get as getPlain } from 'node:http';
-import { get as getSecure } from 'node:https';
+import { type ClientRequest, request as requestPlain } from 'node:http';
+import { request as requestSecure } from 'node:https';
 import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { ProxyAgent } from 'proxy-agent';
 import type { TlsOptions } from './tls.js';
@@ -9,21 +9,29 @@ import type { Transport } from './transport.js';
 export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): Transport {
   const agent = new ProxyAgent({ ...tls, timeout, getProxyForUrl: () => proxy.href });
   return {
-    get: (url, headers, signal) =>
+    send: (url, { headers, body: sent }, signal) =>
       new Promise((resolve, reject) => {
-        const get = url.protocol === 'https:' ? getSecure : getPlain;
+        const start = url.protocol === 'https:' ? requestSecure : requestPlain;
         const target = url.origin + url.pathname + url.search;
         // Through a tunnel, Node would check a certificate for an IP address against "localhost".
         const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
           checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
-        const request = get(
+        const request = start(
           target,
-          { ...tls, agent, headers, signal, checkServerIdentity: checkIdentity },
+          {
+            ...tls,
+            agent,
+            method: sent ? 'POST' : 'GET',
+            headers,
+            signal,
+            checkServerIdentity: checkIdentity,
+          },
           (body) => {
             resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
           },
         );
         acceptEarlyHandshake(request.on('error', reject));
+        request.end(sent);
       }),
     close: async () => agent.destroy(),
   };

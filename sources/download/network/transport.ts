@@ -6,8 +6,14 @@ export interface RawResponse {
   readonly body: Readable;
 }
 
-/** Sends one GET. Logins, redirects, retries, timeouts and limits are the business of `request`. */
+/** What is sent to one address. With a `body` it is a POST, and otherwise a GET. */
+export interface Message {
+  readonly headers: Record<string, string>;
+  readonly body: Buffer | undefined;
+}
+
+/** Sends one request. Logins, redirects, retries, timeouts and limits are the business of `request`. */
 export interface Transport {
-  get(url: URL, headers: Record<string, string>, signal: AbortSignal): Promise<RawResponse>;
+  send(url: URL, message: Message, signal: AbortSignal): Promise<RawResponse>;
   close(): Promise<void>;
 }

@@ -14,12 +14,13 @@ export function createTransport(tls: TlsOptions, timeout: number): Transport {
 
 export function transportOver(dispatcher: Dispatcher): Transport {
   return {
-    async get({ origin, pathname, search }, headers, signal) {
+    async send({ origin, pathname, search }, { headers, body }, signal) {
       const path = pathname + search;
       const response = await send.call(dispatcher, {
         origin,
         path,
-        method: 'GET',
+        method: body ? 'POST' : 'GET',
+        body,
         headers: { ...headers },
         signal,
       });

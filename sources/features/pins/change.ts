@@ -2,19 +2,26 @@
 
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { PackbridgeError } from '../../base/error.js';
+import { asOneLine } from '../../base/text.js';
 import type { Draft } from '../../base/user-files.js';
 import { editFiles, previewEdits } from '../../base/user-files.js';
-import { findTool } from '../../config/catalog/tool.js';
+import { findTool, lineOf, pastEndOfLife } from '../../config/catalog/tool.js';
 import { silenced, warn } from '../../config/context.js';
+import { describeRelease } from '../../download/registry/listings.js';
 import { releaseId } from '../../download/registry/release.js';
 import { findLock } from '../../project/lockfiles/packbridge-lock.js';
 import { LOCK_FILE } from '../../project/manifest/project.js';
 import { workspaceRoot } from '../../project/manifest/workspace.js';
 import type { Place } from '../../project/places/place.js';
 import { isManifestPin } from '../../project/places/place.js';
+import { describeEntry } from '../../resolve/choice/cached.js';
 import { runsOn } from '../../resolve/choice/rules.js';
 import type { Session } from '../../resolve/session.js';
+import type { Entry } from '../../store/cache/entry.js';
 import { requiredNodeOf } from '../../store/cache/entry.js';
+import { findReleaseFacts } from '../../store/cache/release-facts.js';
+import { tryBriefly } from '../../store/install/optional-requests.js';
 import { announce } from '../installing.js';
 import type { MovedPins } from '../locking.js';
 import { draftLock, hasLock } from '../locking.js';
@@ -64,10 +71,12 @@ async function downloadAll(steps: readonly Step[]): Promise<void> {
   const announced = new Set<string>();
   for (const { move, download } of steps.filter((step) => !step.move.isLink)) {
     const { session, release } = move;
-    if (!announced.has(releaseId(release)))
-      announce(session, move.isUpdate ? { ...release, hash: undefined } : release);
+    const isFirst = !announced.has(releaseId(release));
     announced.add(releaseId(release));
+    if (isFirst) announce(session, move.isUpdate ? { ...release, hash: undefined } : release);
     const entry = await download.fetch();
+    if (!isFirst) continue;
+    await warnIfUnsupported(session, entry);
     const required = requiredNodeOf(session.inputs, entry);
     const node =
       required &&
@@ -84,6 +93,23 @@ async function downloadAll(steps: readonly Step[]): Promise<void> {
         `${releaseId(entry)} needs Node ${required}, but Node is ${node} here. \`packbridge use node@<version>\` pins another.`,
       );
   }
+}
+
+/** The registry is asked briefly, since a cached release can be pinned without it. */
+async function warnIfUnsupported(session: Session, entry: Entry): Promise<void> {
+  const { name, version } = entry;
+  const tool = findTool(name);
+  const date = tool && pastEndOfLife(tool, version);
+  if (date)
+    warn(session, `${releaseId(entry)} reached its end of life on ${date}, and gets no security fixes.`);
+  const stored = tool && describeEntry(session, entry, await findReleaseFacts(session, tool));
+  const asked = lineOf(name, version)?.package
+    ? await tryBriefly(silenced(session), (hurried) => describeRelease(hurried, name, version)).catch(
+        (error) => (error instanceof PackbridgeError ? undefined : Promise.reject(error)),
+      )
+    : undefined;
+  const { deprecated } = asked ?? stored ?? {};
+  if (deprecated) warn(session, `${releaseId(entry)} is deprecated: ${asOneLine(deprecated)}`);
 }
 
 async function draftChange(
@@ -103,8 +129,8 @@ async function draftChange(
     drafted.push({ move, ...(await draftMove(await open(move.target.folder), draft, move, download, hash)) });
 
   const moves = steps.map(({ move }) => move);
-  const idOf = ({ name, path }: Pick<Place, 'name' | 'path'>): string =>
-    `${name} ${outer.inputs.realPath(path)}`;
+  const idOf = ({ name, path, field }: Pick<Place, 'name' | 'path' | 'field'>): string =>
+    `${name} ${field} ${outer.inputs.realPath(path)}`;
   const withOwnLock = drafted
     .flatMap(({ followers }) => followers)
     .filter(({ folder }) => outer.inputs.isFile(join(folder, LOCK_FILE)));

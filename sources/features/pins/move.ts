@@ -9,7 +9,7 @@ import type { Release } from '../../download/registry/release.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { workspaceRoot } from '../../project/manifest/workspace.js';
 import type { PlaceList } from '../../project/places/list.js';
-import { listPlaces, pinsAt, placesOf } from '../../project/places/list.js';
+import { listPlaces, membersPins, pinsAt, placesOf } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
 import { agree, allowing, isManifestPin, isOpen, isSamePlace, rangeOf } from '../../project/places/place.js';
 import type { ManagersNode } from '../../resolve/choice/rules.js';
@@ -93,7 +93,7 @@ export async function originalOf(session: Session, pin: Place): Promise<Place> {
 }
 
 /** Whether a member's pin agrees with its root's, and either is for the manager or lies in one of the root's files. */
-export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
+function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
   if (pin.name !== ofRoot.name || ofRoot.problem || isOpen(ofRoot) || !(isOpen(pin) || agree(pin, ofRoot)))
     return false;
   return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;
@@ -142,4 +142,11 @@ export async function nodeAfter(
     release.name === NODE.name && !isLink && isInside(target.folder, session.inputs.cwd);
   const { release } = (followsNodePins(session) && moves.findLast(isForHere)) || {};
   return release ? { release, version: () => release.version } : nodeToChooseFor(session, spec);
+}
+
+/** The members' pins that do not merely repeat the root's. A file that several members extend counts once. */
+export function membersOwnPins(session: Session, list: PlaceList): Place[] {
+  const ofRoot = pinsAt(list, list.root);
+  const pins = membersPins(list).filter((pin) => !ofRoot.some((other) => repeats(session, pin, other)));
+  return [...new Map(pins.map((pin) => [`${pin.name} ${pin.where}`, pin])).values()];
 }

@@ -10,7 +10,7 @@ import { warn } from '../../config/context.js';
 import { releaseId } from '../../download/registry/release.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
-import { listPlaces, membersPins, pinsAt } from '../../project/places/list.js';
+import { listPlaces } from '../../project/places/list.js';
 import { findOtherLock } from '../../project/places/other-locks.js';
 import type { Place } from '../../project/places/place.js';
 import { agree, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
@@ -28,11 +28,11 @@ import {
   copiesOf,
   isManagerPin,
   limitsOf,
+  membersOwnPins,
   newestWithin,
   nodeAfter,
   nodeFirst,
   originalOf,
-  repeats,
 } from './move.js';
 
 /** How far a pin is behind. */
@@ -130,14 +130,8 @@ async function membersToCover(
   names: readonly string[],
   isRecursive: boolean,
 ): Promise<Place[]> {
-  const list = await listPlaces(session, session.inputs.cwd);
-  const ofRoot = pinsAt(list, list.root);
-  const wanted = membersPins(list).filter(
-    (pin) =>
-      (names.length === 0 || names.includes(pin.name)) &&
-      !ofRoot.some((other) => repeats(session, pin, other)),
-  );
-  const pins = [...new Map(wanted.map((pin) => [`${pin.name} ${pin.where}`, pin])).values()];
+  const all = membersOwnPins(session, await listPlaces(session, session.inputs.cwd));
+  const pins = all.filter(({ name }) => names.length === 0 || names.includes(name));
   if (isRecursive) return pins.map(validated).filter((pin) => isPublished(session, pin));
   const count = new Set(pins.map(({ folder }) => folder)).size;
   const members = count === 1 ? 'A member has pins of its own' : `${count} members have pins of their own`;

@@ -20,7 +20,7 @@ export interface Place {
   readonly specs: readonly [Spec, ...Spec[]];
   readonly path: string;
   /** Such as `volta.node`. Unset for a file that holds only a version. */
-  readonly field?: string;
+  readonly field?: string | undefined;
   /** The folder that it applies to. A `volta.extends` file may lie elsewhere. */
   readonly folder: string;
   /** The file, with the field if the file is a manifest or pnpm's, for messages. */
