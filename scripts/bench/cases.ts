@@ -5,6 +5,7 @@ import { create } from 'tar';
 import { NODE_VERSIONS, realPackage } from '../real-packages.js';
 import { isNative, LABELS, type Label, type Machine, machineMaker, PNPM_12_EXECUTABLE } from './machine.js';
 import type { Contestant } from './measure.js';
+import { time } from './measure.js';
 import type { Mirror } from './mirror.js';
 
 export interface Case {
@@ -87,6 +88,23 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: stri
     reset: () => rmSync(join(given.cache, 'startup-v1'), { recursive: true, force: true }),
   });
 
+  /** The default runs, since it suits the lockfile that its install wrote. */
+  const unpinned: Case = {
+    title: 'pnpm 12 with no pin, `--version`',
+    weight: 5,
+    async prepare() {
+      const ours = await machine('packbridge', 'pnpm 12');
+      await ours.cli('install', '-g', 'pnpm@12.29.0');
+      writeFileSync(join(ours.cwd, 'package.json'), JSON.stringify({ name: 'bench' }));
+      rmSync(join(ours.cwd, 'pnpm-lock.yaml'));
+      await time(running('install')(ours));
+      return {
+        packbridge: running('--version')(ours),
+        bare: running('--version')(await machine('bare', 'pnpm 12')),
+      };
+    },
+  };
+
   const lockedPnpm: Case = {
     title: 'pnpm 12 with `packbridge.lock`, `--version`',
     weight: 5,
@@ -163,6 +181,7 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: stri
     nodeShim('`--version` with `packbridge.lock`', ({ cli }) => cli('lock').then(() => ['--version'])),
     nodeShim('first call in one of 200 packages', async () => ['--version'], 200),
     lockedPnpm,
+    unpinned,
     contest('first call in one of 200 packages', 'pnpm 12', inWorkspace(200)),
     contest('first call in one of 2,000 packages', 'pnpm 12', inWorkspace(2000)),
     contest('`-C`', 'pnpm 12', withFolderOption),

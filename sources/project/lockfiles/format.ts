@@ -31,16 +31,20 @@ function findFormat(text: string): { format: string; end: number } | undefined {
     );
   if (!match) return undefined;
   const [, pnpm, classic, modern] = match;
-  // Yarn 4.1 began to write the cache's key before each checksum, and kept the format's number.
-  const checksum = modern === '8' ? /^ {2}checksum: "?\w+(\/?)/m.exec(text) : undefined;
-  if (checksum && !checksum[1])
-    return { format: '8 with bare checksums', end: checksum.index + checksum[0].length };
-  const last = checksum ?? match;
+  const format = pnpm?.replace(/^\d+$/, '$&.0') ?? classic ?? modern ?? '';
+  const variant = VARIANTS[modern ?? ''];
+  const line = variant?.line.exec(text) ?? match;
   return {
-    format: pnpm?.replace(/^\d+$/, '$&.0') ?? classic ?? modern ?? '',
-    end: last.index + last[0].length,
+    format: line[1] === variant?.value && variant ? variant.name : format,
+    end: line.index + line[0].length,
   };
 }
+
+/** Twice, Yarn changed what it writes and kept the format's number. A line's value then tells the two apart. */
+const VARIANTS: Readonly<Record<string, { name: string; line: RegExp; value: string }>> = {
+  4: { name: '4 with cache key 8', line: /^ {2}cacheKey: (\w+)\s/m, value: '8' },
+  8: { name: '8 with bare checksums', line: /^ {2}checksum: "?\w+(\/?)\W?/m, value: '' },
+};
 
 /** Whether a pnpm lockfile was made without one of pnpm's settings. All but one of those that it depends on come before its body. */
 export function lacksSetting(inputs: Inputs, path: string, key: string): boolean {
