@@ -1,3 +1,4 @@
+import type { Side } from './conflicts.js';
 import type { Environment } from './environment.js';
 import type { NodeProgram } from './private-variables.js';
 
@@ -10,6 +11,10 @@ export interface Call {
   readonly folder?: string | undefined;
   /** Files that are about to be saved, by real path. They are read in place of what is on disk. */
   readonly unsaved?: ReadonlyMap<string, Buffer> | undefined;
+  /** Which side of a file with conflict marks is read. Default: ours. */
+  readonly side?: Side | undefined;
+  /** Collects the files that have such marks, for all sessions of one command. */
+  readonly conflicts?: Set<string> | undefined;
   /** The folder of the shim that was called, which need not be on PATH. */
   readonly shimFolder?: string | undefined;
   /** The Node that was started for this call, if that is not simply this process's. */

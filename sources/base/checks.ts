@@ -1,4 +1,4 @@
-// The five kinds of check that a launch record is made of. `passes` makes them in Node. The shim makes the same
+// The six kinds of check that a launch record is made of. `passes` makes them in Node. The shim makes the same
 // ones in the shell, as `launch/records/record-shell.ts` spells them, and a test holds the two to the same answers.
 
 import { constants, readFileSync } from 'node:fs';
@@ -13,7 +13,7 @@ export type FileTest =
   | readonly ['-e' | '-f' | '-r' | '-w' | '-x' | '-L', path: string]
   | readonly [path: string, '-ef' | '-nt', other: string];
 
-export type Check = TestCheck | ContentCheck | LinesCheck | ListingCheck | SearchCheck;
+export type Check = TestCheck | ContentCheck | ChecksumCheck | LinesCheck | ListingCheck | SearchCheck;
 
 export interface TestCheck {
   readonly kind: 'test';
@@ -27,6 +27,13 @@ export interface ContentCheck {
   readonly path: string;
   readonly isHead: boolean;
   readonly expected: { readonly text: string } | { readonly copy: string; readonly size: number };
+}
+
+/** `sum` is what the POSIX command `cksum` prints for the file: its CRC and its size. */
+export interface ChecksumCheck {
+  readonly kind: 'checksum';
+  readonly path: string;
+  readonly sum: string;
 }
 
 /** `text` is all the lines of a file that have one of the words. A file with a NUL byte fails. */
@@ -87,6 +94,8 @@ export function passes(check: Check, start: SearchStart): boolean {
         (isHead ? size >= bytes.length : size === bytes.length) && readHead(path, bytes.length).equals(bytes)
       );
     }
+    case 'checksum':
+      return check.sum.endsWith(` ${fileSize(check.path)}`) && cksum(readFileSync(check.path)) === check.sum;
     case 'lines': {
       if ((fileSize(check.path) ?? Number.POSITIVE_INFINITY) > LINES_BYTES) return false;
       const text = readFileSync(check.path, 'utf8');
@@ -145,4 +154,16 @@ export function linesWith(text: string, words: readonly string[]): string {
     .filter((line) => words.some((word) => line.includes(word)))
     .map((line) => `${line}\n`)
     .join('');
+}
+
+/** The one digest that every POSIX system has a command for. Node has no function for it. */
+export function cksum(bytes: Buffer): string {
+  let crc = 0;
+  const add = (byte: number): void => {
+    crc ^= byte << 24;
+    for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc < 0 ? 0x04c11db7 : 0);
+  };
+  for (const byte of bytes) add(byte);
+  for (let rest = bytes.length; rest > 0; rest >>>= 8) add(rest & 0xff);
+  return `${~crc >>> 0} ${bytes.length}`;
 }

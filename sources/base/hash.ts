@@ -35,3 +35,8 @@ export function hashMismatch(
   const message = `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
   return new PackbridgeError('HASH_MISMATCH', message, hint);
 }
+
+/** For messages, in which 128 digits would hide the rest. */
+export function shortenHashes(text: string): string {
+  return text.replace(/(sha\d+\.[0-9a-f]{8})[0-9a-f]+/g, '$1…');
+}

@@ -5,6 +5,7 @@ import { type Call, startedNode } from './call.js';
 import {
   type Check,
   type ContentCheck,
+  cksum,
   type FileTest,
   LINES_BYTES,
   linesWith,
@@ -13,6 +14,7 @@ import {
   type Search,
   type SearchedFiles,
 } from './checks.js';
+import { CONFLICT_MARK, sidesOf } from './conflicts.js';
 import type { Environment } from './environment.js';
 import { PackbridgeError, systemCode } from './error.js';
 import { ancestors } from './folders.js';
@@ -24,8 +26,8 @@ import {
   type NodeProgram,
   parseInheritance,
 } from './private-variables.js';
-import { holdsSecret, isSecretVariable } from './secrets.js';
 import { fileSize, lstatOf, readHead, realPath, routesBelow, statOf, visibleNamesIn } from './stat.js';
+import { areOnlySettings, hasLoginInUrl } from './storable.js';
 import { decodeText, plainText } from './text.js';
 
 /** One thing that a decision saw. `launch/records/record-writer.ts` turns the last three into checks. */
@@ -55,8 +57,10 @@ const PROGRAM_TIMEOUT_MS = 10_000;
  * it saw, so a launch record lists every input, and nobody keeps that list by hand.
  */
 export class Inputs {
-  /** Reading a variable from this notes it. Reading a secret, or listing them all, rules a record out. */
+  /** Reading a variable from this notes it. Reading a login in a URL, or listing them all, rules a record out. */
   readonly env: Environment;
+  /** The files read so far that have conflict marks. */
+  readonly conflicts: Set<string>;
   readonly #start: Call;
   readonly #folder: string;
   readonly #variables = new Map<string, string | null>();
@@ -68,6 +72,7 @@ export class Inputs {
 
   constructor(start: Call = { env: {}, cwd: '/' }) {
     this.#start = start;
+    this.conflicts = start.conflicts ?? new Set();
     this.#folder = realPath(resolve(start.cwd, start.folder ?? '.'));
     const noting =
       <Result>(look: (env: Environment, name: string | symbol) => Result) =>
@@ -174,11 +179,35 @@ export class Inputs {
     return routesBelow(folder);
   }
 
-  /** The content of a regular file, or nothing when there is none. */
-  read(path: string, limit: number = LIMITS.configFileBytes): Buffer | undefined {
-    const content = this.#load(path, limit);
-    if (content) this.#note(['bytes', path], { kind: 'bytes', path, content, isHead: false });
-    return content;
+  /**
+   * The content of a regular file, or nothing when there is none. Of a file with conflict marks, it is one side. A record
+   * keeps only a checksum of it, since settings files hold logins in places that no rule could list.
+   */
+  read(path: string, limit?: number): Buffer | undefined {
+    return this.#oneSide(
+      path,
+      this.#readWhole(path, limit, () => false),
+    );
+  }
+
+  /**
+   * The same for the kinds of file that a record may copy, which a shell compares faster: manifests, lockfiles, files
+   * that are only a version, and the cache's own. `isCopyable` can say so of another file, by its text.
+   */
+  readCopyable(
+    path: string,
+    limit?: number,
+    isCopyable: (text: string) => boolean = () => true,
+  ): Buffer | undefined {
+    return this.#oneSide(path, this.#readWhole(path, limit, isCopyable));
+  }
+
+  /** Each side of a lockfile: none if there is no such file, and two if it has conflict marks. */
+  readSides(path: string): Buffer[] {
+    const bytes = this.#readWhole(path, LIMITS.configFileBytes, () => true);
+    const sides = bytes && sidesOf(bytes);
+    if (sides) this.forbidRecord(`${path} has conflict marks`);
+    return sides ? [sides.ours, sides.theirs] : bytes ? [bytes] : [];
   }
 
   /** A file's text, which is empty when there is no such file. */
@@ -186,31 +215,29 @@ export class Inputs {
     return plainText(this.read(path, limit) ?? Buffer.alloc(0));
   }
 
-  /** The content of a file that may hold a login. A record never keeps a copy of one. */
-  readPrivate(path: string, limit?: number): Buffer | undefined {
-    const bytes = this.read(path, limit);
-    if (bytes) this.#unlessSecret(path, plainText(bytes));
-    return bytes;
+  /**
+   * The content of a file in which only the lines that have one of the `keys` matter, or nothing if it has no such line.
+   * A record keeps those lines if each is plainly that setting, and otherwise a checksum.
+   */
+  readFor(path: string, keys: readonly string[], limit: number = LIMITS.configFileBytes): Buffer | undefined {
+    const bytes = this.#load(path, limit);
+    if (!bytes) return undefined;
+    const words = [...keys, CONFLICT_MARK];
+    const [whole, text] = [bytes.toString(), linesWith(bytes.toString(), words)];
+    const isForShell =
+      decodeText(bytes).encoding === 'utf8' && bytes.length <= LINES_BYTES && !bytes.includes(0);
+    if (isForShell && areOnlySettings(text, keys, whole))
+      this.#note(['lines', path, words], { kind: 'lines', path, words, text });
+    else this.#noteChecksum(path, bytes);
+    return linesWith(plainText(bytes), keys) ? this.#oneSide(path, bytes) : undefined;
   }
 
-  /** The same as text. */
-  settingsText(path: string): string | undefined {
-    const bytes = this.readPrivate(path);
-    return bytes && plainText(bytes);
+  /** Those lines alone. */
+  lines(path: string, keys: readonly string[]): string {
+    return linesWith(plainText(this.readFor(path, keys) ?? Buffer.alloc(0)), keys);
   }
 
-  /** The lines of a settings file that have one of the words. The others may be secret, and reach no record. */
-  lines(path: string, words: readonly string[]): string {
-    const bytes = this.#load(path, LIMITS.configFileBytes);
-    if (!bytes) return '';
-    const text = linesWith(bytes.toString(), words);
-    this.#note(['lines', path, words], { kind: 'lines', path, words, text });
-    if (decodeText(bytes).encoding !== 'utf8' || bytes.length > LINES_BYTES)
-      this.forbidRecord(`the shell cannot read ${path} line by line`);
-    return this.#unlessSecret(path, linesWith(plainText(bytes), words));
-  }
-
-  /** The start of a large file. `endIn` says how much is needed, or nothing if it has to see more. */
+  /** The start of a large lockfile. `endIn` says how much is needed, or nothing if it has to see more. */
   readUntil(path: string, limit: number, endIn: (start: Buffer) => number | undefined): Buffer | undefined {
     for (let length = FIRST_HEAD_BYTES; ; length *= 16) {
       const start = this.#load(path, limit, length);
@@ -218,7 +245,8 @@ export class Inputs {
       const end = endIn(start);
       if (end === undefined && start.length === length) continue;
       const content = start.subarray(0, end);
-      this.#note(['bytes', path, end], { kind: 'bytes', path, content, isHead: end !== undefined });
+      if (hasLoginInUrl(plainText(content))) this.size(path);
+      else this.#note(['bytes', path, end], { kind: 'bytes', path, content, isHead: end !== undefined });
       return content;
     }
   }
@@ -336,14 +364,35 @@ export class Inputs {
     return unsaved?.size ? (unsaved.get(path) ?? unsaved.get(realPath(path))) : undefined;
   }
 
-  #unlessSecret(path: string, text: string): string {
-    if (holdsSecret(text)) this.forbidRecord(`${path} holds a secret`);
-    return text;
+  #readWhole(
+    path: string,
+    limit: number = LIMITS.configFileBytes,
+    isCopyable: (text: string) => boolean,
+  ): Buffer | undefined {
+    const content = this.#load(path, limit);
+    if (!content) return undefined;
+    const { text } = decodeText(content);
+    if (isCopyable(text) && !hasLoginInUrl(text))
+      this.#note(['bytes', path], { kind: 'bytes', path, content, isHead: false });
+    else this.#noteChecksum(path, content);
+    return content;
+  }
+
+  #noteChecksum(path: string, content: Buffer): void {
+    this.#note(['checksum', path], { kind: 'checksum', path, sum: cksum(content) });
+  }
+
+  #oneSide(path: string, bytes: Buffer | undefined): Buffer | undefined {
+    const sides = bytes && sidesOf(bytes);
+    if (!sides) return bytes;
+    this.forbidRecord(`${path} has conflict marks`);
+    this.conflicts.add(path);
+    return sides[this.#start.side ?? 'ours'];
   }
 
   #noteVariable(name: string, value: string | undefined): void {
     if (!/^[a-z_]\w*$/i.test(name)) this.forbidRecord(`the shell cannot read the variable ${name}`);
-    if (value && isSecretVariable(name, value)) this.forbidRecord(`${name} holds a secret`);
+    if (value && hasLoginInUrl(value)) this.forbidRecord(`${name} holds a login`);
     this.#variables.set(name, value ?? null);
   }
 

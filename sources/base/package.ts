@@ -5,6 +5,6 @@ import { plainText } from './text.js';
 
 /** The `package.json` of an installed package, or an empty one if it has none that parses. */
 export function readPackage(inputs: Inputs, folder: string): JsonObject {
-  const bytes = inputs.read(join(folder, 'package.json'));
+  const bytes = inputs.readCopyable(join(folder, 'package.json'));
   return (bytes && parseObject(plainText(bytes))) ?? {};
 }

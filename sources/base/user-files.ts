@@ -174,5 +174,5 @@ async function createAlone(path: string): Promise<number> {
 }
 
 function contentOf(path: string): Buffer | undefined {
-  return new Inputs().read(path, LIMITS.lockfileBytes);
+  return new Inputs().readLarge(path, LIMITS.lockfileBytes);
 }

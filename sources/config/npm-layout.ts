@@ -117,7 +117,7 @@ export function userNpmrc(context: Context): string {
   return pathVariable(context, 'userconfig') ?? join(userFolder(context.env), '.npmrc');
 }
 
-/** Reads only the lines that it needs, so that a record can watch them without holding the logins beside them. */
+/** Reads only the lines that it needs, so that a record can watch them without a checksum of the whole file. */
 export function npmLocations(context: Context): NpmLocations {
   const user = settingsIn(context, userNpmrc(context));
   const own: Setting = (key) => pathVariable(context, key) ?? user(key);

@@ -22,7 +22,7 @@ import { findRequest, inheritance, nameForScripts, overrides, usersOverride } fr
 import { managerPins, type Session, type SessionOptions, withSession } from '../resolve/session.js';
 import { resolveSpec } from '../resolve/spec.js';
 import { findLink } from '../store/cache/links.js';
-import { projectPins } from './toolchain.js';
+import { pinsOfOneSide } from './toolchain.js';
 
 /**
  * How to start any command with the project's toolchain first on PATH. The named versions outrank its pins. The
@@ -34,28 +34,38 @@ export async function planExec(
   command: string,
   followsFolder = false,
 ): Promise<LaunchPlan> {
-  const variables = await withSession(options, (session) => requestVariables(session, texts));
-  return withSession({ ...options, env: { ...options.env, ...variables } }, async (session) => {
-    const node = await prepareNode(session, await chooseNode(session));
-    const tool = await installProjectTool(session, command);
-    const pinned = [
-      ...overrides(session),
-      ...managerPins(session),
-      ...(await projectPins(
-        session,
-        RUNTIMES.filter((runtime) => runtime !== NODE),
-      )),
-    ].map(({ name }) => name);
-    const names = [...pinned, ...Object.keys(inheritance(session).named ?? {})];
-    const launchers = TOOLS.filter((known) => known !== NODE && names.includes(known.name));
-    const surroundings = joinSurroundings(
-      { env: variables, path: launchers.map(({ name }) => distFile('bin', name)) },
-      followsFolder ? nodeOfEachFolder(session, node) : nodeSurroundings(session, node),
-      { env: {}, path: await toolFolders(session, followsFolder) },
-    );
-    const file = tool?.file ?? findCommand(session, surroundings, command);
-    return { ...surroundings, target: { kind: 'executable', file }, args: [] };
+  return withSession(options, async (outer) => {
+    const variables = await requestVariables(outer, texts);
+    const inner = { ...options, env: { ...options.env, ...variables }, conflicts: outer.inputs.conflicts };
+    return withSession(inner, (session) => planInSession(session, variables, command, followsFolder));
   });
+}
+
+async function planInSession(
+  session: Session,
+  variables: Record<string, string>,
+  command: string,
+  followsFolder: boolean,
+): Promise<LaunchPlan> {
+  const node = await prepareNode(session, await chooseNode(session));
+  const tool = await installProjectTool(session, command);
+  const pinned = [
+    ...overrides(session),
+    ...managerPins(session),
+    ...(await pinsOfOneSide(
+      session,
+      RUNTIMES.filter((runtime) => runtime !== NODE),
+    )),
+  ].map(({ name }) => name);
+  const names = [...pinned, ...Object.keys(inheritance(session).named ?? {})];
+  const launchers = TOOLS.filter((known) => known !== NODE && names.includes(known.name));
+  const surroundings = joinSurroundings(
+    { env: variables, path: launchers.map(({ name }) => distFile('bin', name)) },
+    followsFolder ? nodeOfEachFolder(session, node) : nodeSurroundings(session, node),
+    { env: {}, path: await toolFolders(session, followsFolder) },
+  );
+  const file = tool?.file ?? findCommand(session, surroundings, command);
+  return { ...surroundings, target: { kind: 'executable', file }, args: [] };
 }
 
 /** Puts the named versions into `COREPACK_OVERRIDE`, and has Node pins followed whether or not `enable node` was run. */

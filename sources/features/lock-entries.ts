@@ -5,6 +5,7 @@ import { PackbridgeError, redact } from '../base/error.js';
 import { remove } from '../base/files.js';
 import { isInside } from '../base/folders.js';
 import type { Hash } from '../base/hash.js';
+import { shortenHashes } from '../base/hash.js';
 import { fingerprint } from '../base/hasher.js';
 import { formatIntegrity, hashOfIntegrity } from '../base/integrity.js';
 import { formatPlatform, hostPlatform, type Platform, parsePlatform } from '../config/catalog/platform.js';
@@ -22,7 +23,7 @@ import { memberFolders } from '../project/manifest/members.js';
 import { LOCK_FILE } from '../project/manifest/project.js';
 import { readTools, type ToolDeclaration, toolsIn } from '../project/manifest/tool-declarations.js';
 import { isOthersPin } from '../project/places/find.js';
-import { foldersUpTo, listPlaces, membersPins } from '../project/places/list.js';
+import { foldersUpTo, membersPins } from '../project/places/list.js';
 import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
 import {
@@ -33,6 +34,7 @@ import {
   validated,
 } from '../project/places/place.js';
 import { sourceOf } from '../resolve/locked-digests.js';
+import { onBothSides } from '../resolve/merge.js';
 import { nodeToChooseFor } from '../resolve/node.js';
 import { toolPin } from '../resolve/project-tool.js';
 import type { Session } from '../resolve/session.js';
@@ -40,6 +42,7 @@ import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
 import { findLink } from '../store/cache/links.js';
 import { downloadArtifact } from '../store/install/download.js';
 import { ensureInstalled, hashOfEntry } from '../store/install/install.js';
+import { listWorkspace } from './members.js';
 import { projectPins } from './toolchain.js';
 
 /** One thing to lock: a pin, or a project tool. */
@@ -80,7 +83,10 @@ export async function chosenPlatforms(session: Session, { folders }: Lock): Prom
 export async function lockablesOf(session: Session): Promise<Lockable[]> {
   const lockables: Lockable[] = [];
   for (const pin of await pinsToLock(session)) lockables.push(...(await unlessLinked(session, pin)));
-  return [...lockables, ...readTools(session.project).map((tool) => lockableTool(session, tool))];
+  const describe = (declared: ToolDeclaration[]): string =>
+    declared.map((tool) => `${tool.name} ${toolPin(tool)}`).join(', ');
+  const tools = await onBothSides(session, async (side) => readTools(side.project), describe);
+  return [...lockables, ...tools.map((tool) => lockableTool(session, tool))];
 }
 
 /** The same for what lies below a workspace's root. A member that has a lock of its own is left out. */
@@ -93,7 +99,7 @@ export async function membersLockables(
   const isCovered = (member: string): boolean =>
     isInside(root, member) &&
     foldersUpTo(root, member).every((folder) => folder === root || !inputs.isFile(join(folder, LOCK_FILE)));
-  const list = await listPlaces(
+  const list = await listWorkspace(
     session,
     root,
     (members ?? (await memberFolders(inputs, root))).filter(isCovered),
@@ -139,7 +145,7 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
     pin: text,
     problemWith(entry, platforms) {
       if (entry.pin !== text || !allowing(pin, entry.version))
-        return `is locked for "${entry.pin}", but ${pin.where} asks for ${describeVersions(pin)}`;
+        return `is locked for "${shortenHashes(entry.pin)}", but ${pin.where} asks for ${describeVersions(pin)}`;
       if (enforced && enforced.version !== entry.version)
         return `is locked at ${entry.version}, but ${enforced.path} has ${enforced.version}`;
       if (entry.source !== sourceFor(entry.version))

@@ -1,29 +1,25 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { statOf } from '../base/stat.js';
-import { plainText } from '../base/text.js';
 import type { Draft } from '../base/user-files.js';
 import { editFiles } from '../base/user-files.js';
 import { formatPlatform, hostPlatform, parsePlatform } from '../config/catalog/platform.js';
 import { findTool } from '../config/catalog/tool.js';
 import { warn } from '../config/context.js';
 import { noBuild } from '../download/registry/find-artifacts.js';
+import { formatLock, type LockEntry, type LockedFolders } from '../project/lockfiles/lock-syntax.js';
 import {
-  formatLock,
-  type LockEntry,
-  type LockedFolders,
-  parseLock,
-} from '../project/lockfiles/lock-syntax.js';
-import {
+  assertMergeable,
   belongsToProject,
   findLock,
   folderKey,
   type Lock,
   lockEntry,
   outdated,
+  readLock,
 } from '../project/lockfiles/packbridge-lock.js';
 import { memberFolders } from '../project/manifest/members.js';
-import { LOCK_FILE, toolManifests } from '../project/manifest/project.js';
+import { assertReadable, LOCK_FILE, toolManifests } from '../project/manifest/project.js';
 import type { Place } from '../project/places/place.js';
 import type { Session } from '../resolve/session.js';
 import { chosenPlatforms, type Lockable, lockablesOf, membersLockables, pinsToLock } from './lock-entries.js';
@@ -66,9 +62,13 @@ export async function draftLock(
   const { path } = (await locateLock(session)).lock;
   let [before, after]: LockedFolders[] = [];
   const changed = await draft.edit(path, async (bytes) => {
-    before = bytes ? parseLock(path, plainText(bytes)) : {};
-    after = await nextEntries(session, { path, folders: before }, options);
-    const isSame = bytes && formatLock(after) === formatLock(before);
+    const lock = (await readLock((await session.open('.')).inputs, path)) ?? { path, folders: {} };
+    // Only `lock` merges it, since `use` and `up` look at no entry but those of their pins.
+    assertMergeable(lock, options.moved !== undefined);
+    before = lock.folders;
+    after = await nextEntries(session, lock, options);
+    session.inputs.conflicts.delete(path);
+    const isSame = bytes && !lock.merge && formatLock(after) === formatLock(before);
     return isSame || options.moved?.isPreview ? undefined : Buffer.from(formatLock(after));
   });
   return { path, before: before ?? {}, after: after ?? {}, changed };
@@ -88,7 +88,7 @@ async function nextEntries(
   for (const lockable of await allLockables(session, lock, moved?.folders)) {
     const { name, pin, folder } = lockable;
     const key = folderKey(lock.path, folder);
-    const own = lockEntry(lock, folder, name);
+    const own = lockEntry(lock, folder, name, (entry) => !lockable.problemWith(entry, []));
     const earlier = own ?? rootsEntry(lock.folders, key, lockable);
     const version = moved?.versionOf(lockable);
     const fits = (entry: LockEntry | undefined): boolean =>
@@ -159,6 +159,7 @@ export async function checkLock(session: Session, { platforms }: LockOptions = {
   const required = await requiredPlatforms(session, platforms);
   const { lock, exists } = await locateLock(session);
   if (!exists) throw outdated(`There is no ${lock.path}`);
+  assertMergeable(lock, true);
   const unused = new Set(Object.values(lock.folders).flatMap(Object.values));
   const foldersByProblem = new Map<string, string[]>();
   const report = (key: string, problem: string): void => {
@@ -206,7 +207,7 @@ function isOwn(session: Session, lock: Lock): boolean {
 
 /** The project's lock, or an empty one beside the pinned manifest, at the workspace root, or beside the first pin. */
 async function locateLock(session: Session): Promise<{ lock: Lock; exists: boolean }> {
-  if (session.project.failure) throw session.project.failure;
+  assertReadable(session.project);
   const [first] = [...(await pinsToLock(session)), ...toolManifests(session.project)];
   const found = await findLock(session, first?.folder ?? session.inputs.cwd);
   if (found && (isOwn(session, found) || dirname(found.path) === first?.folder))

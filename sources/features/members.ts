@@ -4,6 +4,10 @@ import { silenced } from '../config/context.js';
 import { releaseId } from '../download/registry/release.js';
 import { memberFolders } from '../project/manifest/members.js';
 import { toolManifests } from '../project/manifest/project.js';
+import type { PlaceList } from '../project/places/list.js';
+import { listPlaces, membersPins } from '../project/places/list.js';
+import { describePlaces } from '../project/places/place.js';
+import { onBothSides } from '../resolve/merge.js';
 import type { ResolvePinOptions } from '../resolve/pin.js';
 import type { Resolution } from '../resolve/resolution.js';
 import type { Session } from '../resolve/session.js';
@@ -44,4 +48,15 @@ export async function resolveProject(
   return all.filter(
     (resolution, index) => all.findIndex((other) => idOf(other) === idOf(resolution)) === index,
   );
+}
+
+/** The places of a workspace. During a merge, its members have to have the same pins on both sides. */
+export function listWorkspace(
+  session: Session,
+  root: string,
+  members?: readonly string[],
+): Promise<PlaceList> {
+  const describe = (list: PlaceList): string =>
+    describePlaces(membersPins(list).filter(({ path }) => session.inputs.conflicts.has(path)));
+  return onBothSides(session, (side) => listPlaces(side, root, members), describe);
 }

@@ -17,9 +17,10 @@ import { parseSpec, type Spec } from '../project/manifest/spec.js';
 import { readTools } from '../project/manifest/tool-declarations.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
-import { isManifestPin, isOpen, namesNoVersion, validated } from '../project/places/place.js';
+import { describePlaces, isManifestPin, isOpen, namesNoVersion, validated } from '../project/places/place.js';
 import type {} from '../resolve/locked.js';
 import { managerFilePin, resolveManager } from '../resolve/manager.js';
+import { onBothSides } from '../resolve/merge.js';
 import { chooseNode, followsNodePins } from '../resolve/node.js';
 import type { ResolvePinOptions } from '../resolve/pin.js';
 import { resolvePin } from '../resolve/pin.js';
@@ -34,9 +35,18 @@ import type { FoundProject, ParsedSpec, Resolved } from './public-types.js';
  * What the project pins: its managers, then those of the given runtimes. Links to local builds are included. `counts`
  * can leave some places out.
  */
-export async function projectPins(
+export function projectPins(
   session: Session,
   runtimes: readonly Runtime[] = RUNTIMES,
+  counts?: (place: Place) => boolean,
+): Promise<Place[]> {
+  return onBothSides(session, (side) => pinsOfOneSide(side, runtimes, counts), describePlaces);
+}
+
+/** The same without asking whether the two sides of a merge agree. */
+export async function pinsOfOneSide(
+  session: Session,
+  runtimes: readonly Runtime[],
   counts?: (place: Place) => boolean,
 ): Promise<Place[]> {
   const inManifest = managerPins(session);

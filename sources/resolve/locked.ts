@@ -1,10 +1,13 @@
 import { dirname } from 'node:path';
 import { isInside } from '../base/folders.js';
-import { dig } from '../base/json.js';
+import { shortenHashes } from '../base/hash.js';
 import type { Release } from '../download/registry/release.js';
+import { releaseId } from '../download/registry/release.js';
 import type { LockEntry } from '../project/lockfiles/lock-syntax.js';
 import {
+  assertMergeable,
   belongsToProject,
+  entriesFor,
   findLock,
   type Lock,
   lockEntry,
@@ -25,6 +28,7 @@ export async function resolveLocked(session: Session, pin: Place): Promise<Resol
   const { name } = pin;
   const other = await findOtherLock(session, pin);
   const lock = pin.isPersonal ? undefined : await findLock(session, pin.folder);
+  if (lock) assertMergeable(lock, session.settings.frozenLockfile, name);
   const entry = lock && currentEntry(session, lock, pin);
   const version = other?.specs[0].value ?? '';
 
@@ -60,10 +64,9 @@ export async function resolveLocked(session: Session, pin: Place): Promise<Resol
 /** Gives a release that was named in another way the digests that the project's lock has for that very version. */
 export async function checkedByLock(session: Session, release: Release): Promise<Release> {
   const lock = await findLock(session);
-  const entries = Object.values(lock?.folders ?? {}).map(
-    (byName) => dig(byName, release.name) as LockEntry | undefined,
-  );
-  const entry = entries.find((candidate) => candidate?.version === release.version);
+  const problem = lock?.merge?.problems.get(releaseId(release));
+  if (problem) throw problem;
+  const entry = lock && entriesFor(lock, release.name).find(({ version }) => version === release.version);
   if (!lock || !entry) return release;
   return (await import('./locked-digests.js')).withDigests(session, release, lock.path, entry);
 }
@@ -72,13 +75,15 @@ function currentEntry(session: Session, lock: Lock, pin: Place): LockEntry | und
   const { name } = pin;
   const root = dirname(lock.path);
   if (!isInside(root, pin.folder) && isShared(session, pin.folder)) return undefined;
-  const entry = lockEntry(lock, pin.folder, name);
+  const fits = (candidate: LockEntry): boolean =>
+    candidate.pin === pinText(pin.specs) && allowing(pin, candidate.version) !== undefined;
+  const entry = lockEntry(lock, pin.folder, name, fits);
   // A member needs no entry for a pin that equals the root's.
-  const used = entry ?? (belongsToProject(session, lock) ? lockEntry(lock, root, name) : undefined);
-  if (used && used.pin === pinText(pin.specs) && allowing(pin, used.version)) return used;
+  const used = entry ?? (belongsToProject(session, lock) ? lockEntry(lock, root, name, fits) : undefined);
+  if (used && fits(used)) return used;
   // A project that merely lies below another one is not that lock's business.
   const isUnrelated = !entry && !belongsToProject(session, lock) && !isInside(pin.folder, lock.path);
-  const has = entry ? `has ${name} ${entry.version} for "${entry.pin}"` : `has no ${name}`;
+  const has = entry ? `has ${name} ${entry.version} for "${shortenHashes(entry.pin)}"` : `has no ${name}`;
   if (!isUnrelated)
     reportOutdated(session, `${lock.path} ${has}, but ${pin.where} asks for ${describeVersions(pin)}`);
   return undefined;

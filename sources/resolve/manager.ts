@@ -9,6 +9,7 @@ import { isOpen, namesNoVersion, validated } from '../project/places/place.js';
 import type { ManagersNode } from './choice/rules.js';
 import { resolveDefault } from './default.js';
 import { checkedByLock } from './locked.js';
+import { resolveOnBothSides } from './merge.js';
 import { pinReason, resolvePin } from './pin.js';
 import { findRequest, type VersionRequest } from './request.js';
 import { describeInstalled, orWarn, type Resolution, resolveLinkedBuild } from './resolution.js';
@@ -16,11 +17,20 @@ import { managerPins, type Session } from './session.js';
 import { resolveSpec } from './spec.js';
 
 /** Which release of a manager runs here: the one asked for, else the project's, else the default. */
-export async function resolveManager(
+export function resolveManager(
   session: Session,
   spec: Spec,
   node: ManagersNode,
-  { projectIndependent, runsScript, needs }: Partial<Invocation> = {},
+  invocation: Partial<Invocation> = {},
+): Promise<Resolution> {
+  return resolveOnBothSides(session, (side) => findManager(side, spec, node, invocation));
+}
+
+async function findManager(
+  session: Session,
+  spec: Spec,
+  node: ManagersNode,
+  { projectIndependent, runsScript, needs }: Partial<Invocation>,
 ): Promise<Resolution> {
   const { name } = spec;
   const isRuntimeCall = Boolean(projectIndependent && findRuntime(name));

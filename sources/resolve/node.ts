@@ -17,6 +17,7 @@ import { resolveDefault } from './default.js';
 import { enginesRange } from './default-release.js';
 import { needsOfCommand } from './global-command.js';
 import { installResolved } from './install-resolved.js';
+import { resolveOnBothSides } from './merge.js';
 import type { ResolvePinOptions } from './pin.js';
 import { findRequest, INHERITED_REASON, inheritance, usersOverride } from './request.js';
 import type { Resolution, RuntimeResolution } from './resolution.js';
@@ -49,7 +50,11 @@ interface NodeQuestion extends ResolvePinOptions {
 
 const BARE_NODE: Spec = { name: NODE.name, kind: 'any', value: '' };
 
-export async function chooseNode(session: Session, question: NodeQuestion = {}): Promise<ChosenNode> {
+export function chooseNode(session: Session, question: NodeQuestion = {}): Promise<ChosenNode> {
+  return resolveOnBothSides(session, (side) => findNode(side, question));
+}
+
+async function findNode(session: Session, question: NodeQuestion): Promise<ChosenNode> {
   const { inputs } = session;
   const { user = 'manager', spec = BARE_NODE, script } = question;
   if (user === 'manager' && !followsNodePins(session)) {

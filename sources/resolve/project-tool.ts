@@ -5,7 +5,7 @@ import { hashOfIntegrity } from '../base/integrity.js';
 import { digString } from '../base/json.js';
 import { formatPlatform, hostPlatform, type Platform } from '../config/catalog/platform.js';
 import type { Release } from '../download/registry/release.js';
-import { findLock, lockEntry, outdated } from '../project/lockfiles/packbridge-lock.js';
+import { assertMergeable, findLock, lockEntry, outdated } from '../project/lockfiles/packbridge-lock.js';
 import { LOCK_FILE } from '../project/manifest/project.js';
 import type { ToolDeclaration } from '../project/manifest/tool-declarations.js';
 import { findCached } from '../store/cache/lookup.js';
@@ -29,7 +29,8 @@ export async function resolveTool(
     );
   }
   const lock = await findLock(session, manifest.folder);
-  const entry = lock && lockEntry(lock, manifest.folder, name);
+  if (lock) assertMergeable(lock, session.settings.frozenLockfile, name);
+  const entry = lock && lockEntry(lock, manifest.folder, name, ({ pin }) => pin === toolPin(declaration));
   const hash = entry?.pin === toolPin(declaration) && hashOfIntegrity(digString(entry.platforms, key) ?? '');
   if (!lock || !hash)
     throw outdated(

@@ -3,6 +3,7 @@ import type { Spec } from '../project/manifest/spec.js';
 import { findFilePin } from '../project/places/find.js';
 import { namesNoVersion, validated } from '../project/places/place.js';
 import { resolveDefault, resolveNamed } from './default.js';
+import { resolveOnBothSides } from './merge.js';
 import type { ResolvePinOptions } from './pin.js';
 import { pinReason, resolvePin } from './pin.js';
 import { findRequest, type VersionRequest } from './request.js';
@@ -11,7 +12,11 @@ import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
 
 /** Which Deno runs here: the requested one, else the project's, else the default, else the installed or the latest. */
-export async function resolveRuntime(
+export function resolveRuntime(session: Session, runtime: Runtime, spec: Spec): Promise<RuntimeResolution> {
+  return resolveOnBothSides(session, (side) => findRuntimeRelease(side, runtime, spec));
+}
+
+async function findRuntimeRelease(
   session: Session,
   runtime: Runtime,
   spec: Spec,

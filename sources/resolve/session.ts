@@ -1,10 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import type { Call } from '../base/call.js';
+import { describeConflicts } from '../base/conflicts.js';
 import { snapshotEnvironment } from '../base/environment.js';
 import { Inputs } from '../base/inputs.js';
 import type { Progress } from '../base/progress.js';
 import type { Context } from '../config/context.js';
-import { silenced } from '../config/context.js';
+import { silenced, warn } from '../config/context.js';
 import { readSettings } from '../config/settings/settings.js';
 import { locateProject, type Project } from '../project/manifest/project.js';
 import { managerPinsAmong, readManagerPlaces } from '../project/places/manifest-fields.js';
@@ -16,6 +17,8 @@ export interface Session extends Context {
   readonly project: Project;
   /** A new look at the files, in this folder or another. It ends with this session. */
   open(folder: string, unsaved?: Call['unsaved']): Promise<Session>;
+  /** The same folder as the other side of a merge has it. Unset in a session that is that other side. */
+  readonly openTheirs: (() => Promise<Session>) | undefined;
 }
 
 export interface SessionOptions extends Call {
@@ -32,7 +35,13 @@ export async function withSession<Result>(
 ): Promise<Result> {
   const cleanUps: (() => Promise<unknown>)[] = [];
   try {
-    return await work(await openSession(options, (cleanUp) => cleanUps.push(cleanUp)));
+    const conflicts = options.conflicts ?? new Set<string>();
+    const session = await openSession({ ...options, conflicts }, (cleanUp) => cleanUps.push(cleanUp));
+    const result = await work(session);
+    // Whoever passes a set of conflicts in gives the one warning.
+    if (conflicts.size > 0 && !options.conflicts)
+      warn(session, `${describeConflicts([...conflicts])}. Finish the merge.`);
+    return result;
   } finally {
     await Promise.all(cleanUps.map((cleanUp) => cleanUp()));
   }
@@ -51,6 +60,7 @@ async function openSession(options: SessionOptions, onClose: Session['onClose'])
   return {
     open: (folder, unsaved = options.unsaved) =>
       openSession({ ...options, folder: resolve(inputs.cwd, folder), unsaved }, onClose),
+    openTheirs: options.side ? undefined : () => openSession({ ...options, side: 'theirs' }, onClose),
     env: inputs.env,
     settings,
     inputs,
@@ -65,8 +75,11 @@ async function openSession(options: SessionOptions, onClose: Session['onClose'])
 
 /** The pins of the nearest manifest that names a manager, one for each. A manifest that could not be read on the way to it is an error. */
 export function managerPins(session: Session): Place[] {
-  const { failure, pinned } = session.project;
+  const { failure, pinned, skipped, manifests } = session.project;
   if (failure) throw failure;
+  // With no pin, a broken manifest may be the project's own. Asking for all manifests keeps a record from serving such a folder.
+  if (!pinned) manifests();
+  if (!pinned && skipped) throw skipped;
   return pinned ? managerPinsAmong(readManagerPlaces(session, pinned)).map(validated) : [];
 }
 

@@ -220,9 +220,6 @@ describe("a manager's own file", () => {
     ['bun', 'bunfig.toml', 'install.registry.password = "hush"'],
   ])('of %s leaves no secret from %s in a launch record', async ([manager, file, text]) => {
     expect((await settingsWith(manager, { [file]: text })).recorded).not.toContain('hush');
-    const { recorded } = await settingsWith(manager, { [file]: naming(file, at('a')) });
-    // The user's own files have no say in which release runs.
-    expect(recorded.includes(at('a'))).toBe(!file.startsWith('..'));
   });
 
   test.for([

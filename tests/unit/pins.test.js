@@ -119,19 +119,16 @@ test.for([
 });
 
 test.for([
-  [
-    'package.json',
-    '{\n<<<<<<< HEAD\n"a": 1\n=======\n"a": 2\n>>>>>>> other\n}',
-    ':2:1 has merge-conflict marks',
-  ],
-  ['package.json', '{\n  "a": 1\n  "b": 2\n}', ':3:3 is not valid JSON: comma expected'],
+  ['package.json', '{\n<<<<<<< HEAD\n"packageManager": 1\n}', ':2:1 has merge-conflict marks'],
+  ['package.json', '{\n  "a": 1\n  "packageManager": 2\n}', ':3:3 is not valid JSON: comma expected'],
   ['package.json', '', ':1:1 is empty'],
   ['package.json', '[]', ' does not hold an object'],
   ['package.json5', '{a: }', ':1:5 is not valid JSON5'],
   ['package.yaml', 'a: [\nb: c', ':2:1 is not valid YAML'],
 ])('a broken %s is refused with its position, never skipped (case %#)', async ([name, content, problem]) => {
   const { box } = await setUp(...PNPMS);
-  box.pin('pnpm@9.0.0');
+  // Below a pin, a package.json that cannot hold another one is the manager's to refuse.
+  if (name !== 'package.json' || content.includes('packageManager')) box.pin('pnpm@9.0.0');
   const path = box.write(`inner/${name}`, content);
   expect(await box.fails('packbridge pnpm', 'MANIFEST_INVALID', { cwd: 'inner' })).toContain(path + problem);
   await box.ok('packbridge enable', { cwd: 'inner' });

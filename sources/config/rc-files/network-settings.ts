@@ -27,6 +27,7 @@ import {
 
 /** Every source of registry, login, proxy and TLS settings for one manager, the strongest first. */
 export async function readNetworkLayers(context: Context, manager: string): Promise<RcLayer[]> {
+  context.inputs.forbidRecord('it read logins');
   const all = [...corepackLayers(context), ...(await managersLayers(context, manager))];
   const layers = all.map((layer) => withOwnHelpers(context, manager, layer));
   return context.settings.trustProject ? layers : withoutLockedRegistries(layers);
@@ -149,8 +150,7 @@ function withoutRegistries({ origin, family, values }: RcLayer): RcLayer {
 }
 
 /**
- * The layers of the project's own files. The user's files are not read, since a secret in one would rule out a
- * launch record.
+ * The layers of the project's own files. The user's files are not read, so that a launch record need not watch them.
  */
 async function projectFileLayers(context: Context, manager: string): Promise<RcLayer[]> {
   return [
@@ -225,7 +225,7 @@ function callersFiles(context: Context): string[] {
   return [...folders]
     .filter((folder) => folder !== home)
     .flatMap((folder) => PROJECT_FILES.map((name) => join(folder, name)))
-    .flatMap((source) => inputs.settingsText(source) ?? []);
+    .flatMap((source) => inputs.text(source) || []);
 }
 
 const LOGIN_KEY = /(^|:)(_authToken|_auth|_authIdent|_password|tokenHelper)$/;

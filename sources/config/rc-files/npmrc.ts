@@ -49,7 +49,7 @@ export function npmrcEntries(text: string): RcEntry[] {
 }
 
 export function readNpmrc(context: Context, origin: Origin): RcLayer {
-  return createLayer(context, origin, 'npm', npmrcEntries(context.inputs.settingsText(origin.source) ?? ''));
+  return createLayer(context, origin, 'npm', npmrcEntries(context.inputs.text(origin.source)));
 }
 
 export function pnpmConfigFolder({ env }: Context): string {

@@ -26,7 +26,7 @@ export function pinnedMajor(context: Context, manager: string): number | undefin
 /** A manifest that cannot be read is reported by the commands that need one. */
 function manifestIn({ inputs }: Context, folder: string): unknown {
   try {
-    const bytes = inputs.read(join(folder, 'package.json'));
+    const bytes = inputs.readCopyable(join(folder, 'package.json'));
     return bytes && parseObject(plainText(bytes));
   } catch (error) {
     if (hasCode(error, 'FILE_UNREADABLE', 'LIMIT_EXCEEDED')) return undefined;

@@ -141,7 +141,7 @@ export async function readOptionalFile(
   parse: (text: string) => Iterable<RcEntry> | Promise<Iterable<RcEntry>>,
 ): Promise<RcLayer> {
   try {
-    const text = context.inputs.settingsText(origin.source) ?? '';
+    const text = context.inputs.text(origin.source);
     return optionalLayer(context, origin, family, NETWORK_WORD.test(text) ? await parse(text) : []);
   } catch (error) {
     if (!(error instanceof PackbridgeError)) throw error;

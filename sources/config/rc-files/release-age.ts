@@ -144,10 +144,7 @@ const SETTINGS: Readonly<Record<string, Setting>> = {
         userBunfig(context),
       ].map((path) =>
         parsedFile(context, path, ['minimumReleaseAge', 'minimumReleaseAgeExcludes'], async () =>
-          dig(
-            (await import('../../parsers/toml.js')).parseToml(path, context.inputs.settingsText(path) ?? ''),
-            'install',
-          ),
+          dig((await import('../../parsers/toml.js')).parseToml(path, context.inputs.text(path)), 'install'),
         ),
       ),
   },
@@ -177,11 +174,7 @@ function iniFile(context: Context, path: string, keys: Keys): Promise<Layer> {
 
 function yamlFile(context: Context, path: string, keys: Keys): Promise<Layer> {
   return parsedFile(context, path, keys, async () =>
-    (await import('../../parsers/yaml.js')).parseYaml(
-      path,
-      context.inputs.settingsText(path) ?? '',
-      'SETTING_INVALID',
-    ),
+    (await import('../../parsers/yaml.js')).parseYaml(path, context.inputs.text(path), 'SETTING_INVALID'),
   );
 }
 

@@ -57,7 +57,7 @@ export function userYarnrcLayer(context: Context): Promise<RcLayer> {
 
 async function readYarnrc(context: Context, folder: string, project: boolean): Promise<RcLayer> {
   const origin: Origin = { source: join(folder, '.yarnrc.yml'), project };
-  const text = context.inputs.settingsText(origin.source);
+  const text = context.inputs.text(origin.source);
   const settings =
     text && (await import('../../parsers/yaml.js')).parseYaml(origin.source, text, 'SETTING_INVALID');
   return createLayer(context, origin, 'yarn', translate(settings));

@@ -7,6 +7,7 @@ import { messageOf, PackbridgeError } from '../../base/error.js';
 import { ancestors, isInstalledPackage } from '../../base/folders.js';
 import type { Inputs } from '../../base/inputs.js';
 import { FORMAT_1_PINNING, HELD_OPTIONS, INHERITED, LOOP_GUARD } from '../../base/private-variables.js';
+import { plainText } from '../../base/text.js';
 import { defaultCacheHome } from './cache-folders.js';
 import { DECLARATIONS, type Declaration } from './declarations.js';
 import { FROM_CALLER, FROM_ENVIRONMENT, type Origin, type Sourced } from './origin.js';
@@ -37,9 +38,15 @@ export function readSettings(inputs: Inputs, top: string | undefined): Settings 
   // since does not.
   const superseded = file && callersFile !== encodeURIComponent(file.origin.source) ? inherited : [];
 
-  const find = ({ variable, allowEmpty, path }: Declaration<unknown>): Sourced<string> | undefined => {
+  const find = ({
+    variable,
+    allowEmpty,
+    path,
+    secret,
+  }: Declaration<unknown>): Sourced<string> | undefined => {
     const isSet = (text: string | undefined): text is string => (allowEmpty ? text !== undefined : !!text);
     const [own, filed] = [inputs.env[variable], file?.variables[variable]];
+    if (secret && own) inputs.forbidRecord(`${variable} holds a secret`);
     const isFiles =
       isSet(filed) && (superseded.includes(variable) || (inherited.includes(variable) && own === filed));
     if (isSet(own) && !isFiles) {
@@ -133,19 +140,40 @@ function readEnvFile(inputs: Inputs, top: string | undefined): EnvFile | undefin
       : inputs.searchUp({ [name]: [] });
   for (const folder of folders) {
     const path = resolve(folder, name);
-    const text = isInstalledPackage(folder) && folder !== name ? undefined : inputs.settingsText(path);
+    const bytes =
+      isInstalledPackage(folder) && folder !== name
+        ? undefined
+        : inputs.readCopyable(path, undefined, hasOnlySettings);
+    const text = bytes && plainText(bytes);
     if (text === undefined && folder === top) break;
     if (text === undefined) continue;
     const isUsers = isAbsolute(name) || dirname(path) === inputs.realPath(userFolder(inputs.env));
     const entries = Object.entries(
       snapshotEnvironment(parseEnv(`${text.replace(/^[ \t]+$/gm, '')}\n`) as Environment),
     );
-    return {
-      origin: { source: path, project: !isUsers },
-      variables: Object.fromEntries(entries.filter(([key]) => mayBeSetInFile(key))) as Record<string, string>,
-    };
+    const variables = Object.fromEntries(entries.filter(([key]) => mayBeSetInFile(key))) as Record<
+      string,
+      string
+    >;
+    // A launch plan hands these on to scripts, and so would hold their values.
+    if (!Object.keys(variables).every(isStorable)) inputs.forbidRecord(`${path} may hold a secret`);
+    return { origin: { source: path, project: !isUsers }, variables };
   }
   return undefined;
+}
+
+/** Whether it is a setting of ours that is no secret. */
+function isStorable(name: string): boolean {
+  return Object.values<Declaration<unknown>>(DECLARATIONS).some(
+    ({ variable, secret }) => variable === name && !secret,
+  );
+}
+
+function hasOnlySettings(text: string): boolean {
+  const names = text
+    .split(/\r?\n/)
+    .flatMap((line) => (line === '' ? [] : (/^(\w+)=[^#'"`]*$/.exec(line)?.[1] ?? '')));
+  return names.every((name) => isStorable(name) && mayBeSetInFile(name));
 }
 
 function mayBeSetInFile(name: string): boolean {

@@ -7,7 +7,7 @@ import { shellQuote } from '../../base/text.js';
 import { NODE, TOOLS } from '../../config/catalog/tool.js';
 import { readManifest } from '../../project/manifest/manifest.js';
 import { readTools, toolsIn } from '../../project/manifest/tool-declarations.js';
-import { listPlaces, placesOf } from '../../project/places/list.js';
+import { placesOf } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
 import { namesNoVersion, validated } from '../../project/places/place.js';
 import { chooseNode, nodeToChooseFor } from '../../resolve/node.js';
@@ -16,6 +16,7 @@ import type { Resolution } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
 import { managerPins } from '../../resolve/session.js';
 import { findDefaultSpec } from '../../store/cache/defaults.js';
+import { listWorkspace } from '../members.js';
 import { membersOwnPins } from '../pins/move.js';
 import { enabledRuntimes, findLockfiles, projectPins, resolveName } from '../toolchain.js';
 import { runsThroughShim } from '../which.js';
@@ -67,7 +68,7 @@ export async function findSubjects(
 
   const pins = await projectPins(session);
   for (const pin of pins) await addPin(session, pin);
-  const list = await listPlaces(session, inputs.cwd);
+  const list = await listWorkspace(session, inputs.cwd);
   for (const { problem } of placesOf(list, '')) throw problem;
   for (const pin of membersOwnPins(session, list).map(validated))
     await addPin(

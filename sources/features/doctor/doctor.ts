@@ -1,3 +1,4 @@
+import { describeConflicts } from '../../base/conflicts.js';
 import { PackbridgeError } from '../../base/error.js';
 import type { Session } from '../../resolve/session.js';
 import { inEachMember } from '../members.js';
@@ -21,7 +22,24 @@ const CHECKS: Record<string, (session: Session) => Promise<Finding[]>> = {
   engines: checkEngines,
   runs: checkRuns,
   members: checkMembers,
+  // Last, when the other checks have read every file.
+  merge: checkMerge,
 };
+
+async function checkMerge({ inputs: { conflicts } }: Session): Promise<Finding[]> {
+  const paths = [...conflicts];
+  // This finding stands in for the warning that other commands end with.
+  conflicts.clear();
+  return paths.length > 0
+    ? [
+        problem(
+          'merge-conflict',
+          `${describeConflicts(paths)}.`,
+          'Finish the merge. `packbridge lock` merges its own file.',
+        ),
+      ]
+    : [];
+}
 
 /** The problems of a workspace's members. All that is well in them goes unsaid. */
 function checkMembers(session: Session): Promise<Finding[]> {

@@ -50,5 +50,5 @@ export async function checkPlaces(session: Session): Promise<Finding[]> {
       findings.push(problem('lockfile-mismatch', message, remedy));
     else findings.push((isHarmless ? note : problem)('pins-disagree', message, remedy));
   }
-  return findings.filter(({ message }) => message !== project.failure?.message);
+  return findings.filter(({ message }) => message !== (project.failure ?? project.skipped)?.message);
 }

@@ -10,6 +10,7 @@ import { describeRelease } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
 import { readLockfileHead } from '../../project/lockfiles/format.js';
+import { assertReadable } from '../../project/manifest/project.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
 import { describeVersions } from '../../project/places/place.js';
 import { runsOn } from '../../resolve/choice/rules.js';
@@ -27,6 +28,7 @@ import { type Finding, note, ok, problem } from './finding.js';
 import { NOT_CACHED } from './runs.js';
 
 export async function checkPin(session: Session): Promise<Finding[]> {
+  assertReadable(session.project);
   const pins = managerPins(session);
   const [nearest] = session.project.manifests();
   if (pins[0]) return [ok('pin', `${pins[0].where} pins ${pins.map(describeVersions).join(' or ')}.`)];

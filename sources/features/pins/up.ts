@@ -22,6 +22,7 @@ import { ignoringOutdatedLock, managerPins } from '../../resolve/session.js';
 import { resolveSpec } from '../../resolve/spec.js';
 import { findLink } from '../../store/cache/links.js';
 import { hasLock } from '../locking.js';
+import { listWorkspace } from '../members.js';
 import { noPin, projectManager, projectPins, resolveName } from '../toolchain.js';
 import type { Move } from './move.js';
 import {
@@ -130,7 +131,7 @@ async function membersToCover(
   names: readonly string[],
   isRecursive: boolean,
 ): Promise<Place[]> {
-  const all = membersOwnPins(session, await listPlaces(session, session.inputs.cwd));
+  const all = membersOwnPins(session, await listWorkspace(session, session.inputs.cwd));
   const pins = all.filter(({ name }) => names.length === 0 || names.includes(name));
   if (isRecursive) return pins.map(validated).filter((pin) => isPublished(session, pin));
   const count = new Set(pins.map(({ folder }) => folder)).size;

@@ -1,3 +1,4 @@
+import { sidesOf } from '../../base/conflicts.js';
 import { editFile } from '../../base/user-files.js';
 import { warn } from '../../config/context.js';
 import { referenceOf } from '../../download/registry/release.js';
@@ -17,7 +18,13 @@ export async function autoPin(
   cached: Cached,
 ): Promise<void> {
   const { project, settings } = session;
-  if (!settings.projectSpec || reason.kind === 'requested' || project.manifests().length === 0) return;
+  if (
+    !settings.projectSpec ||
+    session.inputs.conflicts.size > 0 ||
+    reason.kind === 'requested' ||
+    project.manifests().length === 0
+  )
+    return;
   // The lock names the release already, and a new pin would put it out of date.
   if (reason.path?.endsWith(LOCK_FILE)) return;
   const pins = managerPins(session);
@@ -27,7 +34,8 @@ export async function autoPin(
     return;
   const manifest = project.pinned ?? (await choosePinTarget(session, project));
   const value = `${release.name}@${referenceOf(withRecordedHash(release, cached))}`;
-  await editFile(manifest.path, async () => {
+  await editFile(manifest.path, async (bytes) => {
+    if (bytes && sidesOf(bytes)) return undefined;
     // The download took time, and someone may have pinned a release meanwhile.
     const now =
       (await readManifest((await session.open(manifest.folder)).inputs, manifest.folder)) ?? manifest;

@@ -8,9 +8,11 @@ import { fingerprint } from '../../base/hasher.js';
 import { distFile } from '../../base/installation.js';
 import { shellQuote } from '../../base/text.js';
 import { STARTUP_FOLDER, TOOL_LAUNCHERS } from '../../config/settings/cache-folders.js';
+import { referenceOf } from '../../download/registry/release.js';
 import { readManifest } from '../../project/manifest/manifest.js';
 import { readTools, toolsIn } from '../../project/manifest/tool-declarations.js';
 import { installResolved } from '../../resolve/install-resolved.js';
+import { onBothSides } from '../../resolve/merge.js';
 import { resolveTool } from '../../resolve/project-tool.js';
 import type { Resolution } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
@@ -23,7 +25,7 @@ import { renderCmdLine } from '../shims/windows.js';
 export const SCRIPTS_PACKAGE = 'package';
 
 /**
- * The folders that give scripts a project's tools. One that is not cached gets a launcher that fetches it. With
+ * The folders that give scripts a project's tools. One that is not cached gets a launcher that fetches it, and so does each during a merge. With
  * `followsFolder`, every tool gets a launcher, which goes by the folder that it is called in.
  */
 export async function toolFolders(session: Session, followsFolder = false): Promise<string[]> {
@@ -33,12 +35,12 @@ export async function toolFolders(session: Session, followsFolder = false): Prom
     const cached = await resolveTool(session, declaration)
       .then(({ release }) => findCached(session, release))
       .catch((error) =>
-        hasCode(error, 'LOCK_OUTDATED', 'PLATFORM_UNSUPPORTED', 'HASH_MISMATCH')
+        hasCode(error, 'LOCK_OUTDATED', 'LOCK_INVALID', 'PLATFORM_UNSUPPORTED', 'HASH_MISMATCH')
           ? undefined
           : Promise.reject(error),
       );
     folders.push(
-      cached && !followsFolder
+      cached && !followsFolder && session.inputs.conflicts.size === 0
         ? join(cached.entry.folder, TOOL_COMMAND_FOLDER)
         : writeLaunchers(session, declaration.commands, followsFolder ? '.' : declaration.manifest.folder),
     );
@@ -60,9 +62,14 @@ export async function installProjectTool(
   session: Session,
   name: string,
 ): Promise<{ resolution: Resolution; file: string } | undefined> {
-  const declaration = readTools(session.project).find((tool) => tool.commands.includes(name));
-  if (!declaration) return undefined;
-  const resolution = await resolveTool(session, declaration);
+  const find = async (side: Session): Promise<Resolution | undefined> => {
+    const declaration = readTools(side.project).find((tool) => tool.commands.includes(name));
+    return declaration && resolveTool(side, declaration);
+  };
+  const resolution = await onBothSides(session, find, (found) =>
+    found ? `${found.release.name} ${referenceOf(found.release)}` : '',
+  );
+  if (!resolution) return undefined;
   return {
     resolution,
     file: fileOf((await installResolved(session, resolution, 'any-cache')).entry, name).file,

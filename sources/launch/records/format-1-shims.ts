@@ -7,7 +7,7 @@ import type { Environment } from '../../base/environment.js';
 import { systemCode } from '../../base/error.js';
 import { makeFolder, writeAtomically } from '../../base/files.js';
 import { FORWARDERS, startupFolder } from '../../config/settings/cache-folders.js';
-import { noteNewRecord } from './record-writer.js';
+import { dropEarlierRecords, noteNewRecord } from './record-writer.js';
 
 export const FORWARD = '_pb_launch() { . "$_pb_root/dist/launcher.sh"; }';
 
@@ -16,6 +16,7 @@ export function writeForwarder(env: Environment, cwd: string, command: string): 
   const path = join(startup, FORWARDERS, cwd, `.${command}${env.COREPACK_ROOT ? '-nested' : ''}.sh`);
   try {
     makeFolder(startup);
+    dropEarlierRecords(startup);
     makeFolder(dirname(path), 0o700);
     // An older packbridge that shares the cache has no such launcher.
     writeAtomically(

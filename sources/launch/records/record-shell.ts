@@ -157,6 +157,10 @@ function renderCheck(check: Check, word: (text: string) => string): [condition: 
         ? [`_pb_starts_with ${path} ${size} ${text}`, 'checks']
         : [`_pb_read ${path} ${size} && [ "$_pb_text" = ${text} ]`];
     }
+    case 'checksum': {
+      const path = quote(check.path);
+      return [`[ -f ${path} ] && [ "$(command -p cksum <${path})" = '${check.sum}' ]`];
+    }
     case 'lines':
       if (check.text === '') return [renderNoLines(quote(check.path), check.words)];
       return [

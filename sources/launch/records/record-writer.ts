@@ -9,7 +9,8 @@ import { makeFolder, remove, uniqueSuffix, writeAtomically } from '../../base/fi
 import { ancestors } from '../../base/folders.js';
 import type { Dependencies, Inputs, Observation } from '../../base/inputs.js';
 import { distFile, PACKAGE_ROOT } from '../../base/installation.js';
-import { fileSize, namesIn, realPath } from '../../base/stat.js';
+import { fileSize, isWritable, namesIn, realPath, statOf } from '../../base/stat.js';
+import { hasLoginInUrl } from '../../base/storable.js';
 import { toolOfCommand } from '../../config/catalog/tool.js';
 import { debug } from '../../config/context.js';
 import { FORWARDERS, TOOL_LAUNCHERS } from '../../config/settings/cache-folders.js';
@@ -44,6 +45,8 @@ export async function saveRecord(
 ): Promise<void> {
   const own = dependenciesOf(decision);
   if ('obstacle' in own) return debug(decision.session, `No launch record: ${own.obstacle}.`);
+  if (hasLoginInUrl(JSON.stringify(decision.plan)))
+    return debug(decision.session, 'No launch record: its plan holds a login.');
   const { searched } = own;
   if (!searched && isMoved) return;
   try {
@@ -67,7 +70,7 @@ export async function saveRecord(
 
 function dependenciesOf({ session: { inputs }, entries }: PlanInSession): ReturnType<Inputs['dependencies']> {
   // Two more inputs: the build's id outdates every record on an upgrade, and a new `DEBUG` has the reasons printed.
-  inputs.read(distFile('build-id'));
+  inputs.readCopyable(distFile('build-id'));
   void inputs.env.DEBUG;
   for (const program of entries.flatMap(programsOf)) inputs.test('-x', program);
   return inputs.dependencies();
@@ -81,6 +84,8 @@ function writeRecord(
 ): void {
   const path = recordPath(key, anchor);
   makeFolder(dirname(key.folder));
+  dropEarlierRecords(dirname(key.folder));
+
   makeFolder(dirname(path), PRIVATE_FOLDER);
   const record: LaunchRecord = {
     ...dependencies,
@@ -106,6 +111,20 @@ function writeRecord(
   );
 }
 
+/** Its presence says that the records beside it hold no text of settings files, as those of packbridge 1.2 and earlier may. */
+const RECORDS_MARKER = 'records-2';
+
+/** Deletes the records of earlier releases, if there are any. A cache that cannot be written keeps them. */
+export function dropEarlierRecords(startup: string): void {
+  if (statOf(join(startup, RECORDS_MARKER)) || !isWritable(startup)) return;
+  try {
+    for (const name of ['records', FORWARDERS]) remove(join(startup, name));
+    writeFileSync(join(startup, RECORDS_MARKER), '');
+  } catch (error) {
+    if (systemCode(error) === '') throw error;
+  }
+}
+
 /** Now and then, drops the least recently used records. A record that lacks a file only leads to a new plan. */
 export function noteNewRecord(startup: string, bytes: number): void {
   const counter = join(startup, 'new-records');
@@ -129,7 +148,7 @@ function removeRecord(path: string): void {
  */
 function withoutImplied(observations: readonly Observation[]): Observation[] {
   const read = observations.flatMap((seen) =>
-    seen.kind === 'bytes' || seen.kind === 'lines' ? seen.path : [],
+    seen.kind === 'bytes' || seen.kind === 'checksum' || seen.kind === 'lines' ? seen.path : [],
   );
   const run = observations.flatMap((seen) =>
     seen.kind === 'test' && seen.test[0] === '-x' && seen.result ? seen.test[1] : [],

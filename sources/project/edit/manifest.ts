@@ -6,7 +6,7 @@ import { encodeText } from '../../base/text.js';
 import type { Context } from '../../config/context.js';
 import type { FieldPath } from '../manifest/dev-engines.js';
 import { type Manifest, parseManifest, readManifest } from '../manifest/manifest.js';
-import { hasPin, type Project } from '../manifest/project.js';
+import { assertReadable, hasPin, type Project } from '../manifest/project.js';
 import { workspaceRoot } from '../manifest/workspace.js';
 import { type FieldValue, parseSyntaxTree, spliceField } from './splice.js';
 
@@ -59,7 +59,7 @@ function withField(data: unknown, [key, ...rest]: FieldPath, value: FieldValue):
 
 /** The manifest that a new pin belongs in: the nearest, or its workspace's root, or a new one here. */
 export async function choosePinTarget({ inputs }: Context, project: Project): Promise<Manifest> {
-  if (project.failure) throw project.failure;
+  assertReadable(project);
   const [nearest] = project.manifests();
   if (nearest && hasPin(nearest)) return nearest;
   const root = await workspaceRoot(inputs, nearest?.folder ?? inputs.cwd);

@@ -1,3 +1,4 @@
+import { sidesOf, unresolved } from '../../base/conflicts.js';
 import { PackbridgeError } from '../../base/error.js';
 import { dig, digString } from '../../base/json.js';
 import { encodeText } from '../../base/text.js';
@@ -22,7 +23,9 @@ export function editPlace(
   reference: string,
   alternative = 0,
 ): Promise<boolean> {
-  return draft.edit(place.path, async () => {
+  return draft.edit(place.path, async (bytes) => {
+    // Only one side has been read, and saving that would lose the other.
+    if (bytes && sidesOf(bytes)) throw unresolved([place.path], 'so it is not edited');
     if (place.kind === 'packageManager')
       return inManifest(context, place, () => [['packageManager'], `${place.name}@${reference}`]);
     if (place.kind === 'runtime' && isOpen(place))

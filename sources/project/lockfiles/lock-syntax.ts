@@ -1,8 +1,10 @@
 // The format of `packbridge.lock`. It loads only where there is a lock.
 
-import { PackbridgeError } from '../../base/error.js';
+import { describeConflicts } from '../../base/conflicts.js';
+import { hasCode, PackbridgeError } from '../../base/error.js';
 import { formatIntegrity, hashOfIntegrity } from '../../base/integrity.js';
 import { isObject, type JsonObject, parseObject } from '../../base/json.js';
+import { findTool } from '../../config/catalog/tool.js';
 
 const LOCK_FORMAT = 1;
 
@@ -32,7 +34,10 @@ export function parseLock(path: string, text: string): LockedFolders {
   ): PackbridgeError => new PackbridgeError('LOCK_INVALID', `${path} ${problem}.`, hint);
   const data = parseObject(text);
   if (!data && /^<{7}/m.test(text))
-    throw invalid('has merge-conflict marks', 'Take either side, then run `packbridge lock`.');
+    throw invalid(
+      'has merge-conflict marks that do not pair up',
+      'Take either side, then run `packbridge lock`.',
+    );
   if (!data) throw invalid('is not a JSON object');
   const { format, folders } = data;
   if (typeof format === 'number' && format > LOCK_FORMAT)
@@ -52,6 +57,67 @@ export function parseLock(path: string, text: string): LockedFolders {
     }
   }
   return folders as LockedFolders;
+}
+
+export interface LockMerge {
+  readonly theirs: LockedFolders;
+  /** What rules the merge out: by `<name>@<version>` for a release with two digests, and under `''` a side that does not parse. */
+  readonly problems: ReadonlyMap<string, PackbridgeError>;
+}
+
+/** Reads the two sides of a lock with conflict marks. The entries for one release get the digests that either side has for it. */
+export function mergeLocks(
+  path: string,
+  ...texts: [ours: string, theirs: string]
+): { folders: LockedFolders; merge: LockMerge } {
+  const problems = new Map<string, PackbridgeError>();
+  const fail = (id: string, problem: string, hint: string): void => {
+    problems.set(
+      id,
+      new PackbridgeError('LOCK_INVALID', `${describeConflicts([path])}, and ${problem}.`, hint),
+    );
+  };
+  const [ours = {}, theirs = {}] = texts.map((text) => {
+    try {
+      return parseLock(path, text);
+    } catch (error) {
+      if (!hasCode(error, 'LOCK_INVALID')) throw error;
+      fail(
+        '',
+        'one of its sides is no valid lock',
+        'Take either side with `git checkout --ours` or `--theirs`, then run `packbridge lock`.',
+      );
+      return {};
+    }
+  });
+
+  const entries = [ours, theirs]
+    .flatMap(Object.values)
+    .flatMap((byName) => Object.entries<LockEntry>(byName));
+  // A project tool's downloads follow from its pin, and any other release's from its version and source.
+  const downloadsOf = (name: string, { pin, version, source }: LockEntry): string =>
+    `${name} ${findTool(name) ? version : pin} ${source}`;
+  const digests = new Map<string, Record<string, string>>();
+  for (const [name, entry] of entries) {
+    const known = digests.get(downloadsOf(name, entry)) ?? {};
+    const own = { ...entry.platforms, ...(entry.integrity && { integrity: entry.integrity }) };
+    if (Object.entries(own).some(([key, digest]) => (known[key] ?? digest) !== digest))
+      fail(
+        `${name}@${entry.version}`,
+        `two digests for one download of ${name}@${entry.version}`,
+        'Find out which is right, and resolve the conflict by hand.',
+      );
+    digests.set(downloadsOf(name, entry), { ...own, ...known });
+  }
+  for (const [name, entry] of entries) {
+    const { integrity: _, ...platforms } = digests.get(downloadsOf(name, entry)) ?? {};
+    if (entry.platforms) Object.assign(entry, { platforms });
+  }
+  const keys = Object.keys({ ...theirs, ...ours });
+  return {
+    folders: Object.fromEntries(keys.map((key) => [key, { ...theirs[key], ...ours[key] }])),
+    merge: { theirs, problems },
+  };
 }
 
 /** Sorted, with one value a line, so that changes to different pins merge. */

@@ -1,5 +1,6 @@
 import { dirname, extname, join } from 'node:path';
 import type { SearchedFiles } from '../../base/checks.js';
+import { CONFLICT_MARK } from '../../base/conflicts.js';
 import { PackbridgeError } from '../../base/error.js';
 import type { Inputs } from '../../base/inputs.js';
 import { isObject, type JsonObject } from '../../base/json.js';
@@ -21,14 +22,17 @@ const ESCAPE = '\\u';
 /** For a search that cares only about manifests with one of the words, or without words about all. */
 export function manifestsWith(...words: string[]): SearchedFiles {
   return {
-    'package.json': words.length > 0 ? [...words, ESCAPE] : [],
+    'package.json': words.length > 0 ? [...words, ESCAPE, CONFLICT_MARK] : [],
     'package.json5': [],
     'package.yaml': [],
   };
 }
 
 /** Whether such a search would look at a manifest. */
-export function mentions({ path, content }: Manifest, words: readonly string[]): boolean {
+export function mentions(
+  { path, content }: Pick<Manifest, 'path' | 'content'>,
+  words: readonly string[],
+): boolean {
   return !path.endsWith('.json') || [...words, ESCAPE].some((word) => content.text.includes(word));
 }
 
@@ -42,7 +46,7 @@ export async function readManifest(inputs: Inputs, folder: string): Promise<Mani
 }
 
 export async function readManifestFile(inputs: Inputs, path: string): Promise<Manifest | undefined> {
-  const bytes = inputs.read(path);
+  const bytes = inputs.readCopyable(path);
   return bytes && { path, folder: dirname(path), ...(await firstThatParses(path, decodeText(bytes))) };
 }
 

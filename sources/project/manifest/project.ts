@@ -3,6 +3,7 @@ import { hasCode, type PackbridgeError } from '../../base/error.js';
 import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
 import type { Inputs } from '../../base/inputs.js';
 import { dig } from '../../base/json.js';
+import { decodeText, plainText } from '../../base/text.js';
 import { type Manifest, manifestsWith, mentions, readManifest } from './manifest.js';
 
 /** What lies between the working folder and the nearest pin. */
@@ -13,6 +14,11 @@ export interface Project {
   readonly lockedWorkspace?: LockedWorkspace | undefined;
   /** Why the search stopped early. Kept, not thrown, since `enable` and `cache clean` need no project. */
   readonly failure: PackbridgeError | undefined;
+  /**
+   * What is wrong with a manifest that the search passed over, since it cannot hold a pin. A launch record serves such a
+   * folder unread, so a first run must not fail there either.
+   */
+  readonly skipped: PackbridgeError | undefined;
   /** Where the search stopped, unless it reached the root. */
   readonly top: string | undefined;
   /**
@@ -26,6 +32,7 @@ export interface Project {
 
 export async function locateProject(inputs: Inputs): Promise<Project> {
   const found: Manifest[] = [];
+  let skipped: PackbridgeError | undefined;
   for (const folder of inputs.searchUp(manifestsWith('packageManager'))) {
     if (isInstalledPackage(folder)) continue;
     try {
@@ -37,16 +44,30 @@ export async function locateProject(inputs: Inputs): Promise<Project> {
           pinned: manifest,
           lockedWorkspace,
           failure: undefined,
+          skipped,
           top: folder,
           ...accessTo(inputs, found, true),
         };
       }
     } catch (failure) {
       if (!hasCode(failure, 'MANIFEST_INVALID', 'FILE_UNREADABLE', 'LIMIT_EXCEEDED')) throw failure;
-      return { pinned: undefined, failure, top: folder, ...accessTo(inputs, found, true) };
+      if (failure.code === 'MANIFEST_INVALID' && cannotPin(inputs, folder)) skipped ??= failure;
+      else return { pinned: undefined, failure, skipped, top: folder, ...accessTo(inputs, found, true) };
     }
   }
-  return { pinned: undefined, failure: undefined, top: undefined, ...accessTo(inputs, found, false) };
+  return {
+    pinned: undefined,
+    failure: undefined,
+    skipped,
+    top: undefined,
+    ...accessTo(inputs, found, false),
+  };
+}
+
+function cannotPin(inputs: Inputs, folder: string): boolean {
+  const path = join(folder, 'package.json');
+  const bytes = inputs.readCopyable(path);
+  return bytes !== undefined && !mentions({ path, content: decodeText(bytes) }, ['packageManager']);
 }
 
 /** `found` are all the manifests that the search saw. `hasTop` says that the project ends with the last of them. */
@@ -94,7 +115,11 @@ export function isInWorkspace(inputs: Inputs): boolean {
     if (inputs.isFile(join(folder, 'pnpm-workspace.yaml'))) return true;
     const manifest = join(folder, 'package.json');
     // Someone else's file in a parent folder is no reason to fail.
-    if (inputs.test('-r', manifest) && inputs.text(manifest).includes(word)) return true;
+    if (
+      inputs.test('-r', manifest) &&
+      plainText(inputs.readCopyable(manifest) ?? Buffer.alloc(0)).includes(word)
+    )
+      return true;
   }
   return false;
 }
@@ -124,4 +149,9 @@ async function findLockedWorkspace(inputs: Inputs, member: string): Promise<Lock
   if (folder === undefined || folder === member) return undefined;
   const root = await (await import('./workspace.js')).workspaceRoot(inputs, member);
   return isInside(root, folder) ? { folder, manifest: await readManifest(inputs, folder) } : undefined;
+}
+
+/** For commands that write, which must not take a broken manifest for an absent one. */
+export function assertReadable({ failure, skipped }: Project): void {
+  if (failure ?? skipped) throw failure ?? skipped;
 }

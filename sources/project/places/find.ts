@@ -3,6 +3,7 @@ import type { SearchedFiles } from '../../base/checks.js';
 import { userFolder } from '../../base/environment.js';
 import { hasCode } from '../../base/error.js';
 import { isInside, isInstalledPackage } from '../../base/folders.js';
+import { plainText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import { type Context, warn } from '../../config/context.js';
 import { MANIFEST_NAMES, type Manifest, manifestsWith, readManifest } from '../manifest/manifest.js';
@@ -127,7 +128,9 @@ async function manifestIn(context: Context, folder: string): Promise<Manifest | 
     if (hasCode(error, 'FILE_UNREADABLE'))
       return void warn(context, `${error.message} Any pin in it is ignored.`);
     const mayHavePin = MANIFEST_NAMES.some((name) =>
-      /devEngines|volta|"runtime"/.test(inputs.text(join(folder, name))),
+      /devEngines|volta|"runtime"/.test(
+        plainText(inputs.readCopyable(join(folder, name)) ?? Buffer.alloc(0)),
+      ),
     );
     if (mayHavePin || !hasCode(error, 'MANIFEST_INVALID', 'LIMIT_EXCEEDED')) throw error;
     return undefined;

@@ -158,3 +158,8 @@ export function namesNoVersion({ value }: Spec): boolean {
 export function isSamePlace(first: Place, second: Place): boolean {
   return first.name === second.name && first.path === second.path && first.field === second.field;
 }
+
+/** All that some places state, hashes included. */
+export function describePlaces(places: readonly Place[]): string {
+  return places.flatMap(({ specs }) => specs.map(formatSpec)).join(', ');
+}

@@ -14,7 +14,7 @@ const VERSION_LINE = /^[^\S\r\n]*(?!\w+\s*=)([^\s#](?:[^\r\n#]*[^\s#])?)/dm;
 
 /** A file such as `.nvmrc`, which holds a version and nothing else. One that has none is open, with a last line to fill. */
 export function readPlainFile(context: Context, path: string, { name }: Tool): Place | undefined {
-  const bytes = context.inputs.read(path, LIMITS.versionFileBytes);
+  const bytes = context.inputs.readCopyable(path, LIMITS.versionFileBytes);
   if (!bytes) return undefined;
   const content = decodeText(bytes);
   const [start, end] = VERSION_LINE.exec(content.text)?.indices?.[1] ?? [];
@@ -40,7 +40,7 @@ export const TOOL_VERSIONS = '.tool-versions';
 /** asdf's file, whose lines are `<tool> <version> [fallback…]`. */
 export function readToolVersions(context: Context, folder: string, tool: Tool): Place | undefined {
   const path = join(folder, TOOL_VERSIONS);
-  const bytes = context.inputs.read(path, LIMITS.versionFileBytes);
+  const bytes = context.inputs.readFor(path, namesOf(tool), LIMITS.versionFileBytes);
   if (!bytes) return undefined;
   const content = decodeText(bytes);
   const line = new RegExp(`^[^\\S\\r\\n]*(?:${namesOf(tool).join('|')})(?![^\\s#])([^\\r\\n#]*)`, 'dm').exec(
@@ -76,15 +76,12 @@ export function readPnpmSetting(
     `^${file === '.npmrc' ? '[ \\t]*' : ''}["']?${key}["']?[^\\S\\r\\n]*[:=][^\\S\\r\\n]*["']?([^\\s"'#;]+)`,
     'dm',
   );
-  // The other lines may hold logins, so the whole file is read only to edit it.
-  const [, text] = pattern.exec(context.inputs.lines(path, [key])) ?? [];
-  if (!text) return undefined;
-  const where = `"${key}" in ${path}`;
-  const locate = (): TextLocation | undefined => {
-    const content = decodeText(context.inputs.readPrivate(path) ?? Buffer.alloc(0));
-    const [start, end = 0] = pattern.exec(content.text)?.indices?.[1] ?? [];
-    return start === undefined ? undefined : { content, start, end };
-  };
+  const bytes = context.inputs.readFor(path, [key]);
+  const content = bytes && decodeText(bytes);
+  const [start, end = 0] = (content && pattern.exec(content.text)?.indices?.[1]) ?? [];
+  if (!content || start === undefined) return undefined;
+  const [text, where] = [content.text.slice(start, end), `"${key}" in ${path}`];
+  const locate = (): TextLocation => ({ content, start, end });
   const value = parseValue(NODE.name, text, `in ${where}`);
   return { ...filePlace(NODE.name, 'pnpm-setting', path), ...value, field: key, where, locate };
 }

@@ -3,13 +3,15 @@
 import { basename, dirname, join } from 'node:path';
 import { inspect, isDeepStrictEqual } from 'node:util';
 import validVersion from 'semver/functions/valid.js';
+import { unresolved } from '../../base/conflicts.js';
 import type { Environment } from '../../base/environment.js';
-import { hasCode } from '../../base/error.js';
+import { hasCode, PackbridgeError } from '../../base/error.js';
 import { dig, digString, isObject, type JsonObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
-import { type DecodedText, decodeText } from '../../base/text.js';
+import { type DecodedText, decodeText, plainText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
+import { warn } from '../../config/context.js';
 import type { Place, TextLocation } from './place.js';
 import type { Candidate } from './text-files.js';
 import { filePlace, firstUsable, lineAt, namesOf } from './text-files.js';
@@ -110,21 +112,33 @@ export async function readMise(
   };
 }
 
-/** The versions that `mise.lock` has for a pin. One that was locked for this very text comes first. */
+/** The versions that `mise.lock` has for a pin. One that was locked for this very text comes first. A broken file only warns. */
 export async function readMiseLock(
   context: Context,
   path: string,
   tool: Tool,
   text: string,
 ): Promise<string[]> {
-  const content = context.inputs.text(path);
-  if (!namesOf(tool).some((name) => content.includes(name))) return [];
+  const sides = context.inputs.readSides(path).map(plainText);
+  if (!sides.some((side) => namesOf(tool).some((name) => side.includes(name)))) return [];
   const { parseToml } = await import('../../parsers/toml.js');
-  const entries = [entryFor(tool, dig(parseToml(path, content), 'tools')) ?? []].flat();
   const isForText = (entry: unknown): boolean => [dig(entry, 'specifiers')].flat().includes(text);
-  return [...entries.filter(isForText), ...entries].flatMap(
-    (entry) => validVersion(digString(entry, 'version')) ?? [],
-  );
+  const versionsOn = (side: string): string[] => {
+    const entries = [entryFor(tool, dig(parseToml(path, side), 'tools')) ?? []].flat();
+    return [...entries.filter(isForText), ...entries].flatMap(
+      (entry) => validVersion(digString(entry, 'version')) ?? [],
+    );
+  };
+  try {
+    const [ours = [], theirs = ours] = sides.map(versionsOn);
+    if (!isDeepStrictEqual(ours, theirs)) throw unresolved([path], 'and its two sides differ');
+    if (sides.length > 1) context.inputs.conflicts.add(path);
+    return ours;
+  } catch (error) {
+    if (!(error instanceof PackbridgeError)) throw error;
+    warn(context, `${error.message} The ${tool.name} version locked in it is not used.`);
+    return [];
+  }
 }
 
 /** proto's file, which has each tool at its top level. */
@@ -150,14 +164,11 @@ async function readToml(
   tool: Tool,
   select: (data: JsonObject) => unknown,
 ): Promise<{ data: JsonObject; entry: unknown; candidates: Candidate[]; where: string } | undefined> {
-  // An untracked `.local` file is where people keep the tokens for mise's `[env]`.
-  const bytes = context.inputs[path.endsWith('.local.toml') ? 'readPrivate' : 'read'](
-    path,
-    LIMITS.versionFileBytes,
-  );
-  const content = bytes && decodeText(bytes);
   // A file that has nothing to say is not parsed, and so need not be valid.
-  if (!content || !namesOf(tool).some((name) => content.text.includes(name))) return undefined;
+  const bytes =
+    context.inputs.readFor(path, namesOf(tool), LIMITS.versionFileBytes) && context.inputs.read(path);
+  if (!bytes) return undefined;
+  const content = decodeText(bytes);
   const { parseToml } = await import('../../parsers/toml.js');
   const parse = (text: string): JsonObject => parseToml(path, text.replace(/\r(?!\n)/g, '\n'));
   const data = parse(content.text);

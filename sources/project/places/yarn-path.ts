@@ -28,11 +28,7 @@ export async function findYarnPath(
     const [modern, classic] = [join(folder, '.yarnrc.yml'), join(folder, '.yarnrc')];
     const text = inputs.lines(modern, WORDS);
     const settings = text
-      ? (await import('../../parsers/yaml.js')).parseYaml(
-          modern,
-          inputs.settingsText(modern) ?? '',
-          'SETTING_INVALID',
-        )
+      ? (await import('../../parsers/yaml.js')).parseYaml(modern, inputs.text(modern), 'SETTING_INVALID')
       : undefined;
     if (dig(settings, 'ignorePath') === true) return undefined;
     const route = digString(settings, 'yarnPath');

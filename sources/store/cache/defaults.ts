@@ -45,7 +45,7 @@ export function defaultsPath({ root }: CacheRoot): string {
 
 /** A cache root's defaults, which are none when it has no such file. A damaged file gives nothing. */
 export function readDefaults(inputs: Inputs, cacheRoot: CacheRoot): JsonObject | undefined {
-  const bytes = inputs.read(defaultsPath(cacheRoot));
+  const bytes = inputs.readCopyable(defaultsPath(cacheRoot));
   return bytes ? parseObject(plainText(bytes)) : {};
 }
 

@@ -32,7 +32,7 @@ export function readEntry(
   folder: string,
   { name, version, tool }: Release,
 ): Entry | undefined {
-  const marker = parseMarker(inputs.read(join(folder, MARKER_FILE)));
+  const marker = parseMarker(inputs.readCopyable(join(folder, MARKER_FILE)));
   if (!marker) return undefined;
   const sizeOf = (path: string): number | undefined =>
     isInside(folder, resolve(folder, path)) ? inputs.size(resolve(folder, path)) : undefined;

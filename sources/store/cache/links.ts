@@ -21,7 +21,7 @@ export function linksPath({ settings, env, inputs }: Context): string {
 
 /** Links by `<runtime>@<name>`. */
 export function readLinks(inputs: Inputs, path: string): Record<string, RuntimeLink> {
-  const bytes = inputs.read(path);
+  const bytes = inputs.readCopyable(path);
   if (!bytes) return {};
   const data = parseObject(plainText(bytes));
   if (data?.format !== LINKS_FORMAT || !isObject(data.links) || !Object.values(data.links).every(isLink)) {
