@@ -12,7 +12,7 @@ import { findCached } from '../store/cache/lookup.js';
 import { bestCachedVersion, readyVersion } from './choice/cached.js';
 import { onlineOrCached } from './choice/choose.js';
 import type { ManagersNode, VersionQuery } from './choice/rules.js';
-import { isCandidate, runsOnNode } from './choice/rules.js';
+import { isCandidate, rulesFor, runsOnNode } from './choice/rules.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 
@@ -114,10 +114,11 @@ async function latest(
 ): Promise<Resolution> {
   const { bestUpToTag, defaultScope } = await import('./choice/published.js');
   const version = await bestUpToTag(session, query, tag);
-  // A release that was held back for one project's Node is no default for the others.
+  // A release that was held back for one project's Node or minimum age is no default for the others.
+  const forAll = { ...query, node: query.node?.release ? undefined : query.node, isForAllProjects: true };
   const isHeldBack =
-    query.node?.release !== undefined &&
-    version !== (await bestUpToTag(session, { ...query, node: undefined }, tag));
+    (query.node?.release || (await rulesFor(session, query)).age) &&
+    version !== (await bestUpToTag(session, forAll, tag));
   return {
     release: { name: query.tool.name, version },
     reason: {

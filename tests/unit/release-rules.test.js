@@ -171,3 +171,19 @@ test('stored facts of format 1 still count, and damaged ones count as missing', 
   box.write(path, '{"format":1,"releases":[{"version":3}]}');
   expect(await box.ok('packbridge pnpm@10', OFFLINE)).toBe('pnpm@10.2.0');
 });
+
+test.for([
+  [10_080, 'pnpm@9.0.0'],
+  [604_800_000, 'pnpm@10.1.0'],
+])("a project's minimum age of %i minutes gives it %s, and sets no default for others", async ([age, id]) => {
+  const { box, registry } = await setUp('pnpm@9.0.0');
+  for (const [minor, hours] of [
+    [1, 2],
+    [2, 1],
+  ])
+    registry.publish(`pnpm@10.${minor}.0`, { time: hoursAgo(hours) });
+  box.write('package.json', {});
+  box.write('pnpm-workspace.yaml', `minimumReleaseAge: ${age}`);
+  expect(await twice(() => box.ok('packbridge pnpm'))).toBe(id);
+  expect(await box.ok('packbridge pnpm', { cwd: '../other' })).toBe('pnpm@10.2.0');
+});

@@ -1,6 +1,7 @@
 // The rules that choose among releases, in the order of "Choosing a release" in docs/versions.md. Cached and published
 // releases both pass through `bestOf`.
 
+import major from 'semver/functions/major.js';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import validRange from 'semver/ranges/valid.js';
@@ -25,6 +26,8 @@ export interface VersionQuery {
   readonly node?: ManagersNode | undefined;
   /** A release that does not run on that Node is no candidate at all, as for a default. */
   readonly needsNode?: boolean;
+  /** Only packbridge's own minimum age counts, which holds in every project, and not a manager's setting. */
+  readonly isForAllProjects?: boolean;
   /** For another machine than this one. */
   readonly platform?: Platform | undefined;
 }
@@ -40,7 +43,7 @@ export interface ManagersNode {
   version(): string;
 }
 
-/** The newest candidate among those with the least serious flaws. Where all are too young, the oldest. */
+/** The newest candidate among those with the least serious flaws. Where all are too young, the oldest of the newest major version. */
 export function bestOf(rules: Rules, releases: readonly Listing[]): Listing | undefined {
   const candidates = releases
     .filter((release) => isCandidate(rules, release))
@@ -50,6 +53,7 @@ export function bestOf(rules: Rules, releases: readonly Listing[]): Listing | un
   candidates.sort(
     (a, b) =>
       a.flaws - b.flaws ||
+      major(b.release.version) - major(a.release.version) ||
       youth(a.release) - youth(b.release) ||
       rcompare(a.release.version, b.release.version),
   );
@@ -104,5 +108,6 @@ export function isInRanges({ ranges, allowsPrereleases = false }: VersionQuery, 
 }
 
 export async function rulesFor(context: Context, query: VersionQuery): Promise<Rules> {
-  return { ...query, age: await readReleaseAge(context, query.tool.name) };
+  const age = await readReleaseAge(context, query.tool.name);
+  return { ...query, age: query.isForAllProjects && !age?.isStrict ? undefined : age };
 }
