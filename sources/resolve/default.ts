@@ -48,7 +48,7 @@ export async function resolveDefault(
         });
   const usual = async (): Promise<Resolution> =>
     (await orWarn(session, tool, asWritten)) ?? defaultRelease(session, tool, options.node, options.needs);
-  return suitLockfile(session, tool, options, usual);
+  return suitLockfile(session, tool, options, usual, isStoredRelease);
 }
 
 const NOTHING_NAMED: Reason = { kind: 'default', text: 'nothing names a version, and it is installed' };

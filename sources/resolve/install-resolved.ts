@@ -22,11 +22,11 @@ import type { Session } from './session.js';
 /** Installs a resolved release, and makes it the default if it is the first of its manager to run. */
 export async function installResolved(
   session: Session,
-  { release, reason, adopt, isNarrowed }: Resolution,
+  { release, reason, adopt, narrowed }: Resolution,
   destination: Destination,
 ): Promise<Cached> {
   debug(session, `Using ${releaseId(release)}, because ${reason.text}.`);
-  const install = isNarrowed ? ensureInstalled : installRelease;
+  const install = narrowed ? ensureInstalled : installRelease;
   const cached = await install(session, release, { destination }).catch(addRequester(reason.path));
   if (adopt) {
     const { offerDefault } = await import('../store/install/default-writes.js');

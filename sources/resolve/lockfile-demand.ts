@@ -87,8 +87,9 @@ function findManifestSetting(
       (!lockfile && !field.startsWith(name))
     )
       continue;
-    const hasMoved =
-      inputs.lines(join(root.folder, 'pnpm-workspace.yaml'), [`${key.replace('Checksum', '')}:`]) !== '';
+    const setting = key.replace('Checksum', '');
+    const lines = inputs.lines(join(root.folder, 'pnpm-workspace.yaml'), [setting]);
+    const hasMoved = new RegExp(`^['"]?${setting}['"]? *:`, 'm').test(lines);
     if (hasMoved || (lockfile && lacksSetting(inputs, lockfile, key))) continue;
     return {
       reads,

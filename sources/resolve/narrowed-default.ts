@@ -27,12 +27,19 @@ export interface DefaultOptions extends ResolvePinOptions {
   readonly leavesProjectAlone?: boolean | undefined;
 }
 
-/** The default if it suits the project's lockfile, else the newest release that does. `usual` gives the default. */
+/** A download that was tampered with, or that the user declined, stops the run. */
+const NO_FALLBACK = ['HASH_MISMATCH', 'SIGNATURE_INVALID', 'DOWNLOAD_DECLINED'];
+
+/**
+ * The default if it suits the project's lockfile, else the newest release that does. `usual` gives the default, and
+ * `isStored` says that it is the cache's own and no link or line of `~/.tool-versions`.
+ */
 export async function suitLockfile(
   session: Session,
   manager: Tool,
   { node, needs, leavesProjectAlone }: DefaultOptions,
   usual: () => Promise<Resolution>,
+  isStored: boolean,
 ): Promise<Resolution> {
   const demand = await findLockfileDemand(session, manager);
   if (!demand) return usual();
@@ -50,7 +57,7 @@ export async function suitLockfile(
   const isPossible = ranges.every((range) => demand.writes.every((other) => intersects(range, other)));
 
   // Looking the default up may take a request, which a project that it is known not to suit should not pay on every run.
-  const expected = await expectedDefault(session, query, ranges);
+  const expected = isStored ? await expectedDefault(session, query, ranges) : undefined;
   const isUnsuited = expected && !suits(expected) && !leavesProjectAlone;
   const resolution = isUnsuited || (demand.recorded && !leavesProjectAlone) ? undefined : await usual();
   const { version = expected?.version ?? '1.0.0' } = resolution?.release ?? {};
@@ -62,23 +69,23 @@ export async function suitLockfile(
     return resolution ?? usual();
   if (resolution && leavesProjectAlone) return { ...resolution, dependsOnCommand: true };
 
-  try {
-    const release = demand.recorded
-      ? await ifAvailable(session, demand.recorded)
-      : { name: manager.name, version: await bestVersion(session, query, false) };
-    return {
-      release,
-      reason: { kind: 'lockfile', text: `nothing is pinned, and ${demand.text}`, path: demand.path },
-      isNarrowed: true,
-    };
-  } catch (error) {
-    if (!(error instanceof PackbridgeError) || error.code === 'HASH_MISMATCH') throw error;
+  const orDefault = async (error: unknown): Promise<Resolution> => {
+    if (!(error instanceof PackbridgeError) || NO_FALLBACK.includes(error.code)) throw error;
     warn(
       session,
       `${query.label} is needed, because ${demand.text}, and cannot be had. ${error.message} The default runs, and may rewrite the lockfile.`,
     );
     return resolution ?? usual();
-  }
+  };
+  const fallback = resolution?.release ?? expected;
+  return releaseFor(session, query, demand.recorded, fallback).then(
+    (release) => ({
+      release,
+      reason: { kind: 'lockfile', text: `nothing is pinned, and ${demand.text}`, path: demand.path },
+      narrowed: { orDefault },
+    }),
+    orDefault,
+  );
 }
 
 /** The stored default. With none stored, the built-in release stands for the latest once a release that suits is cached. */
@@ -91,13 +98,28 @@ async function expectedDefault(
   const stored = (await findDefault(session, name))?.release;
   if (stored) return ranges.every((range) => satisfies(stored.version, range)) ? stored : undefined;
   const builtIn = { name, version: knownGood[0]?.reference.replace(/\+.*/, '') ?? '' };
-  const mayStandIn = ranges.length === 0 && !isInRanges(narrowed, builtIn.version);
+  const mayStandIn =
+    ranges.every((range) => satisfies(builtIn.version, range)) && !isInRanges(narrowed, builtIn.version);
   return mayStandIn && (await bestCachedVersion(silenced(session), narrowed)) ? builtIn : undefined;
 }
 
-/** Fails if a release is neither cached nor in the registry. */
-async function ifAvailable(session: Session, release: Release): Promise<Release> {
-  if (!(await findCached(session, release)))
-    await (await import('./choice/published.js')).describeRelease(session, release.name, release.version);
-  return release;
+/** Fails if no release that suits is cached or in the registry. With a cached `fallback`, a silent registry is not waited for on every run. */
+async function releaseFor(
+  session: Session,
+  query: VersionQuery,
+  recorded: Release | undefined,
+  fallback: Release | undefined,
+): Promise<Release> {
+  const { name } = query.tool;
+  const find = async (): Promise<Release> => {
+    if (!recorded) return { name, version: await bestVersion(session, query, false) };
+    if (!isCached)
+      await (await import('./choice/published.js')).describeRelease(session, name, recorded.version);
+    return recorded;
+  };
+  const isCached = recorded
+    ? await findCached(session, recorded)
+    : await bestCachedVersion(silenced(session), query);
+  if (isCached || !fallback || !(await findCached(session, fallback))) return find();
+  return (await import('../store/install/optional-requests.js')).pausingAfterTimeout(session, find);
 }

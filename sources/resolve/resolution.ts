@@ -13,8 +13,8 @@ export interface Resolution {
   readonly reason: Reason;
   /** Set for a runtime that needs no download: a linked build, an inherited one, or the installed one. */
   readonly local?: { readonly file: string; readonly isInstalled: boolean } | undefined;
-  /** The project's lockfile has chosen it over the default, so downloading it moves no default. */
-  readonly isNarrowed?: boolean;
+  /** Set if the project's lockfile has chosen it over the default. Its download moves no default, and if that fails, `orDefault` gives what runs. */
+  readonly narrowed?: { orDefault(error: unknown): Promise<Resolution> };
   /** Only the command's leaving the project alone lets it run here, so a launch record must not serve other commands. */
   readonly dependsOnCommand?: boolean;
   /** Nothing is the default yet, so this release should become it: the user's, or only this project's. */

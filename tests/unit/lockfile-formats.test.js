@@ -134,3 +134,59 @@ test('if the release cannot be had, the default runs with a warning; info and do
   );
   expect(await box.ok('packbridge doctor')).toContain('packbridge use pnpm@8.x');
 });
+
+test('the default also runs if only the download is refused', async () => {
+  const { box, registry } = await unpinned({ 'pnpm-lock.yaml': pnpmLock("'6.0'") });
+  await box.given('install -g pnpm@12.1.0');
+  registry.intercept = ({ path, response }) => path.endsWith('.tgz') && response.writeHead(403).end();
+  expect(await box.run('packbridge pnpm')).toMatchObject({
+    stdout: 'pnpm@12.1.0\n',
+    stderr: expect.stringContaining('pnpm@8.x is needed'),
+  });
+});
+
+test('a silent registry is waited for once, if the default is cached', async () => {
+  const { box, registry } = await unpinned({ 'pnpm-lock.yaml': pnpmLock("'6.0'") });
+  await box.given('install -g pnpm@12.1.0');
+  registry.intercept = () => true;
+  const env = { COREPACK_NETWORK_TIMEOUT: '100', COREPACK_NETWORK_RETRIES: '0' };
+  await box.ok('packbridge pnpm', { env });
+  registry.requests.length = 0;
+  expect([await box.ok('packbridge pnpm', { env }), registry.requests]).toEqual(['pnpm@12.1.0', []]);
+});
+
+test('a wide range in engines costs a warm run no request', async () => {
+  const { box, registry } = await unpinned({
+    'yarn.lock': yarnLock(8),
+    'package.json': { engines: { yarn: '>=1.22' } },
+  });
+  const first = await box.ok('packbridge yarn');
+  registry.requests.length = 0;
+  expect([await box.ok('packbridge yarn'), registry.requests]).toEqual([first, []]);
+});
+
+test('a default in ~/.tool-versions that suits stays, whatever else is cached', async () => {
+  const { box } = await unpinned({
+    'pnpm-lock.yaml': pnpmLock("'6.0'"),
+    '../home/.tool-versions': 'pnpm 9.15.0',
+  });
+  await box.given('install -g --cache-only pnpm@8.15.0');
+  expect(await box.ok('packbridge pnpm')).toBe('pnpm@9.15.0');
+});
+
+test('a comment does not count as a setting that has moved', async () => {
+  const { box } = await unpinned({
+    'pnpm-lock.yaml': pnpmLock("'9.0'", 'overrides:\n  a: 1'),
+    'package.json': OVERRIDES,
+    'pnpm-workspace.yaml': '# overrides: see package.json\n',
+  });
+  expect(await box.ok('packbridge pnpm')).toBe('pnpm@10.1.0');
+});
+
+test('doctor suggests no pin that engines excludes', async () => {
+  const { box } = await unpinned({
+    'pnpm-lock.yaml': pnpmLock('5.4'),
+    'package.json': { engines: { pnpm: '10' } },
+  });
+  expect(await box.ok('packbridge doctor')).toContain('`packbridge use pnpm`');
+});

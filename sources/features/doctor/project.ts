@@ -14,6 +14,7 @@ import { assertReadable } from '../../project/manifest/project.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
 import { describeVersions } from '../../project/places/place.js';
 import { runsOn } from '../../resolve/choice/rules.js';
+import { enginesRange } from '../../resolve/default-release.js';
 import { findLockfileDemand } from '../../resolve/lockfile-demand.js';
 import { chooseNode, followsNodePins } from '../../resolve/node.js';
 import { resolveTool } from '../../resolve/project-tool.js';
@@ -35,8 +36,10 @@ export async function checkPin(session: Session): Promise<Finding[]> {
   if (!nearest) return [];
   const locked = findLockfiles(session).map(({ manager }) => getTool(manager));
   const [manager] = locked.length === 1 ? locked : [];
-  const demand = manager && (await findLockfileDemand(session, manager));
-  const spec = demand ? `${manager.name}@${demand.writes.join(' ')}` : (manager?.name ?? '<name>');
+  const suggested = manager && (await findLockfileDemand(session, manager));
+  const engines = (manager && enginesRange(session, manager.name)) ?? '*';
+  const demand = suggested?.writes.every((range) => intersects(range, engines)) ? suggested : undefined;
+  const spec = manager && demand ? `${manager.name}@${demand.writes.join(' ')}` : (manager?.name ?? '<name>');
   const why = demand ? `, since ${demand.text}` : '';
   return [
     note(

@@ -12,6 +12,7 @@ import { resolveNpm } from '../../resolve/npm.js';
 import type { Resolution } from '../../resolve/resolution.js';
 import { managerPins, type Session } from '../../resolve/session.js';
 import { type Entry, fileOf } from '../../store/cache/entry.js';
+import type { Cached } from '../../store/cache/lookup.js';
 import type { CommandSpec, PlannedLaunch } from './command-spec.js';
 import { localTarget, namedOnCommandLine } from './for-runtime.js';
 import { joinSurroundings, type LaunchPlan } from './launch-plan.js';
@@ -26,11 +27,11 @@ export async function planManager(
   const { settings } = session;
   const tool = findTool(spec.name);
   const chosen = await chooseNode(session);
-  const resolution = await resolveManager(session, spec, chosen, invocation);
+  const wanted = await resolveManager(session, spec, chosen, invocation);
   const node = await prepareManagersNode(session, chosen);
   warnIfShadowed(session, node);
-  const { release, local } = resolution;
-  const cached = local ? undefined : await installResolved(session, resolution, 'any-cache');
+  const { resolution, cached } = await installManager(session, wanted);
+  const { release } = resolution;
   if (cached && settings.autoPin && !invocation.projectIndependent)
     await (await import('./auto-pin.js')).autoPin(session, resolution, cached);
 
@@ -59,6 +60,19 @@ export async function planManager(
   };
 }
 
+async function installManager(
+  session: Session,
+  resolution: Resolution,
+): Promise<{ resolution: Resolution; cached?: Cached }> {
+  if (resolution.local) return { resolution };
+  try {
+    return { resolution, cached: await installResolved(session, resolution, 'any-cache') };
+  } catch (error) {
+    if (!resolution.narrowed) throw error;
+    return installManager(session, await resolution.narrowed.orDefault(error));
+  }
+}
+
 function startOf(
   session: Session,
   entry: Entry,
@@ -85,15 +99,15 @@ function resolutionArguments(
 ): readonly string[] | undefined {
   if (!tool) return undefined;
   const modern = (!isPinned(resolution) && tool.modern?.commands) || [];
-  if (resolution.isNarrowed)
+  if (resolution.narrowed)
     return [...(tool.arguments?.projectIndependent ?? []), ...GLOBAL_OPTIONS, '--location'];
   const isAlwaysExempt = (tool.commands[command] ?? []).length > 0;
   const wasExempt = resolution.dependsOnCommand || (settings.autoPin && projectIndependent);
   return wasExempt && !isAlwaysExempt ? tool.arguments?.packageCommands : modern;
 }
 
-function isPinned({ reason, isNarrowed }: Resolution): boolean {
-  return !isNarrowed && (reason.kind === 'pin' || reason.kind === 'lockfile');
+function isPinned({ reason, narrowed }: Resolution): boolean {
+  return !narrowed && (reason.kind === 'pin' || reason.kind === 'lockfile');
 }
 
 /** Whether this launch runs another release than the manifest pins. pnpm then has to be told not to refuse that. */

@@ -24,7 +24,7 @@ export function readLockfileHead(inputs: Inputs, path: string): LockfileHead {
   return { format: findFormat(text)?.format, recordsPnpm: /^(?:\s*#.*\n)*\s*---/.test(text) };
 }
 
-function findFormat(text: string): { format: string; end: number } | undefined {
+function findFormat(text: string): { format: string; end: number | undefined } | undefined {
   const match =
     /^(?:lockfileVersion: *['"]?([\d.]+)|# yarn lockfile v(1)|__metadata:\s+version: *(\d+)).*\r?$\n?/m.exec(
       text,
@@ -33,10 +33,10 @@ function findFormat(text: string): { format: string; end: number } | undefined {
   const [, pnpm, classic, modern] = match;
   const format = pnpm?.replace(/^\d+$/, '$&.0') ?? classic ?? modern ?? '';
   const variant = VARIANTS[modern ?? ''];
-  const line = variant?.line.exec(text) ?? match;
+  const line = variant ? variant.line.exec(text) : match;
   return {
-    format: line[1] === variant?.value && variant ? variant.name : format,
-    end: line.index + line[0].length,
+    format: variant && line?.[1] === variant.value ? variant.name : format,
+    end: line ? line.index + line[0].length : undefined,
   };
 }
 
