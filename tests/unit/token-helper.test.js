@@ -71,3 +71,19 @@ test.for(['a variable', 'config.yaml'])(
     expect(await box.ok('packbridge pnpm')).toBe('pnpm@12.0.0');
   },
 );
+
+test.for([
+  ['package.yaml', 'packageManager: pnpm@12.0.0'],
+  ['pnpm-workspace.yaml', 'packages: [a]'],
+])(
+  "a project that has only a %s cannot name a helper through pnpm's auth file either",
+  async ([name, text]) => {
+    const { box, runs, setting } = await behindLogin();
+    box.remove('package.json');
+    box.write(name, text);
+    box.pin('pnpm@12.0.0', 'a');
+    const env = { pnpm_config_npmrc_auth_file: box.write('.npmrc', setting) };
+    await box.fails('packbridge pnpm', 'AUTH_FAILED', { cwd: 'a', env });
+    expect(runs()).toBe(0);
+  },
+);

@@ -116,6 +116,8 @@ async function managersLayers(context: Context, manager: string): Promise<RcLaye
   }
 }
 
+const PROJECT_MARKERS = ['package.json', 'package.json5', 'package.yaml', 'pnpm-workspace.yaml'];
+
 /**
  * A `tokenHelper` is a program to run, so only the user's own files may name one, however much a project is trusted. The
  * other managers do not know the setting, and must not fail for it.
@@ -124,11 +126,13 @@ function withOwnHelpers(context: Context, manager: string, layer: RcLayer): RcLa
   const { origin, values } = layer;
   const isHelper = (key: string): boolean => /(^|:)tokenHelper$/i.test(key);
   if (![...values.keys()].some(isHelper)) return layer;
-  const root = context.projectFolders().at(-1) ?? '';
-  const isInProject =
-    context.inputs.isFile(join(root, 'package.json')) &&
-    !isInside(root, context.inputs.realPath(userFolder(context.env))) &&
-    isInside(root, context.inputs.realPath(origin.source));
+  const { inputs } = context;
+  const isInProject = [...ancestors(inputs.cwd)].some(
+    (folder) =>
+      isInside(folder, inputs.realPath(origin.source)) &&
+      !isInside(folder, inputs.realPath(userFolder(context.env))) &&
+      PROJECT_MARKERS.some((name) => inputs.isFile(join(folder, name))),
+  );
   const isUsers = !origin.project && origin !== FROM_ENVIRONMENT && !isInProject;
   const isKnown = manager === 'pnpm' || pureRuntime(manager);
   if (isUsers && isKnown) return layer;
