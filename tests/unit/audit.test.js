@@ -208,3 +208,48 @@ test("refresh-releases reads Node's ends of life from its schedule, and refuses 
   expect(await read('good')).toEqual({ 0: '2016-12-31', 22: '2027-04-30' });
   await expect(read('bad')).rejects.toThrow('release schedule');
 });
+
+test.for([
+  ['the default, in a project with no lockfile', { 'package.json': {} }, {}],
+  [
+    'what a lockfile records, with no manifest',
+    {
+      'pnpm-lock.yaml': '---\nimporters: {.: {packageManagerDependencies: {pnpm: {version: 10.1.0}}}}\n---\n',
+    },
+    {},
+  ],
+  [
+    'an override',
+    { 'package.json': { packageManager: 'pnpm@10.4.0' } },
+    { COREPACK_OVERRIDE: 'pnpm@10.1.0' },
+  ],
+])('it checks %s', async ([, files, env]) => {
+  const { box, report } = await withAdvisories();
+  box.remove('package.json');
+  await box.given(`install -g pnpm@${files['pnpm-lock.yaml'] ? '10.4.0' : '10.1.0'}`);
+  for (const [path, content] of Object.entries(files)) box.write(path, content);
+  expect(await report('', { env })).toMatchObject({ status: 1, findings: [{ version: '10.1.0' }] });
+});
+
+test('with no pin, it checks the Yarn that yarnPath names, and lists an npm that it does not choose', async () => {
+  const { box, registry, report } = await withAdvisories();
+  for (const version of ['1.22.22', '4.9.0', '4.10.0']) registry.publish(`yarn@${version}`);
+  registry.advisories = { '@yarnpkg/cli-dist': [advisory('<4.10')] };
+  for (const name of ['package.json', 'package-lock.json', 'yarn.lock', '.yarn/releases/yarn-4.9.0.cjs'])
+    box.write(name, {});
+  box.write('.yarnrc.yml', 'yarnPath: .yarn/releases/yarn-4.9.0.cjs');
+  const { findings, notChecked } = await report();
+  expect(findings).toMatchObject([{ version: '4.9.0', fix: { command: 'yarn set version 4.10.0' } }]);
+  expect(notChecked.map(({ name }) => name)).toContain('npm');
+});
+
+test('a fix outside the range in devEngines says so', async () => {
+  const { box, report } = await withAdvisories();
+  box.write('package.json', {
+    packageManager: 'pnpm@10.1.0',
+    devEngines: { packageManager: { name: 'pnpm', version: '~10.1' } },
+  });
+  expect((await report()).findings[0].fix.command).toMatch(
+    /^packbridge use pnpm@10.2.0 # first allow it in .*devEngines/,
+  );
+});

@@ -160,7 +160,11 @@ export class AuditCommand extends BaseCommand {
       this.print(printable(`Not checked: ${name}@${version}. ${reason}`));
     const releases = [...new Set(checked.map(releaseId))].join(', ');
     const count = findings.length === 1 ? '1 finding' : `${findings.length || 'No'} findings`;
-    this.print(releases ? `${count} in ${releases}.` : 'Nothing is pinned here, and there is no default.');
+    this.print(
+      releases
+        ? `${count} in ${releases}.`
+        : 'No release that packbridge chooses runs here, so none was checked.',
+    );
     const isClean = !findings.some(fails);
     this.printJson({ ok: isClean, findings, checked, notChecked });
     return isClean ? 0 : 1;

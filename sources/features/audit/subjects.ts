@@ -3,15 +3,18 @@
 import { relative } from 'node:path';
 import validVersion from 'semver/functions/valid.js';
 import { redact } from '../../base/error.js';
-import { shellQuote } from '../../base/text.js';
+import { asOneLine, shellQuote } from '../../base/text.js';
+import type { Tool } from '../../config/catalog/tool.js';
 import { NODE, TOOLS } from '../../config/catalog/tool.js';
 import { readManifest } from '../../project/manifest/manifest.js';
+import { parseSpec } from '../../project/manifest/spec.js';
 import { readTools, toolsIn } from '../../project/manifest/tool-declarations.js';
 import { placesOf } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
-import { namesNoVersion, validated } from '../../project/places/place.js';
+import { allowing, enforcedRanges, namesNoVersion, validated } from '../../project/places/place.js';
 import { chooseNode, nodeToChooseFor } from '../../resolve/node.js';
 import { resolvePin } from '../../resolve/pin.js';
+import { findRequest } from '../../resolve/request.js';
 import type { Resolution } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
 import { managerPins } from '../../resolve/session.js';
@@ -39,78 +42,57 @@ export interface Unchecked {
   readonly reason: string;
 }
 
+/** A release that runs, and how it is named. */
+interface Found extends Pick<Subject, 'session' | 'path' | 'commandFor'> {
+  readonly resolution: Resolution;
+}
+
 export async function findSubjects(
   session: Session,
 ): Promise<{ subjects: Subject[]; unchecked: Unchecked[] }> {
   const { inputs, project } = session;
-  const subjects: Subject[] = [];
-  const unchecked: Unchecked[] = [];
-  const add = (
-    there: Session,
-    resolution: Resolution,
-    path: string | undefined,
-    commandFor: Subject['commandFor'],
-  ): void => {
-    const { name, version } = resolution.release;
-    const isBuild = resolution.local && !resolution.local.isInstalled && name !== 'yarn';
-    if (isBuild || !validVersion(version))
-      unchecked.push({ name, version: redact(version), reason: 'It is no published release.' });
-    else subjects.push({ session: there, name, version, path, commandFor });
-  };
-  const addPin = async (there: Session, pin: Place, prefix = 'packbridge use'): Promise<void> => {
-    const node = await nodeToChooseFor(there, pin.specs[0]);
-    const resolution = await afterYarnPath(there, await resolvePin(there, pin, { node }));
-    const isYarnPath = pin.name === 'yarn' && resolution.local;
-    add(there, resolution, isYarnPath ? resolution.reason.path : pin.path, (version) =>
-      isYarnPath ? `yarn set version ${version}` : `${prefix} ${pin.name}@${version}`,
-    );
-  };
-
   const pins = await projectPins(session);
-  for (const pin of pins) await addPin(session, pin);
   const list = await listWorkspace(session, inputs.cwd);
   for (const { problem } of placesOf(list, '')) throw problem;
-  for (const pin of membersOwnPins(session, list).map(validated))
-    await addPin(
-      await session.open(pin.folder),
-      pin,
-      `cd ${shellWord(relative(inputs.cwd, pin.folder))} && packbridge use --here`,
-    );
 
-  const isProject = pins.length > 0 || project.manifests().length > 0;
-  for (const tool of TOOLS.filter(({ name }) => pins.every((pin) => pin.name !== name))) {
+  const found: Found[] = [];
+  for (const pin of pins) found.push(await ofPin(session, pin, 'packbridge use'));
+  for (const pin of membersOwnPins(session, list).map(validated)) {
+    const command = `cd ${shellWord(relative(inputs.cwd, pin.folder))} && packbridge use --here`;
+    found.push(await ofPin(await session.open(pin.folder), pin, command));
+  }
+  const isProject = pins.length > 0 || project.manifests().length > 0 || findLockfiles(session).length > 0;
+  const unchecked: Unchecked[] = [];
+  for (const tool of TOOLS) {
     const { name } = tool;
-    const isProjectsManager =
-      isProject &&
-      [...managerPins(session), ...findLockfiles(session)].some(
-        (other) => ('manager' in other ? other.manager : other.name) === name,
-      );
-    const isRefused =
-      !tool.runtime &&
-      managerPins(session).length > 0 &&
-      managerPins(session).every((pin) => pin.name !== name);
-    const found = await findDefaultSpec(session, tool);
-    const hasDefault =
-      found &&
-      !namesNoVersion(found.spec) &&
-      (!isProject || enabledRuntimes(session).some((runtime) => runtime === tool));
-    if (
-      !isRefused &&
-      (hasDefault || (isProjectsManager && (tool.enabledByDefault || runsThroughShim(session, name))))
-    ) {
-      const resolution = await resolveName(session, name);
-      add(
-        session,
-        resolution,
-        resolution.reason.path,
-        (version) => `packbridge ${isProject ? 'use' : 'install -g'} ${name}@${version}`,
-      );
-    } else if (tool === NODE) {
+    const isPinned = pins.some((pin) => pin.name === name);
+    if (await findRequest(session, parseSpec(name)))
+      found.push(await ofName(session, name, 'export COREPACK_OVERRIDE='));
+    else if (isPinned) continue;
+    else if (await runsUnpinned(session, tool, isProject))
+      found.push(await ofName(session, name, isProject ? 'packbridge use ' : 'packbridge install -g '));
+    else if (tool === NODE) {
       const reason = 'It is the installed Node, which packbridge does not choose.';
       unchecked.push({ name, version: (await chooseNode(session)).version(), reason });
-    }
+    } else if (name === 'npm' && findLockfiles(session).some(({ manager }) => manager === name))
+      unchecked.push({
+        name,
+        version: 'unpinned',
+        reason: 'It is your own or comes with Node, so packbridge does not choose it.',
+      });
   }
 
+  const subjects: Subject[] = [];
+  for (const {
+    resolution: { release, local },
+    ...naming
+  } of found) {
+    const { name, version } = release;
+    const isBuild = local && !local.isInstalled && name !== 'yarn';
+    if (isBuild || !validVersion(version))
+      unchecked.push({ name, version: redact(version), reason: 'It is no published release.' });
+    else subjects.push({ ...naming, name, version });
+  }
   const manifests = await Promise.all(list.members.map((folder) => readManifest(inputs, folder)));
   for (const { name, version } of [
     ...readTools(project),
@@ -118,6 +100,55 @@ export async function findSubjects(
   ])
     unchecked.push({ name, version, reason: 'A project tool has no source of advisories.' });
   return { subjects, unchecked };
+}
+
+async function ofPin(session: Session, pin: Place, command: string): Promise<Found> {
+  const node = await nodeToChooseFor(session, pin.specs[0]);
+  const resolution = await resolvePin(session, pin, { node });
+  const { limit } = pin;
+  return withYarnPath({
+    session,
+    resolution,
+    path: pin.path,
+    // `use` refuses a version outside the range in `devEngines`.
+    commandFor: (version) =>
+      `${command} ${pin.name}@${version}${enforcedRanges(limit).length > 0 && limit && !allowing(limit, version) ? ` # first allow it in ${asOneLine(limit.where)}` : ''}`,
+  });
+}
+
+async function ofName(session: Session, name: string, command: string): Promise<Found> {
+  const resolution = await resolveName(session, name);
+  return withYarnPath({
+    session,
+    resolution,
+    path: resolution.reason.path,
+    commandFor: (version) => `${command}${name}@${version}`,
+  });
+}
+
+async function withYarnPath(found: Found): Promise<Found> {
+  const resolution = await afterYarnPath(found.session, found.resolution);
+  if (resolution === found.resolution) return found;
+  return {
+    ...found,
+    resolution,
+    path: resolution.reason.path,
+    commandFor: (version) => `yarn set version ${version}`,
+  };
+}
+
+/** Whether packbridge chooses a release of a tool that has no pin here. In a project, other managers than its own do not count. */
+async function runsUnpinned(session: Session, tool: Tool, isProject: boolean): Promise<boolean> {
+  const { name } = tool;
+  const pinned = managerPins(session).map((pin) => pin.name);
+  const managers = pinned.length > 0 ? pinned : findLockfiles(session).map(({ manager }) => manager);
+  if (managers.includes(name)) return tool.enabledByDefault || runsThroughShim(session, name);
+  const found = await findDefaultSpec(session, tool);
+  if (!found || namesNoVersion(found.spec)) return false;
+  return (
+    !isProject ||
+    (tool.runtime ? enabledRuntimes(session).some((runtime) => runtime === tool) : managers.length === 0)
+  );
 }
 
 function shellWord(text: string): string {
