@@ -371,3 +371,14 @@ test('up -r installs in each member that has its own manager, and use only with 
     'yarn@4.1.0 install',
   ]);
 });
+
+test("use in a member whose own range excludes the release moves that member's pin", async () => {
+  const { box } = await setUp('pnpm@10.1.0', 'pnpm@12.1.0');
+  box.write('package.json', { packageManager: 'pnpm@10.1.0', workspaces: ['a'] });
+  box.pin('pnpm@^10', 'a');
+  await box.ok('packbridge use pnpm@12 --no-install', { cwd: 'a' });
+  expect([await box.ok('packbridge pnpm'), await box.ok('packbridge pnpm', { cwd: 'a' })]).toEqual([
+    'pnpm@10.1.0',
+    'pnpm@12.1.0',
+  ]);
+});

@@ -19,7 +19,7 @@ import { isOthersPin, mayPin, pinAmong } from '../../project/places/find.js';
 import { listPlaces, placesOfFolder } from '../../project/places/list.js';
 import { managerPinsAmong, newField, readManagerPlaces } from '../../project/places/manifest-fields.js';
 import type { Place } from '../../project/places/place.js';
-import { enforcedRanges, isManifestPin, isOpen, validated } from '../../project/places/place.js';
+import { allowing, enforcedRanges, isManifestPin, isOpen, validated } from '../../project/places/place.js';
 import { filePlace } from '../../project/places/text-files.js';
 import { pinsInManifest } from '../../resolve/request.js';
 import { defaultReason, orWarn, resolveLinkedBuild } from '../../resolve/resolution.js';
@@ -48,8 +48,8 @@ export async function planUse(
     const chosen = isLink
       ? { release: { name: spec.name, version: spec.value } }
       : await chooseRelease(session, spec, usual.target, moves);
-    const isDone = await hasPinAlready(session, chosen.release, hash);
-    const { target, old } = isDone ? await findTarget(session, spec.name, true, needsManifest) : usual;
+    const isMembers = await staysInMember(session, chosen.release, hash);
+    const { target, old } = isMembers ? await findTarget(session, spec.name, true, needsManifest) : usual;
     await noteWorkspaceRoot(session, target);
     moves.push({
       session,
@@ -116,8 +116,11 @@ async function findTarget(
   return { target, old };
 }
 
-/** Whether a member's own `packageManager` is what `use` would write. The root's is then none of this command's business. */
-async function hasPinAlready(
+/**
+ * Whether moving the root would do nothing for the member that `use` runs in: its own `packageManager` is what `use`
+ * would write, or is a range that excludes the release.
+ */
+async function staysInMember(
   session: Session,
   { name, version }: Release,
   hash: PinOptions['hash'] = 'sha512',
@@ -125,8 +128,9 @@ async function hasPinAlready(
   const [nearest] = session.project.manifests();
   const [own] = nearest ? readManagerPlaces(silenced(session), nearest) : [];
   const [spec] = own?.specs ?? [];
-  if (!nearest || spec?.name !== name || spec.value !== version || (spec.hash?.algorithm ?? 'none') !== hash)
-    return false;
+  if (!nearest || !own || spec?.name !== name) return false;
+  const isWritten = spec.value === version && (spec.hash?.algorithm ?? 'none') === hash;
+  if (!isWritten && (spec.kind !== 'range' || allowing(own, version))) return false;
   return (await workspaceRoot(session.inputs, nearest.folder)) !== nearest.folder;
 }
 
