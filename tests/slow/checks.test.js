@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { linesWith, passes } from '../../sources/base/checks.ts';
+import { cksum, linesWith, passes } from '../../sources/base/checks.ts';
 import { shellQuote } from '../../sources/base/text.ts';
 import { renderChecks } from '../../sources/launch/records/record-shell.ts';
 import { createSandbox, ROOT } from '../support/sandbox.js';
@@ -58,6 +58,7 @@ function cases({ files, folders, paths }) {
     fc
       .tuple(path, fc.constantFrom(...WORDS), text)
       .map(([file, words, all]) => ({ kind: 'lines', path: file, words, text: linesWith(all, words) })),
+    fc.record({ kind: kind('checksum'), path, sum: text.map((all) => cksum(Buffer.from(all))) }),
     fc.record({ kind: kind('listing'), path, names: fc.constantFrom([], ['node'], Object.keys(TEXTS)) }),
     fc.record({
       kind: kind('search'),
@@ -106,5 +107,5 @@ test.for([
       passes(check, { env: { PATH: PATH.join(':') }, shimFolder }) !== answers[index],
   );
   expect(differences.slice(0, 3)).toEqual([]);
-  expect(new Set(samples.map(({ check }, index) => `${check.kind} ${answers[index]}`)).size).toBe(10);
+  expect(new Set(samples.map(({ check }, index) => `${check.kind} ${answers[index]}`)).size).toBe(12);
 });
