@@ -23,17 +23,23 @@ export function formatHash({ algorithm, digest }: Hash): string {
   return `${algorithm}.${digest}`;
 }
 
+/** A digest that is missing fails too, so that a caller who forgot to compute one cannot skip the check. */
 export function hashMismatch(
   what: string,
   expected: Hash,
   actual: Digests,
   hint: string,
 ): PackbridgeError | undefined {
-  const digest = actual[expected.algorithm];
-  if (digest === undefined || digest === expected.digest) return undefined;
+  const { algorithm } = expected;
+  const digest = actual[algorithm];
+  if (digest === expected.digest) return undefined;
+  const got = digest ? formatHash({ algorithm, digest }) : `no ${algorithm} digest`;
   // Other tools match the first two words, which are Corepack's.
-  const message = `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${expected.algorithm}.${digest}.`;
-  return new PackbridgeError('HASH_MISMATCH', message, hint);
+  return new PackbridgeError(
+    'HASH_MISMATCH',
+    `Mismatch hashes for ${what}: expected ${formatHash(expected)}, got ${got}.`,
+    hint,
+  );
 }
 
 /** For messages, in which 128 digits would hide the rest. */

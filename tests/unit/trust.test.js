@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { hashMismatch } from '../../sources/base/hash.ts';
 import { startHttpProxy } from '../support/proxies.js';
 import { signingKey } from '../support/registry.js';
 import { OFFLINE, setUp } from '../support/sandbox.js';
@@ -156,4 +157,10 @@ test.for([
     unsigned: await outcome('pnpm@3.0.0'),
     pinned: await outcome(published['pnpm@4.0.0'].pin()),
   }).toEqual(expected);
+});
+
+test('a hash is not met by a digest that is missing', () => {
+  const expected = { algorithm: 'sha1', digest: 'ab' };
+  expect(hashMismatch('it', expected, { sha512: 'ab' }, '')?.message).toContain('got no sha1 digest');
+  expect(hashMismatch('it', expected, { sha1: 'ab' }, '')).toBeUndefined();
 });

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import rcompare from 'semver/functions/rcompare.js';
 import validVersion from 'semver/functions/valid.js';
 import type { PackbridgeError } from '../../base/error.js';
+import type { Digests, Hash } from '../../base/hash.js';
 import { hashMismatch } from '../../base/hash.js';
 import { formatPlatform, hostPlatform, type Platform } from '../../config/catalog/platform.js';
 import { lineOf } from '../../config/catalog/tool.js';
@@ -114,12 +115,15 @@ export function contradictionIn(
   const id = releaseId(release);
   const hint = `Check the hash in ${release.lock?.path ?? 'the pin'}. If it is right, drop the cached copy with \`packbridge cache remove ${id}\`.`;
   const executable = entry.marker.packbridge?.executable;
-  const mismatches = (executable ? lockedFor(release, executable.id) : []).map(({ hash }) =>
-    hashMismatch(`${executable?.id} ${where}`, hash, executable?.digests ?? {}, hint),
-  );
+  // A digest that was never recorded contradicts nothing. `canBeChecked` keeps such an entry from counting as checked.
+  const compare = (what: string, hash: Hash, digests: Digests): PackbridgeError | undefined =>
+    digests[hash.algorithm] ? hashMismatch(`${what} ${where}`, hash, digests, hint) : undefined;
+  const mismatches = executable
+    ? lockedFor(release, executable.id).map(({ hash }) => compare(executable.id, hash, executable.digests))
+    : [];
   return (
     hashesOf(release)
-      .map((hash) => hashMismatch(`${id} ${where}`, hash, digestsOf(entry), hint))
+      .map((hash) => compare(id, hash, digestsOf(entry)))
       .find(Boolean) ?? (mismatches.every(Boolean) ? mismatches[0] : undefined)
   );
 }
