@@ -37,6 +37,7 @@ export async function withSession<Result>(
   try {
     const conflicts = options.conflicts ?? new Set<string>();
     const session = await openSession({ ...options, conflicts }, (cleanUp) => cleanUps.push(cleanUp));
+    for (const warning of session.settings.warnings) warn(session, warning);
     const result = await work(session);
     // Whoever passes a set of conflicts in gives the one warning.
     if (conflicts.size > 0 && !options.conflicts)

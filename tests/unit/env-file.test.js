@@ -74,3 +74,27 @@ test.for([
     path,
   );
 });
+
+test.for(['0', 'false', 'No', 'OFF ', 'disabled'])(
+  'COREPACK_ENABLE_NETWORK=%s turns the network off',
+  async (value) => {
+    const { box } = await setUp('pnpm@10.1.0');
+    const stderr = await box.fails('packbridge pnpm@10.1.0', 'NETWORK_DISABLED', {
+      env: { COREPACK_ENABLE_NETWORK: value },
+    });
+    expect(stderr.includes('no known value')).toBe(value === 'disabled');
+  },
+);
+
+test.for([
+  ['COREPACK_FROZEN_LOCKFILE', 'true', 'LOCK_OUTDATED'],
+  ['COREPACK_FROZEN_LOCKFILE', 'ture', 'LOCK_OUTDATED'],
+  ['COREPACK_ON_UNVERIFIED_DOWNLOAD', 'strict', 'DOWNLOAD_UNVERIFIED'],
+])('%s=%s does not turn the guard off', async ([name, value, code]) => {
+  const { box } = await setUp('pnpm@10.1.0', 'pnpm@10.2.0');
+  box.pin('pnpm@10.1.0');
+  await box.given('lock');
+  box.pin('pnpm@10.2.0');
+  const stderr = await box.fails('packbridge pnpm', code, { env: { [name]: value } });
+  expect(stderr.includes(`${name} is "${value}"`)).toBe(value !== 'true');
+});

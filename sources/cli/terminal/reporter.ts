@@ -2,6 +2,7 @@ import { readSync } from 'node:fs';
 import { isCI, isTerminal } from '../../base/environment.js';
 import { redact, systemCode } from '../../base/error.js';
 import type { Progress } from '../../base/progress.js';
+import { parseFlag } from '../../config/settings/declarations.js';
 import { isDebugging } from './failure.js';
 import { formatSize, printable, type Style } from './layout.js';
 import { type Caller, columnsOf, stderrStyle, writeParagraphs, writeStderr } from './output.js';
@@ -35,10 +36,10 @@ export function createReporter(caller: Caller, underShim: boolean): Reporter {
 function startReporter(caller: Caller, underShim: boolean): Reporter {
   const { env, stdio } = caller;
   const style = stderrStyle(caller);
-  const prompt = env.COREPACK_ENABLE_DOWNLOAD_PROMPT || undefined;
+  const prompt = parseFlag(env.COREPACK_ENABLE_DOWNLOAD_PROMPT ?? '');
   const isInteractive = isTerminal(stdio[2]) && !isCI(env);
-  const showsBar = isInteractive && env.TERM !== 'dumb' && prompt !== '0';
-  const asks = prompt === '1' && isInteractive && isTerminal(stdio[0]);
+  const showsBar = isInteractive && env.TERM !== 'dumb' && prompt !== false;
+  const asks = prompt === true && isInteractive && isTerminal(stdio[0]);
   const said = new Set<string>();
   let started = 0;
   let drawn = 0;
@@ -56,8 +57,8 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
     }
     if (progress.type === 'download-start') {
       started = Date.now();
-      if (prompt === '1' && !asks) say('packbridge:', `${NOTICE} ${progress.url}`);
-      if (prompt === '1' ? !asks : underShim && prompt !== '0' && !showsBar)
+      if (prompt === true && !asks) say('packbridge:', `${NOTICE} ${progress.url}`);
+      if (prompt === true ? !asks : underShim && prompt !== false && !showsBar)
         say('packbridge:', `Downloading ${progress.name}@${progress.version} from ${progress.url}`);
     }
     if (progress.type === 'download-progress' && showsBar) {

@@ -5,6 +5,8 @@ export interface Declaration<Value> {
   readonly help: string;
   /** Gets `undefined` for a variable that is not set. Throws a phrase that says what it expected. */
   readonly parse: (text: string | undefined) => Value;
+  /** What a value that `parse` refuses is read as, with a warning: the safest. Without this, such a value is an error. */
+  readonly ifUnknown?: string | undefined;
   /** Never printed. */
   readonly secret?: boolean;
   /** May hold a login. */
@@ -17,9 +19,9 @@ export interface Declaration<Value> {
   readonly allowEmpty?: boolean;
 }
 
-const UNVERIFIED_MODES = ['warn', 'error', 'strict-warn', 'strict-error'] as const;
+const UNVERIFIED_MODES = ['warn', 'error', 'strict-warn', 'strict-error', 'ignore'] as const;
 
-type UnverifiedMode = (typeof UNVERIFIED_MODES)[number] | 'ignore';
+type UnverifiedMode = (typeof UNVERIFIED_MODES)[number];
 
 /** Every setting, once. The reference page, `info` and launch records are all derived from this table. */
 export const DECLARATIONS = {
@@ -44,7 +46,7 @@ export const DECLARATIONS = {
   defaultToLatest: {
     variable: 'COREPACK_DEFAULT_TO_LATEST',
     help: "`0` uses the built-in releases in place of the registry's latest, and stops downloads moving the default.",
-    parse: onUnlessZero,
+    ...onOrOff(true),
   },
   override: {
     variable: 'COREPACK_OVERRIDE',
@@ -54,38 +56,38 @@ export const DECLARATIONS = {
   frozenLockfile: {
     variable: 'COREPACK_FROZEN_LOCKFILE',
     help: '`1` makes it an error when `packbridge.lock` is out of date, or lacks this platform or source.',
-    parse: offUnlessOne,
+    ...onOrOff(false, '1'),
   },
   autoPin: {
     variable: 'COREPACK_ENABLE_AUTO_PIN',
     help: '`1` writes `packageManager` into a project that has no exact pin, when a manager runs in it.',
-    parse: offUnlessOne,
+    ...onOrOff(false),
   },
   downloadPrompt: {
     variable: 'COREPACK_ENABLE_DOWNLOAD_PROMPT',
     help: '`0` silences downloads. `1` names each one and, on a terminal outside CI, asks first.',
-    parse: (value: string | undefined) => (value === undefined ? undefined : value === '1'),
+    ...onOrOff(undefined),
     userOnly: true,
   },
   network: {
     variable: 'COREPACK_ENABLE_NETWORK',
     help: '`0` forbids every request.',
-    parse: onUnlessZero,
+    ...onOrOff(true, '0'),
   },
   projectSpec: {
     variable: 'COREPACK_ENABLE_PROJECT_SPEC',
     help: "`0` ignores the project's pins and runs the default.",
-    parse: onUnlessZero,
+    ...onOrOff(true),
   },
   strict: {
     variable: 'COREPACK_ENABLE_STRICT',
     help: "`0` lets a manager run, at its default version, in another manager's project.",
-    parse: onUnlessZero,
+    ...onOrOff(true),
   },
   unsafeCustomUrls: {
     variable: 'COREPACK_ENABLE_UNSAFE_CUSTOM_URLS',
     help: '`1` allows a URL as the version of a manager that packbridge knows.',
-    parse: offUnlessOne,
+    ...onOrOff(false),
   },
   registry: {
     variable: 'COREPACK_NPM_REGISTRY',
@@ -122,6 +124,7 @@ export const DECLARATIONS = {
     variable: 'COREPACK_ON_UNVERIFIED_DOWNLOAD',
     help: '`warn` or `error` on a download with neither hash nor signature; `strict-warn` or `strict-error` on any without a pinned hash; `ignore` to say nothing.',
     parse: parseUnverifiedMode,
+    ifUnknown: 'strict-error',
   },
   timeout: {
     variable: 'COREPACK_NETWORK_TIMEOUT',
@@ -141,7 +144,7 @@ export const DECLARATIONS = {
   trustProject: {
     variable: 'COREPACK_TRUST_PROJECT_CONFIG',
     help: "`1` gives the project's registry your environment's credentials, and expands `${VAR}` in project files.",
-    parse: offUnlessOne,
+    ...onOrOff(false),
     userOnly: true,
   },
   nodeMirror: {
@@ -153,7 +156,7 @@ export const DECLARATIONS = {
   enginesNode: {
     variable: 'COREPACK_ENABLE_ENGINES_NODE',
     help: '`1` lets `engines.node` narrow the default, where nothing else names a Node.',
-    parse: offUnlessOne,
+    ...onOrOff(false),
   },
   nodeKeyring: {
     variable: 'COREPACK_NODE_KEYRING',
@@ -174,12 +177,19 @@ function text(value: string | undefined): string | undefined {
   return value;
 }
 
-function onUnlessZero(value: string | undefined): boolean {
-  return value !== '0';
+function onOrOff<Unset extends boolean | undefined>(unset: Unset, ifUnknown = unset ? '1' : '0') {
+  const parse = (value: string | undefined): boolean | Unset => {
+    const flag = value === undefined ? unset : parseFlag(value);
+    if (value === undefined || flag !== undefined) return flag as boolean | Unset;
+    throw new Error('`1` or `0`');
+  };
+  return { parse, ifUnknown };
 }
 
-function offUnlessOne(value: string | undefined): boolean {
-  return value === '1';
+/** Reads the usual spellings of on and off. */
+export function parseFlag(value: string): boolean | undefined {
+  if (/^\s*(1|true|yes|on)\s*$/i.test(value)) return true;
+  return /^\s*(0|false|no|off)\s*$/i.test(value) ? false : undefined;
 }
 
 function wholeNumber(bounds: { least: number; most: number; fallback: number }) {
@@ -201,5 +211,7 @@ function parseKeys(value: string | undefined): JsonObject | 'skip' | undefined {
 
 function parseUnverifiedMode(value: string | undefined): UnverifiedMode | undefined {
   if (value === undefined) return undefined;
-  return UNVERIFIED_MODES.find((mode) => mode === value.toLowerCase()) ?? 'ignore';
+  const mode = UNVERIFIED_MODES.find((known) => known === value.trim().toLowerCase());
+  if (mode) return mode;
+  throw new Error(`one of ${UNVERIFIED_MODES.join(', ')}`);
 }

@@ -25,6 +25,8 @@ export interface Settings extends Values {
   /** What `.corepack.env` adds to the environment of a manager. */
   readonly exported: Readonly<Record<string, string>>;
   readonly envFileOrigin: Origin | undefined;
+  /** One for each setting whose value is unknown. */
+  readonly warnings: readonly string[];
 }
 
 /**
@@ -57,16 +59,20 @@ export function readSettings(inputs: Inputs, top: string | undefined): Settings 
     return { value: path ? resolve(dirname(file.origin.source), filed) : filed, origin: file.origin };
   };
 
+  const warnings: string[] = [];
   const values: Record<string, unknown> = {};
   const given: Record<string, Sourced<string> | undefined> = {};
   for (const [name, declaration] of Object.entries<Declaration<unknown>>(DECLARATIONS)) {
     if (declaration.secret || declaration.address) {
       // Read on use, so that a login keeps a record only from the decisions that needed it.
       Object.defineProperty(given, name, { enumerable: true, get: () => find(declaration) });
-      Object.defineProperty(values, name, { enumerable: true, get: () => parse(declaration, given[name]) });
+      Object.defineProperty(values, name, {
+        enumerable: true,
+        get: () => parse(declaration, given[name], warnings),
+      });
     } else {
       given[name] = find(declaration);
-      values[name] = parse(declaration, given[name]);
+      values[name] = parse(declaration, given[name], warnings);
     }
   }
 
@@ -74,19 +80,24 @@ export function readSettings(inputs: Inputs, top: string | undefined): Settings 
   values.systemHome ??= IS_WINDOWS ? undefined : '/usr/local/share/packbridge';
   const exported = file ? exportedVariables(inputs, file, given, inherited, superseded) : {};
   return Object.freeze(
-    Object.assign(values, { given, exported, envFileOrigin: file?.origin }),
+    Object.assign(values, { given, exported, envFileOrigin: file?.origin, warnings }),
   ) as unknown as Settings;
 }
 
-function parse(declaration: Declaration<unknown>, given: Sourced<string> | undefined): unknown {
+function parse(
+  declaration: Declaration<unknown>,
+  given: Sourced<string> | undefined,
+  warnings: string[],
+): unknown {
+  const { variable, ifUnknown } = declaration;
   try {
     return declaration.parse(given?.value);
   } catch (expected) {
-    throw new PackbridgeError(
-      'SETTING_INVALID',
-      `${declaration.variable} is ${JSON.stringify(given?.value.slice(0, 60))} in ${given?.origin.source}.`,
-      `Set it to ${messageOf(expected)}, or unset it.`,
-    );
+    const problem = `${variable} is ${JSON.stringify(given?.value.slice(0, 60))} in ${given?.origin.source}`;
+    const hint = `Set it to ${messageOf(expected)}, or unset it.`;
+    if (ifUnknown === undefined) throw new PackbridgeError('SETTING_INVALID', `${problem}.`, hint);
+    warnings.push(`${problem}, which is no known value, so it counts as \`${ifUnknown}\`. ${hint}`);
+    return declaration.parse(ifUnknown);
   }
 }
 
