@@ -1,14 +1,13 @@
 // `list`, and `cache verify`, `remove`, `prune` and `clean`.
 
-import { dirname, join, sep } from 'node:path';
+import { sep } from 'node:path';
 import compare from 'semver/functions/compare.js';
 import satisfies from 'semver/functions/satisfies.js';
 import validVersion from 'semver/functions/valid.js';
 import { PackbridgeError, redact } from '../base/error.js';
 import { evictUnusedSince } from '../base/eviction.js';
-import { remove, writeFailure } from '../base/files.js';
-import { Inputs } from '../base/inputs.js';
-import { isWritable, namesIn, realPath } from '../base/stat.js';
+import { remove } from '../base/files.js';
+import { realPath } from '../base/stat.js';
 import { rangeOfAlias } from '../config/catalog/aliases.js';
 import { findRuntime } from '../config/catalog/tool.js';
 import { warn } from '../config/context.js';
@@ -18,13 +17,11 @@ import { formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
 import { majorByStoredList } from '../resolve/choice/major-version.js';
 import { majorWithoutList } from '../resolve/choice/runtime-version.js';
 import type { Session } from '../resolve/session.js';
-import { type CacheRoot, entriesFolder, LISTS_FOLDER, PROJECTS_FOLDER } from '../store/cache/cache-root.js';
+import { type CacheRoot, entriesFolder } from '../store/cache/cache-root.js';
 import { defaultIn, usableDefaults } from '../store/cache/defaults.js';
-import { readEntry } from '../store/cache/entry.js';
 import { findLink } from '../store/cache/links.js';
-import { rescueStranded } from '../store/install/commit.js';
-import { discard, sweep } from '../store/install/staging.js';
-import { unwritableFolder, unwritableFolderIn } from '../store/install/writable-root.js';
+import { sweep } from '../store/install/staging.js';
+import { changing, deleteReleases, emptyCacheRoot } from '../store/inventory/deletion.js';
 import {
   allCacheRoots,
   entriesIn,
@@ -70,7 +67,7 @@ export async function removeFromCache(
     const hint = '`packbridge list` shows what is. For the system cache, add --system.';
     throw new PackbridgeError('NOT_CACHED', `No release that matches ${formatSpec(spec)} is cached.`, hint);
   });
-  return [...new Set(matches)].map(drop);
+  return deleteReleases(session, [...new Set(matches)]);
 }
 
 /** Drops the user's releases that are no default and have not been used for some days, and other leftovers. */
@@ -88,32 +85,20 @@ export function pruneCache(session: Session, days: number, dryRun: boolean): Cac
       if (isInUse) warn(session, `${releaseId(release)} is running, so it stays.`);
       return !isInUse;
     });
-  if (dryRun) return unused;
+  if (dryRun) return deleteReleases(session, unused, true);
   changing(session.settings.home, () => {
     for (const cacheRoot of allCacheRoots(session))
       if (cacheRoot.kind !== 'system') sweep(entriesFolder(cacheRoot));
     evictUnusedSince(startupFolder(session.env, session.inputs.cwd), before);
   });
-  return unused.map(drop);
+  return deleteReleases(session, unused);
 }
 
 /** Empties the user's cache. Like Corepack, it keeps the defaults. */
 export function cleanCache(session: Session): void {
-  assertAllOurs(session.settings.home, session.settings.home);
-  for (const cacheRoot of allCacheRoots(session).filter(({ kind }) => kind !== 'system')) {
-    const entries = entriesFolder(cacheRoot);
-    changing(cacheRoot.root, () => {
-      for (const { entry } of entriesIn(cacheRoot)) if (entry) rescueStranded(cacheRoot, entry);
-      // Out of sight first, so that an interrupted clean leaves no half of an entry to be run.
-      for (const name of namesIn(entries)) discard(join(entries, name), entries);
-      remove(entries);
-      remove(join(cacheRoot.root, LISTS_FOLDER));
-    });
-  }
-  const { home } = session.settings;
-  changing(home, () =>
-    [join(home, PROJECTS_FOLDER), startupFolder(session.env, session.inputs.cwd)].forEach(remove),
-  );
+  for (const cacheRoot of allCacheRoots(session))
+    if (cacheRoot.kind !== 'system') emptyCacheRoot(session, cacheRoot);
+  changing(session.settings.home, () => remove(startupFolder(session.env, session.inputs.cwd)));
 }
 
 function inventory(session: Session): { release: CachedRelease; stored: Stored }[] {
@@ -183,29 +168,4 @@ function isMatch({ name, kind, value }: Spec, release: CachedRelease): boolean {
     redact(value) === release.version ||
     (kind === 'range' && satisfies(release.version, value, { includePrerelease: true }))
   );
-}
-
-function drop(release: CachedRelease): CachedRelease {
-  const entries = dirname(dirname(release.folder));
-  const entry = readEntry(new Inputs(), release.folder, release);
-  assertAllOurs(dirname(entries), release.folder);
-  changing(release.folder, () => {
-    if (entry) rescueStranded({ root: dirname(entries) }, entry);
-    discard(release.folder, entries);
-  });
-  return release;
-}
-
-/** Asked before anything is deleted, since a deletion that fails midway would name some other folder. */
-function assertAllOurs(home: string, folder: string): void {
-  const foreign = isWritable(home) && unwritableFolderIn(folder);
-  if (foreign) throw unwritableFolder(home, foreign);
-}
-
-function changing(path: string, change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    throw writeFailure(path, error);
-  }
 }

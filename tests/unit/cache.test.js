@@ -128,3 +128,26 @@ test('list, cache verify, cache remove and cache prune manage what is cached', a
   await box.ok('packbridge cache prune');
   expect(box.cached()).toEqual(['pnpm/10.1.0', 'yarn/4.1.0']);
 });
+
+test('cache clean deletes nothing that no bridge wrote, wherever COREPACK_HOME points', async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  delete box.env.COREPACK_HOME;
+  box.write('.corepack.env', 'COREPACK_HOME=../api');
+  const own = [
+    'v1/routes.js',
+    'v1/docs/1.0.0/a.md',
+    'v1/pnpm/notes.md',
+    'lists-v1/users.json',
+    'projects-v1/a/b.js',
+  ];
+  for (const path of own) box.write(`../api/${path}`, '');
+  await box.ok('packbridge pnpm@10.1.0');
+  await box.ok('packbridge cache prune --older-than 0');
+  await box.ok('packbridge pnpm@10.1.0');
+  await box.fails('packbridge cache remove docs', 'NOT_CACHED');
+  await box.ok('packbridge cache clean');
+  expect([own.filter((path) => box.exists(`../api/${path}`)), box.exists('../api/v1/pnpm/10.1.0')]).toEqual([
+    own,
+    false,
+  ]);
+});

@@ -6,6 +6,7 @@ import {
   globalPackages,
   npmLocations,
   OWN_PREFIX_HINT,
+  TOOLING_PACKAGES,
 } from '../../config/npm-layout.js';
 import { releaseId } from '../../download/registry/release.js';
 import { isOnPath, pathAdvice } from '../../launch/shims/folder.js';
@@ -24,7 +25,7 @@ export async function checkGlobalPackages(session: Session): Promise<Finding[]> 
   const present = globalPackages(session.inputs, prefix).map(({ name }) => name);
   const findings = former.flatMap((folder) => {
     const stranded = globalPackages(session.inputs, folder)
-      .filter(({ name }) => !present.includes(name))
+      .filter(({ name }) => !present.includes(name) && !TOOLING_PACKAGES.includes(name))
       .map(releaseId);
     if (stranded.length === 0) return [];
     const message = `Global packages were installed into ${folder}, where nothing finds them: ${stranded.join(', ')}.`;

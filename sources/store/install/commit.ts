@@ -8,16 +8,8 @@ import { statOf } from '../../base/stat.js';
 import { formatPlatform, hostPlatform } from '../../config/catalog/platform.js';
 import { type Release, releaseId } from '../../download/registry/release.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
-import {
-  digestsOf,
-  type Entry,
-  entryFolder,
-  hasTwoBuilds,
-  isIncomplete,
-  readEntry,
-  SECOND_BUILD,
-} from '../cache/entry.js';
-import { NPM_FOLDERS, STRANDED_FOLDER } from '../inventory/inventory.js';
+import { digestsOf, type Entry, entryFolder, hasTwoBuilds, readEntry, SECOND_BUILD } from '../cache/entry.js';
+import { STRANDED_FOLDER, strandedRoutes } from '../inventory/inventory.js';
 import { discard } from './staging.js';
 import { PUBLIC_FOLDER_MODE } from './writable-root.js';
 
@@ -91,9 +83,8 @@ function openToAll(path: string): void {
 
 /** Moves what npm installed into an entry out of it, before the entry goes. `doctor` lists it there. */
 export function rescueStranded({ root }: Pick<CacheRoot, 'root'>, entry: Entry): void {
-  if (!isIncomplete(entry)) return;
   const target = join(root, STRANDED_FOLDER, `${entry.name}-${entry.version}-${uniqueSuffix()}`);
-  for (const route of NPM_FOLDERS.filter((name) => statOf(join(entry.folder, name)))) {
+  for (const route of strandedRoutes(entry)) {
     makeFolder(dirname(join(target, route)));
     rename(join(entry.folder, route), join(target, route));
   }

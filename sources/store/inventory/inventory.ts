@@ -1,13 +1,15 @@
 import { spawnSync } from 'node:child_process';
 import { lstatSync, readFileSync, readlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { Inputs } from '../../base/inputs.js';
-import { namesIn, statOf, visibleNamesIn } from '../../base/stat.js';
+import { lstatOf, namesIn, statOf, visibleNamesIn } from '../../base/stat.js';
+import { findTool, NODE } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import type { Release } from '../../download/registry/release.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
 import {
   type Entry,
+  FILE_LIST,
   isIncomplete,
   MARKER_FILE,
   parseMarker,
@@ -66,7 +68,15 @@ export function storedIn(root: string): Stored[] {
 }
 
 export function entriesIn(cacheRoot: CacheRoot): Stored[] {
-  return storedIn(entriesFolder(cacheRoot));
+  return storedIn(entriesFolder(cacheRoot)).filter(({ folder }) => isEntryFolder(folder));
+}
+
+/** Whether packbridge or Corepack made a `<name>/<version>` folder. One that has lost its marker is known by a tool's name. */
+export function isEntryFolder(folder: string): boolean {
+  return (
+    [MARKER_FILE, FILE_LIST].some((name) => lstatOf(join(folder, name))) ||
+    Boolean(toolOfFolder(basename(folder)) ?? findTool(basename(dirname(folder))))
+  );
 }
 
 export function sizeOnDisk(path: string): number {
@@ -107,18 +117,33 @@ export function runningPrograms(): string {
 export const STRANDED_FOLDER = 'stranded-v1';
 
 /** The folders that npm creates below a prefix, on POSIX systems and on Windows. */
-export const NPM_FOLDERS = ['lib', 'etc', 'bin/node_modules', 'bin/etc'];
+const NPM_FOLDERS = ['lib', 'etc', 'bin/node_modules', 'bin/etc'];
 
 /** Whether a file of an entry is npm's doing, and so no damage. */
 export function isStranded(entry: Entry, path: string): boolean {
-  return isIncomplete(entry) && /^(lib|etc|share|bin)\//.test(path);
+  if (isIncomplete(entry)) return /^(lib|etc|share|bin)\//.test(path);
+  return strandedRoutes(entry).some((route) => path.startsWith(`${route}/`));
+}
+
+/** What npm has put into a Node's entry, as routes from its folder. A whole distribution brings two packages of its own. */
+export function strandedRoutes(entry: Entry): string[] {
+  const { name, folder } = entry;
+  if (isIncomplete(entry)) return NPM_FOLDERS.filter((route) => statOf(join(folder, route)));
+  return (name === NODE.name ? ['lib/node_modules', 'bin/node_modules', 'node_modules'] : []).flatMap(
+    (modules) =>
+      visibleNamesIn(join(folder, modules))
+        .filter((installed) => installed !== 'npm' && installed !== 'corepack')
+        .map((installed) => `${modules}/${installed}`),
+  );
 }
 
 /** The folders in a cache root that were once a global prefix. */
 export function formerPrefixes(cacheRoot: CacheRoot): string[] {
   const rescued = join(cacheRoot.root, STRANDED_FOLDER);
   const folders = [
-    ...entriesIn(cacheRoot).flatMap(({ entry }) => (entry && isIncomplete(entry) ? entry.folder : [])),
+    ...entriesIn(cacheRoot).flatMap(({ entry }) =>
+      entry && strandedRoutes(entry).length > 0 ? entry.folder : [],
+    ),
     ...visibleNamesIn(rescued).map((name) => join(rescued, name)),
   ];
   return folders.flatMap((folder) => [folder, join(folder, 'bin')]);
