@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { HOST, script } from '../support/releases.js';
@@ -115,4 +116,23 @@ test('the calls that Dependabot and older Dockerfiles make work', async () => {
     'Hydrating pnpm@10.1.0 for immediate activation...\nAll done!',
   );
   expect(other.defaults()).toEqual({ pnpm: '10.1.0' });
+});
+
+test.for([true, false])('pack -o writes through a link (its target exists: %s)', async (exists) => {
+  const { box } = await setUp('pnpm@10.1.0');
+  if (exists) box.write('real.tgz', '');
+  fs.symlinkSync('real.tgz', box.path('link.tgz'));
+  await box.ok('packbridge pack pnpm@10.1.0 -o link.tgz');
+  expect(fs.readlinkSync(box.path('link.tgz'))).toBe('real.tgz');
+  await box.ok('packbridge install -g real.tgz');
+});
+
+test('pack -o writes into a pipe', async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  execFileSync('mkfifo', [box.path('pipe')]);
+  const [bytes] = await Promise.all([
+    fs.promises.readFile(box.path('pipe')),
+    box.ok('packbridge pack pnpm@10.1.0 -o pipe'),
+  ]);
+  expect([bytes.readUInt16BE(), fs.statSync(box.path('pipe')).isFIFO()]).toEqual([0x1f8b, true]);
 });

@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { Pack } from 'tar/pack';
 import { makeFolder, remove, rename, temporaryName, writeFailure } from '../../base/files.js';
+import { lstatOf, realPath } from '../../base/stat.js';
 import type { Entry } from '../cache/entry.js';
 import { isPythonCache } from '../inventory/verify.js';
 
@@ -16,15 +17,20 @@ export async function writeArchive(
   entries: readonly Entry[],
   signal?: AbortSignal,
 ): Promise<void> {
-  const temporary = temporaryName(path);
+  const write = (file: string): Promise<void> =>
+    pipeline(tarStream(entries), createGzip(), createWriteStream(file), { signal });
+  const target = realPath(path);
+  const temporary = temporaryName(target);
   try {
-    makeFolder(dirname(path));
-    await pipeline(tarStream(entries), createGzip(), createWriteStream(temporary), { signal });
-    rename(temporary, path);
+    // A device, a pipe, or a link to a file that is still to be made, cannot be replaced by a rename.
+    if (lstatOf(target)?.isFile() === false) return await write(path);
+    makeFolder(dirname(target));
+    await write(temporary);
+    rename(temporary, target);
   } catch (error) {
     throw writeFailure(path, error);
   } finally {
-    remove(temporary);
+    if (lstatOf(temporary)) remove(temporary);
   }
 }
 
