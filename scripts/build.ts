@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { build, type Metafile, type Plugin, transform } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
@@ -27,6 +27,14 @@ writeEntries();
 writeScriptLaunchers();
 writeLibrary(metafile);
 emit('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
+// `self install` refuses a copy that lacks one of these.
+emit(
+  'files.txt',
+  ['dist', 'shims']
+    .flatMap((part) => filesIn(part))
+    .sort()
+    .join('\n'),
+);
 // Launch records compare this file, so any change to the build puts them all out of date.
 emit('build-id', `${manifest.version} ${buildId.copy().digest('hex').slice(0, 16)}\n`);
 
@@ -195,6 +203,12 @@ function writeLibrary({ outputs }: Metafile): void {
   execFileSync(process.execPath, [compiler, ...flags], { cwd: PACKAGE_ROOT, stdio: 'inherit' });
   for (const file of PUBLIC_TYPES) emit(file, readFileSync(join(scratch, 'sources', file), 'utf8'));
   rmSync(scratch, { recursive: true });
+}
+
+function filesIn(part: string): string[] {
+  return readdirSync(join(PACKAGE_ROOT, part), { recursive: true, withFileTypes: true })
+    .filter((item) => item.isFile())
+    .map(({ parentPath, name }) => relative(PACKAGE_ROOT, join(parentPath, name)).replaceAll('\\', '/'));
 }
 
 function emit(path: string, content: string | Buffer, mode = 0o644): void {

@@ -76,6 +76,7 @@ function cases({ files, folders, paths }) {
 
 /** With `-s`, Apple's cmp first compares the files' sizes. */
 const APPLES_CMP = `command() {
+  [ "$2" = cmp ] || { builtin command "$@"; return; }
   shift 2
   if [ "$1" = -s ] && [ "$2" = -n ] && [ "$(/usr/bin/wc -c <"$4")" != "$(/usr/bin/wc -c <"$5")" ]; then return 1; fi
   /usr/bin/cmp "$@"

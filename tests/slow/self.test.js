@@ -158,3 +158,21 @@ test("npm's global packages go to the user's prefix, and those in packbridge's o
     program('taken'),
   ]);
 });
+
+test('a package that lacks a file is refused, and installing again repairs a copy', async () => {
+  const { box, copy, data } = await installedByVersionManager();
+  await box.ok('packbridge enable pnpm');
+  await box.ok('packbridge self install');
+  for (const part of ['shims', 'dist/launcher/programs.sh']) {
+    fs.renameSync(`${copy}/${part}`, `${box.root}/aside`);
+    const broken = release(box, copy, `8.0.${part.length}`);
+    fs.renameSync(`${box.root}/aside`, `${copy}/${part}`);
+    expect(await box.fails(['packbridge', 'self', 'update', broken], 'ARCHIVE_INVALID')).toContain(
+      `lacks ${part}`,
+    );
+    expect(await box.ok('pnpm')).toBe('pnpm@10.1.0');
+  }
+  box.remove(`${data}/current/dist/launcher/ask-node.sh`);
+  await box.ok(`${box.bin}/packbridge self install`);
+  expect(await box.ok('packbridge pnpm')).toBe('pnpm@10.1.0');
+});

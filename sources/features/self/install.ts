@@ -4,10 +4,11 @@ import { basename, dirname, join, relative } from 'node:path';
 import { type Environment, IS_WINDOWS, searchPath } from '../../base/environment.js';
 import { PackbridgeError } from '../../base/error.js';
 import { makeFolder, remove, rename, viaTemporaryFile, writeFailure } from '../../base/files.js';
+import { Inputs } from '../../base/inputs.js';
 import { distFile, PACKAGE_ROOT, VERSION } from '../../base/installation.js';
 import { digString, parseObject } from '../../base/json.js';
 import { programsOnPath } from '../../base/programs.js';
-import { realPath, statOf, visibleNamesIn } from '../../base/stat.js';
+import { fileSize, realPath, statOf, visibleNamesIn } from '../../base/stat.js';
 import { warn } from '../../config/context.js';
 import { globalPackages, nodePrefix, TOOLING_PACKAGES } from '../../config/npm-layout.js';
 import { releaseId } from '../../download/registry/release.js';
@@ -40,6 +41,7 @@ const PACKAGE_FILES = ['package.json', 'dist', 'docs', 'shims', 'README.md', 'LI
  * shims go through moves last, so an interruption leaves the earlier state working.
  */
 export async function selfInstall(session: Session, options: SelfInstallOptions): Promise<SelfInstalled> {
+  assertWhole(PACKAGE_ROOT);
   const data = dataFolder(session.env);
   const isInstalled = ownDataFolder() === realPath(data) && realPath(currentPackage(data)) === PACKAGE_ROOT;
   try {
@@ -55,6 +57,29 @@ export async function selfInstall(session: Session, options: SelfInstallOptions)
   if (!ownDataFolder()) warnOfGlobalPackages(session);
   // The copy writes the shims, since they point at whichever packbridge writes them.
   return runSelfInstall(session, data, currentPackage(data), options);
+}
+
+/** Fails if a copy of packbridge lacks a file that it runs on. */
+export function assertWhole(root: string, label = root): void {
+  const missing = filesOf(root).find((route) => !fileSize(join(root, route)));
+  if (missing)
+    throw new PackbridgeError(
+      'ARCHIVE_INVALID',
+      `${label} is no whole packbridge: it lacks ${missing}.`,
+      'Nothing was changed. Install from another copy.',
+    );
+}
+
+/** The build lists its files. Releases before 1.3 have no such list, and all have the files that are named here. */
+function filesOf(root: string): string[] {
+  const launchers = ['ask-node', 'commands', 'programs', 'search'].map((name) => `dist/launcher/${name}.sh`);
+  const listed = new Inputs()
+    .text(join(root, 'dist', 'files.txt'))
+    .split('\n')
+    .filter(Boolean);
+  return listed.length > 0
+    ? listed
+    : ['shims/shim.sh', 'dist/launcher.sh', ...(statOf(join(root, 'dist', 'launcher')) ? launchers : [])];
 }
 
 /** Has another copy of packbridge install itself, and passes on what it says. */
@@ -104,10 +129,14 @@ async function copyPackage(data: string): Promise<string> {
     .trim()
     .replace(/[^\w.+-]+/g, '-');
   const target = join(data, 'versions', id);
-  if (statOf(target)) return target;
+  const isSame = (route: string): boolean =>
+    fileSize(join(target, route)) !== undefined &&
+    readFileSync(join(target, route)).equals(readFileSync(join(PACKAGE_ROOT, route)));
+  if (filesOf(PACKAGE_ROOT).every(isSame)) return target;
   await withStaging(dirname(target), async (staging) => {
     for (const name of PACKAGE_FILES.filter((file) => statOf(join(PACKAGE_ROOT, file))))
       cpSync(join(PACKAGE_ROOT, name), join(staging, name), { recursive: true });
+    discard(target, dirname(target));
     rename(staging, target);
   });
   return target;

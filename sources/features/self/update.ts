@@ -23,7 +23,7 @@ import type { Session } from '../../resolve/session.js';
 import { downloadArtifact } from '../../store/install/download.js';
 import { withStaging } from '../../store/install/staging.js';
 import { untar } from '../../store/install/untar.js';
-import { runSelfInstall, type SelfInstalled } from './install.js';
+import { assertWhole, runSelfInstall, type SelfInstalled } from './install.js';
 
 const PACKAGE = 'packbridge';
 
@@ -45,6 +45,7 @@ export async function selfUpdate(session: Session, wanted: string, cwd: string):
           'Nothing was changed. Name another.',
         );
       }
+      assertWhole(folder, wanted);
       return runSelfInstall(session, data, folder, {});
     });
   } catch (error) {
