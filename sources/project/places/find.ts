@@ -8,6 +8,7 @@ import { NODE, type Tool } from '../../config/catalog/tool.js';
 import { type Context, warn } from '../../config/context.js';
 import { MANIFEST_NAMES, type Manifest, manifestsWith, readManifest } from '../manifest/manifest.js';
 import { readRuntime, readVolta } from './manifest-fields.js';
+import { MISE_NAMES, miseEnvironmentNames, miseFilesIn } from './mise-config.js';
 import type { Place } from './place.js';
 import { agree, isManifestPin, isOpen } from './place.js';
 import {
@@ -17,14 +18,7 @@ import {
   readToolVersions,
   TOOL_VERSIONS,
 } from './text-files.js';
-import {
-  MISE_NAMES,
-  miseEnvironmentNames,
-  miseFilesIn,
-  PROTO_FILE,
-  readMise,
-  readProto,
-} from './toml-files.js';
+import { PROTO_FILE, readMise, readProto } from './toml-files.js';
 
 /**
  * The nearest pin for a tool outside a manifest's two fields for managers. It may have a `problem`. `counts` can leave

@@ -1,10 +1,9 @@
 // Reads a version from mise's files and from `.prototools`.
 
-import { basename, dirname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { inspect, isDeepStrictEqual } from 'node:util';
 import validVersion from 'semver/functions/valid.js';
 import { unresolved } from '../../base/conflicts.js';
-import type { Environment } from '../../base/environment.js';
 import { hasCode, PackbridgeError } from '../../base/error.js';
 import { dig, digString, isObject, type JsonObject } from '../../base/json.js';
 import { LIMITS } from '../../base/limits.js';
@@ -12,75 +11,17 @@ import { type DecodedText, decodeText, plainText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import { warn } from '../../config/context.js';
+import { suffixesOf } from './mise-config.js';
 import type { Place, TextLocation } from './place.js';
 import type { Candidate } from './text-files.js';
 import { filePlace, firstUsable, lineAt, namesOf } from './text-files.js';
 
 type Parse = (text: string) => unknown;
 
-/** Where mise looks in a folder, the strongest first, each without `.toml`. */
-const STEMS = [
-  '.mise',
-  'mise',
-  'mise/config',
-  '.mise/config',
-  '.config/mise',
-  '.config/mise/mise',
-  '.config/mise/config',
-];
-
-/** The same for the files of an environment, such as `mise.ci.toml`. */
-const ENVIRONMENT_STEMS = [
-  '.mise',
-  '.mise/config',
-  'mise',
-  'mise/config',
-  '.config/mise',
-  '.config/mise/config',
-];
-
-/** Any of mise's files is one of these, or lies in one. */
-export const MISE_NAMES = ['.mise', 'mise', '.config/mise'].flatMap((stem) => [
-  stem,
-  `${stem}.toml`,
-  `${stem}.local.toml`,
-]);
-
 export const PROTO_FILE = '.prototools';
 
 /** Real files have a value once or twice, and each place costs a parse. */
 const MOST_PLACES = 20;
-
-/** What `MISE_ENV` adds to those names. */
-export function miseEnvironmentNames({ env }: Context): string[] {
-  return suffixesOf(env).flatMap((suffix) =>
-    ['.mise', 'mise', '.config/mise'].map((stem) => `${stem}${suffix}.toml`),
-  );
-}
-
-/** The files of mise that a folder may have, the strongest first. In the home folder, `.config/mise` has mise's defaults. */
-export function miseFilesIn({ inputs, env }: Context, folder: string, isHome: boolean): string[] {
-  const isPossible = (stem: string): boolean =>
-    !stem.includes('/') ||
-    (!(isHome && stem.startsWith('.config/mise/')) && inputs.test('-e', join(folder, dirname(stem))));
-  const [stems = [], forEnvironments = []] = [STEMS, ENVIRONMENT_STEMS].map((list) =>
-    list.filter(isPossible).map((stem) => join(folder, stem)),
-  );
-  const fragments = (stem: string): string[] => {
-    const parent = join(dirname(stem), 'conf.d');
-    const names = basename(stem) === 'config' ? inputs.list(parent).toReversed() : [];
-    const [files, folders] = [true, false].map((isFile) =>
-      names.filter((name) => name.endsWith('.toml') === isFile),
-    );
-    const inFolders = folders?.flatMap((name) => [`${name}/mise.local.toml`, `${name}/mise.toml`]);
-    return [inFolders ?? [], files ?? []].flat().map((route) => join(parent, route));
-  };
-  return [
-    ...suffixesOf(env).flatMap((suffix) => forEnvironments.map((stem) => `${stem}${suffix}.toml`)),
-    ...stems.map((stem) => `${stem}.local.toml`),
-    ...stems.flatMap((stem) => [`${stem}.toml`, ...fragments(stem)]),
-  ];
-}
 
 /** A tool under `[tools]`: a version, a table with `version`, or a list of either. */
 export async function readMise(
@@ -211,12 +152,6 @@ function isForThisSystem(entry: unknown): boolean {
       return systems.includes(system) && (!processor || processors.includes(processor));
     })
   );
-}
-
-/** The last environment in `MISE_ENV` is the strongest. */
-function suffixesOf(env: Environment): string[] {
-  const names = env.MISE_ENV?.split(',').filter((name) => /^[\w-]+$/.test(name)) ?? [];
-  return names.toReversed().flatMap((name) => [`.${name}.local`, `.${name}`]);
 }
 
 function versionsIn(entry: unknown): string[] {
