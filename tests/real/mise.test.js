@@ -105,6 +105,28 @@ test.for([
   ],
   [{ 'mise.toml': 'tools."core:node" = "22.1.0"' }, '22.1.0'],
   [
+    {
+      '.miserc.toml': 'env = ["ci"]',
+      'a/mise.ci.toml': 'tools.node = "22.1.0"',
+      'a/mise.toml': 'tools.node = "24"',
+    },
+    '22.1.0',
+  ],
+  [{ '.config/miserc.toml': 'env = [\n  "ci",\n]', 'mise.ci.toml': 'tools.node = "22.1.0"' }, '22.1.0'],
+  [{ 'mise.toml': 'settings.disable_tools = ["node"]', 'a/mise.toml': 'tools.node = "22.1.0"' }, undefined],
+  [
+    { 'mise.toml': 'tool_alias.node.versions.work = "22.1.0"', 'a/mise.toml': 'tools.node = "work"' },
+    '22.1.0',
+  ],
+  [
+    {
+      'mise.toml': 'monorepo_root = true\n[monorepo]\nconfig_roots = ["a"]\nlockfile = true',
+      'mise.lock': locking('node', '24.1.0'),
+      'a/mise.toml': 'tools.node = "24"',
+    },
+    '24.1.0',
+  ],
+  [
     { 'mise.toml': 'tools."aqua:pnpm/pnpm" = "10"', 'mise.lock': locking('"aqua:pnpm/pnpm"', '10.1.0') },
     '10.1.0',
     'pnpm',

@@ -96,3 +96,32 @@ test('engines.node narrows the default only when asked to, and gives way to a pi
   box.write('.nvmrc', '22');
   expect(await box.ok('node --version', on)).toBe('v22.12.0');
 });
+
+test.for([
+  [{ '.prototools': 'node = "lts-gallium"' }, 'v16.20.0'],
+  [{ '.prototools': 'node = "lts-*"' }, 'v22.12.0'],
+  [{ '.prototools': 'node = "22"', '.prototools.ci': 'node = "16"' }, 'v16.20.0'],
+  [{ '.prototools': 'node = "work"\n[tools.node.aliases]\nwork = "16"' }, 'v16.20.0'],
+  [{ 'mise.toml': 'tools.node = "work"\nalias.node.versions.work = "16"' }, 'v16.20.0'],
+  [{ '.miserc.toml': 'env = ["ci"]', 'mise.ci.toml': 'tools.node = "16"' }, 'v16.20.0'],
+  [
+    { 'mise.toml': 'tools.node = "16"', 'mise.local.toml': 'settings.disable_tools = ["node"]' },
+    NODE_VERSION,
+  ],
+])('%j gives Node %s', async ([files, version]) => {
+  const { box } = await withRuntimes();
+  box.env.PROTO_ENV = 'ci';
+  for (const [path, text] of Object.entries(files)) box.write(path, text);
+  expect(await twice(() => box.ok('node --version'))).toBe(version);
+  expect((await box.ok('packbridge info')).includes('the alias "work"')).toBe(
+    JSON.stringify(files).includes('work'),
+  );
+});
+
+test('a version that TOML reads as a number is refused, with the remedy', async () => {
+  const { box } = await withRuntimes();
+  box.write('mise.toml', '[tools]\nnode = 22.10');
+  expect(await box.fails('node --version', 'SPEC_INVALID')).toMatch(
+    /node in .*mise.toml is not text.\s+Write the version in quotes/,
+  );
+});

@@ -18,7 +18,7 @@ import {
   readToolVersions,
   TOOL_VERSIONS,
 } from './text-files.js';
-import { PROTO_FILE, readMise, readProto } from './toml-files.js';
+import { protoNames, readMise, readProto } from './toml-files.js';
 
 /**
  * The nearest pin for a tool outside a manifest's two fields for managers. It may have a `problem`. `counts` can leave
@@ -76,7 +76,7 @@ export async function* placesIn(context: Context, folder: string, tool: Tool): A
   for (const path of miseFilesIn(context, folder, isHome))
     yield* present(await readMise(context, path, tool, folder));
   if (!isHome) yield* present(readToolVersions(context, folder, tool));
-  yield* present(await readProto(context, folder, tool));
+  for (const name of protoNames(context)) yield* present(await readProto(context, join(folder, name), tool));
   for (const [file, key] of tool === NODE ? Object.entries(PNPM_NODE_SETTINGS) : [])
     yield* present(readPnpmSetting(context, folder, file, key));
 }
@@ -105,7 +105,7 @@ function filesFor(context: Context, tool: Tool): SearchedFiles {
         ...MISE_NAMES,
         ...miseEnvironmentNames(context),
         TOOL_VERSIONS,
-        PROTO_FILE,
+        ...protoNames(context),
       ].map((name) => [name, []]),
     ),
     ...(tool === NODE &&

@@ -102,7 +102,9 @@ export function firstUsable(
   where: string,
 ): Value & Pick<Place, 'locate'> {
   const unusable = (text: string, message: string): Value => {
-    const hint = 'Name a published version there, or `packbridge link` your own build and name the link.';
+    const hint = text.startsWith('value:')
+      ? 'Write the version in quotes, as in "22.10". Without them, TOML reads a number and drops its last zeros.'
+      : 'Name a published version there, or `packbridge link` your own build and name the link.';
     return {
       specs: [{ name, kind: 'tag', value: text }],
       problem: new PackbridgeError('SPEC_INVALID', message, hint),
@@ -111,7 +113,9 @@ export function firstUsable(
   for (const [index, { text, locate }] of candidates.entries()) {
     const value = parseValue(name, text.replace(/^(?:prefix|latest):/, ''), `in ${where}`);
     if (!UNSUPPORTED.test(text) && !isOpen(value)) return { ...value, locate };
-    const problem = `packbridge cannot honour ${JSON.stringify(text.slice(0, 200))} for ${name} in ${where}`;
+    const problem = text.startsWith('value:')
+      ? `The version of ${name} in ${where} is not text`
+      : `${JSON.stringify(text.slice(0, 200))} for ${name} in ${where} is not supported`;
     if (index === candidates.length - 1) return { ...unusable(text, `${problem}.`), locate };
     warn(context, `${problem}, so the next version there is used.`);
   }

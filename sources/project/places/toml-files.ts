@@ -1,6 +1,6 @@
 // Reads a version from mise's files and from `.prototools`.
 
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { inspect, isDeepStrictEqual } from 'node:util';
 import validVersion from 'semver/functions/valid.js';
 import { unresolved } from '../../base/conflicts.js';
@@ -11,7 +11,7 @@ import { type DecodedText, decodeText, plainText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import { warn } from '../../config/context.js';
-import { suffixesOf } from './mise-config.js';
+import { readMiseSettings, suffixesOf } from './mise-config.js';
 import type { Place, TextLocation } from './place.js';
 import type { Candidate } from './text-files.js';
 import { filePlace, firstUsable, lineAt, namesOf } from './text-files.js';
@@ -33,21 +33,27 @@ export async function readMise(
   const found = await readToml(context, path, tool, (data) => entryFor(tool, dig(data, 'tools')));
   if (!found) return undefined;
   const { entry, data, candidates, where } = found;
-  const forHere = candidates.filter((_, index) => isForThisSystem([entry].flat()[index]));
+  const { isDisabled, aliases, lockFolder } = await readMiseSettings(context, folder, namesOf(tool));
+  const forHere = candidates.filter((_, index) => !isDisabled && isForThisSystem([entry].flat()[index]));
   // Where `os` excludes every version, mise leaves the tool to whatever is installed.
+  const wanted = forHere.length > 0 || !candidates[0] ? forHere : [UNMANAGED];
   const usable = firstUsable(
     context,
     tool,
-    forHere.length > 0 || !candidates[0] ? forHere : [UNMANAGED],
+    wanted.map((candidate) => unaliased(candidate, aliases)),
     where,
   );
-  const suffix = [...suffixesOf(context.env), '.local'].find((known) => path.endsWith(`${known}.toml`)) ?? '';
-  const lockfile = join(dirname(path).replace(/[\\/]conf\.d([\\/][^\\/]+)?$/, ''), `mise${suffix}.lock`);
+  const suffix = [...suffixesOf(context), '.local'].find((known) => path.endsWith(`${known}.toml`)) ?? '';
+  const lockfile = join(
+    lockFolder ?? dirname(path).replace(/[\\/]conf\.d([\\/][^\\/]+)?$/, ''),
+    `mise${suffix}.lock`,
+  );
   return {
     ...filePlace(tool.name, 'mise', path),
     ...usable,
     folder,
     field: `tools.${tool.name}`,
+    where: withAlias(path, wanted, aliases),
     isPersonal: suffix !== '',
     lockfile: dig(data, 'settings', 'lockfile') === false ? undefined : lockfile,
   };
@@ -82,19 +88,41 @@ export async function readMiseLock(
   }
 }
 
-/** proto's file, which has each tool at its top level. */
-export async function readProto(context: Context, folder: string, tool: Tool): Promise<Place | undefined> {
-  const path = join(folder, PROTO_FILE);
+/** proto's files in a folder, the stronger first. */
+export function protoNames({ env }: Context): string[] {
+  return [...(/^[\w-]+$/.test(env.PROTO_ENV ?? '') ? [`${PROTO_FILE}.${env.PROTO_ENV}`] : []), PROTO_FILE];
+}
+
+/** A file of proto's, which has each tool at its top level. */
+export async function readProto(context: Context, path: string, tool: Tool): Promise<Place | undefined> {
   const found = await readToml(context, path, tool, (data) => data[tool.name]);
   if (!found) return undefined;
+  const aliases = dig(found.data, 'tools', tool.name, 'aliases');
   const words: Record<string, string> = { bundled: 'default', ...(tool === NODE && { stable: 'lts/*' }) };
-  // proto parts the comparisons of a range with commas.
-  const candidates = found.candidates.map(({ text, locate }) => ({
-    text: digString(words, text) ?? text.replaceAll(',', ' '),
-    locate,
-  }));
-  const usable = firstUsable(context, tool, candidates, found.where);
-  return { ...filePlace(tool.name, 'proto', path), ...usable, field: tool.name };
+  // proto parts the comparisons of a range with commas, and also writes `lts/*` as `lts-*`.
+  const candidates = found.candidates
+    .map((candidate) => unaliased(candidate, aliases))
+    .map(({ text, locate }) => ({
+      text: digString(words, text) ?? text.replaceAll(',', ' ').replace(/^lts-/, 'lts/'),
+      locate,
+    }));
+  return {
+    ...filePlace(tool.name, 'proto', path),
+    ...firstUsable(context, tool, candidates, found.where),
+    field: tool.name,
+    where: withAlias(path, found.candidates, aliases),
+    isPersonal: basename(path) !== PROTO_FILE,
+  };
+}
+
+function unaliased(candidate: Candidate, aliases: unknown): Candidate {
+  return { ...candidate, text: digString(aliases, candidate.text) ?? candidate.text };
+}
+
+function withAlias(path: string, [first]: readonly Candidate[], aliases: unknown): string {
+  return first && digString(aliases, first.text)
+    ? `the alias ${JSON.stringify(first.text)} in ${path}`
+    : path;
 }
 
 const UNMANAGED: Candidate = { text: 'default' };
@@ -124,7 +152,7 @@ async function readToml(
     data,
     entry,
     candidates,
-    where: start <= 0 ? `the entry for ${tool.name} in ${path}` : lineAt(path, content.text, start),
+    where: start <= 0 ? path : lineAt(path, content.text, start),
   };
 }
 
