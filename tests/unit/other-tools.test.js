@@ -125,3 +125,19 @@ test('a version that TOML reads as a number is refused, with the remedy', async 
     /node in .*mise.toml is not text.\s+Write the version in quotes/,
   );
 });
+
+test.for([
+  ['.npmrc', 'use-node-version=16.20.0'],
+  ['package.json', { pnpm: { executionEnv: { nodeVersion: '16.20.0' } } }],
+])(
+  "pnpm 10's own Node in %s draws a warning under an override, and pnpm 12 none",
+  async ([path, content]) => {
+    const { box } = await withRuntimes();
+    box.write('package.json', {});
+    box.write(path, content);
+    const warning = async (id) =>
+      (await box.run(`packbridge ${id}`, { env: { COREPACK_OVERRIDE: 'node@22' } })).stderr;
+    expect(await warning('pnpm@10.1.0')).toContain('makes pnpm give scripts Node 16.20.0');
+    expect(await warning('pnpm@12.0.0')).not.toContain('16.20.0');
+  },
+);

@@ -29,7 +29,7 @@ export async function planManager(
   const chosen = await chooseNode(session);
   const wanted = await resolveManager(session, spec, chosen, invocation);
   const node = await prepareManagersNode(session, chosen);
-  warnIfShadowed(session, node);
+  warnIfShadowed(session, node, wanted.release);
   const { resolution, cached } = await installManager(session, wanted);
   const { release } = resolution;
   if (cached && settings.autoPin && !invocation.projectIndependent)

@@ -4,7 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { IS_WINDOWS, spelled } from '../../base/environment.js';
 import { hasCode } from '../../base/error.js';
-import { dig } from '../../base/json.js';
+import { dig, digString } from '../../base/json.js';
 import { INHERITED, type Inheritance } from '../../base/private-variables.js';
 import { findTool, lineOf, NODE } from '../../config/catalog/tool.js';
 import { warn } from '../../config/context.js';
@@ -13,6 +13,7 @@ import type { Release } from '../../download/registry/release.js';
 import { findLock } from '../../project/lockfiles/packbridge-lock.js';
 import type { Manifest } from '../../project/manifest/manifest.js';
 import { toolManifests } from '../../project/manifest/project.js';
+import { PNPM_NODE_SETTINGS, readPnpmSetting } from '../../project/places/text-files.js';
 import { type ChosenNode, type ReadyNode, shadowingNode } from '../../resolve/node.js';
 import { INHERITED_REASON, inheritance } from '../../resolve/request.js';
 import type { Session } from '../../resolve/session.js';
@@ -86,11 +87,38 @@ export function scriptOn(
   };
 }
 
-/** Says so if a Node that the user asked for will not reach a manager's scripts. */
-export function warnIfShadowed(session: Session, node: ChosenNode): void {
+/** Says so if a Node that the user asked for will not reach the scripts of `manager`. */
+export function warnIfShadowed(session: Session, node: ChosenNode, manager?: Release): void {
   const isAsked = node.reason.kind === 'requested' && node.reason.text !== INHERITED_REASON;
-  const shadow = isAsked && shadowingNode(session, node);
+  const shadow = isAsked && (shadowingNode(session, node) ?? pnpmsOwnNode(session, node, manager));
   if (shadow) warn(session, `${shadow.message} ${shadow.remedy}`);
+}
+
+/** Up to version 10, pnpm downloads the Node that its own settings name, and gives it to scripts. */
+function pnpmsOwnNode(
+  session: Session,
+  node: ChosenNode,
+  manager: Release | undefined,
+): ReturnType<typeof shadowingNode> {
+  if (manager?.name !== 'pnpm' || !(Number.parseInt(manager.version, 10) <= 10)) return undefined;
+  const named = session.project
+    .manifests()
+    .flatMap(({ data, folder, path }) => [
+      {
+        version: digString(data, 'pnpm', 'executionEnv', 'nodeVersion'),
+        where: `"pnpm.executionEnv" in ${path}`,
+      },
+      ...Object.entries(PNPM_NODE_SETTINGS).map(([file, key]) => {
+        const place = readPnpmSetting(session, folder, file, key);
+        return { version: place?.specs[0].value, where: place?.where };
+      }),
+    ])
+    .find(({ version }) => version);
+  if (!named || named.version === node.version()) return undefined;
+  return {
+    message: `${named.where} makes pnpm give scripts Node ${named.version}, so they do not get Node ${node.version()}.`,
+    remedy: 'Move that version to `.nvmrc` or `devEngines.runtime`.',
+  };
 }
 
 /** Points node-gyp at a Node's own headers, and away from those of an outer script's Node. */
