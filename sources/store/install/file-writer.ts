@@ -136,6 +136,13 @@ export function isPathClash(error: unknown): boolean {
   return CLASH_CODES.includes(systemCode(error));
 }
 
+/** For an archive that is whole, and uses what packbridge cannot decode. `problem` completes "… since". */
+export function unsupportedArchive(label: string, problem: string): PackbridgeError {
+  const hint =
+    "Use another of the publisher's downloads, such as a .tar.gz, or pack the files again with the default options.";
+  return new PackbridgeError('ARCHIVE_INVALID', `packbridge cannot unpack ${label}, since ${problem}.`, hint);
+}
+
 export function invalidArchive(label: string, kind: string, error: unknown): PackbridgeError {
   const problem = isPathClash(error)
     ? `its paths cannot all be created (${systemCode(error)})`

@@ -5,7 +5,7 @@ import { join, posix } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { PackbridgeError } from '../../base/error.js';
-import { type FileFormat, FORMAT_HEAD_BYTES, formatOfBytes } from '../../base/file-format.js';
+import { type FileFormat, FORMAT_HEAD_BYTES, formatOfBytes, looksRunnable } from '../../base/file-format.js';
 import { fileSize, readHead } from '../../base/stat.js';
 import type { ToolDownload } from '../../project/manifest/tool-declarations.js';
 import { type Files, invalidArchive, saveFile, type Unpacking } from './file-writer.js';
@@ -26,8 +26,12 @@ export async function unpackTool(
   const { label, folder } = unpacking;
   const outer = formatOfBytes(readHead(path, FORMAT_HEAD_BYTES));
   const content = (): AsyncIterable<Buffer> => decompressed(path, outer, label);
-  const format = outer === 'gzip' || outer === 'xz' ? formatOfBytes(await headOf(content())) : outer;
+  const head = await headOf(content());
+  const format = formatOfBytes(head);
   if (format === 'program') {
+    // Whoever writes a `bin` expects an archive.
+    if (bin && !looksRunnable(head.subarray(0, FORMAT_HEAD_BYTES)))
+      throw cannotUnpack(label, 'a file of an unknown format', outer);
     const commands = Object.fromEntries(
       Object.keys(bin ?? { [name]: '' }).map((command) => [command, program]),
     );
@@ -58,10 +62,10 @@ export async function unpackTool(
 async function* decompressed(path: string, format: FileFormat, label: string): AsyncGenerator<Buffer> {
   const file = createReadStream(path);
   try {
-    if (format === 'xz') yield* (await import('./xz.js')).decompressXz(file);
+    if (format === 'xz') yield* (await import('./xz.js')).decompressXz(file, label);
     else yield* format === 'gzip' ? pipeline(file, createGunzip({ chunkSize: 512 * 1024 }), () => {}) : file;
   } catch (error) {
-    throw invalidArchive(label, ` ${format}`, error);
+    throw error instanceof PackbridgeError ? error : invalidArchive(label, ` ${format}`, error);
   } finally {
     file.destroy();
   }
@@ -76,8 +80,8 @@ async function headOf(content: AsyncIterable<Buffer>): Promise<Buffer> {
   return head;
 }
 
-function cannotUnpack(label: string, format: FileFormat, outer: FileFormat): PackbridgeError {
-  const what = format === outer ? format : `${format} inside ${outer}`;
+function cannotUnpack(label: string, format: string, outer: FileFormat): PackbridgeError {
+  const what = format === outer || outer === 'program' ? format : `${format} inside ${outer}`;
   return /page|JSON|empty/.test(format)
     ? new PackbridgeError(
         'ARCHIVE_INVALID',

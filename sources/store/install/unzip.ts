@@ -8,11 +8,19 @@ import {
   isPathClash,
   type Unpacking,
   unsafe,
+  unsupportedArchive,
 } from './file-writer.js';
 
 const TYPE_BITS = 0o170000;
 const SYMLINK = 0o120000;
 const LONGEST_LINK = 4096;
+const METHODS: Readonly<Record<string, string>> = {
+  9: 'Deflate64',
+  12: 'bzip2',
+  14: 'LZMA',
+  93: 'Zstandard',
+  95: 'xz',
+};
 
 /** Unpacks a zip file into an empty folder, hashing each file on the way. */
 export async function unzip(path: string, unpacking: Unpacking): Promise<Files> {
@@ -50,6 +58,12 @@ async function add(writer: FileWriter, zip: ZipFile, entry: Entry): Promise<void
 function explain(error: unknown, label: string): unknown {
   const isFileSystems = error instanceof Error && 'syscall' in error && !isPathClash(error);
   if (error instanceof PackbridgeError || isFileSystems) return error;
+  const [, method] = /^unsupported compression method: (\d+)/.exec(messageOf(error)) ?? [];
+  if (method)
+    return unsupportedArchive(
+      label,
+      `it is a zip compressed with ${METHODS[method] ?? `method ${method}`}, and not Deflate`,
+    );
   const [, escaping] = /^(?:absolute|invalid relative) path: (.*)/.exec(messageOf(error)) ?? [];
   return escaping
     ? unsafe(label, `the path ${JSON.stringify(escaping)}, which leads outside its folder`)
