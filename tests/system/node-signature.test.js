@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { withRuntimes } from '../support/runtimes.js';
 import { twice } from '../support/sandbox.js';
+import { serve } from '../support/server.js';
 
 const SUMS = '/dist/v22.12.0/SHASUMS256.txt';
 const LONG_AGO = ['--faked-system-time', '20200101T000000'];
@@ -73,4 +74,19 @@ test('a missing gpgv, a missing keyring and an armored one are each named', asyn
   expect(await box.fails('node --version', 'SETTING_INVALID')).toContain('--dearmor');
   box.remove('../keys.gpg');
   expect(await box.fails('node --version', 'SETTING_INVALID')).toContain('is not a file');
+});
+
+test('an empty keyring and a gpgv that cannot start are named, and a refused .sig leads on to .asc', async () => {
+  const { box, site, sign } = await withKeys();
+  site.files[`${SUMS}.asc`] = sign('trusted', '--clearsign');
+  const mirror = await serve(({ url }, response) =>
+    site.files[url] ? response.end(site.files[url]) : response.writeHead(403).end(),
+  );
+  box.env.COREPACK_NODE_MIRROR = `${mirror.url}/dist`;
+  const env = { COREPACK_NODE_KEYRING: box.write('../empty.gpg', '') };
+  expect(await box.fails('packbridge lock', 'SETTING_INVALID', { env })).toContain('is empty');
+  box.write(`${box.bin}/gpgv`, '#!/bin/sh\necho "libgcrypt.so: cannot open" >&2; exit 127', 0o755);
+  expect(await box.fails('packbridge lock', 'LAUNCH_FAILED')).toContain('libgcrypt');
+  box.remove(`${box.bin}/gpgv`);
+  await box.ok('packbridge lock');
 });

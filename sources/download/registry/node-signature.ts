@@ -24,8 +24,11 @@ export async function requestSignedText(
   const verify = verifier(network.context, keyring, url);
   const get = (ending: string): Promise<Buffer> =>
     requestBytes(network, { url: new URL(url.href + ending), registry: site });
+  // An S3 bucket answers 403 for a file that it lacks. A login that is wrong has already failed for the checksums.
   const optional = (ending: string): Promise<Buffer | undefined> =>
-    get(ending).catch((error) => (hasCode(error, 'NOT_FOUND') ? undefined : Promise.reject(error)));
+    get(ending).catch((error) =>
+      hasCode(error, 'NOT_FOUND', 'AUTH_FAILED') ? undefined : Promise.reject(error),
+    );
   const text = await get('');
   const detached = await optional('.sig');
   if (detached) {
@@ -49,10 +52,15 @@ function verifier(
   url: URL,
 ): (files: Buffer[], options?: string[]) => string {
   const keys = inputs.readLarge(keyring, LIMITS.metadataBytes);
-  if (!keys || keys.includes('-----BEGIN PGP')) {
+  if (!keys?.length || keys.includes('-----BEGIN PGP')) {
+    const problem = keys?.length
+      ? 'is ASCII-armored, and gpgv cannot read that'
+      : keys
+        ? 'is empty'
+        : 'is not a file';
     throw new PackbridgeError(
       'SETTING_INVALID',
-      `COREPACK_NODE_KEYRING names ${keyring}, which ${keys ? 'is ASCII-armored, and gpgv cannot read that' : 'is not a file'}.`,
+      `COREPACK_NODE_KEYRING names ${keyring}, which ${problem}.`,
       'Name a binary keyring, as `gpg --export` or `gpg --dearmor` writes it.',
     );
   }
@@ -69,13 +77,22 @@ function verifier(
       for (const [index, content] of files.entries()) writeFileSync(join(home, `file-${index}`), content);
       writeFileSync(join(home, 'keyring'), keys);
       const args = ['--homedir', '.', '--keyring', './keyring', '--status-fd', '2', ...options, ...names];
-      const { stdout, stderr } = spawnSync(gpgv, args, {
+      const { stdout, stderr, error, status } = spawnSync(gpgv, args, {
         cwd: home,
         env,
         encoding: 'utf8',
         timeout: TIMEOUT_MS,
       });
-      assertAccepted(stderr ?? '', keyring, url);
+      // A gpgv that has started says something under its own name, even of a file that is no signature.
+      if (error || (!stderr.includes('[GNUPG:]') && !/^gpgv: /m.test(stderr))) {
+        const cause = error?.message ?? (stderr.trim().split('\n')[0] || `exit status ${status}`);
+        throw new PackbridgeError(
+          'LAUNCH_FAILED',
+          `${gpgv} did not run (${cause}), so the signature of ${url} is not checked.`,
+          'Install GnuPG again.',
+        );
+      }
+      assertAccepted(stderr, keyring, url);
       return stdout;
     } finally {
       remove(home);
