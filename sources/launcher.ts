@@ -77,7 +77,10 @@ export async function start(
     !caller.folder &&
     recallPlan(recordKey(caller, word, args), caller.cwd, args);
   if (plan) return { plan, args };
-  return (await import('./cold-start.js')).coldStart(caller, { word, args, isCli, printsPlan });
+  return (await import('./cold-start.js')).coldStart(
+    { ...caller, isCorepack: name === 'corepack' },
+    { word, args, isCli, printsPlan },
+  );
 }
 
 function isCliName(name: string): boolean {

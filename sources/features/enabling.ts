@@ -13,12 +13,19 @@ import {
   possibleShimFolders,
 } from '../launch/shims/folder.js';
 import { addToProfiles } from '../launch/shims/profile.js';
-import { ALL_COMMANDS, commandsFor, DEFAULT_COMMANDS, NODE_COMPANIONS } from '../launch/shims/selection.js';
+import {
+  ALL_COMMANDS,
+  CLI_ALIAS,
+  commandsFor,
+  DEFAULT_COMMANDS,
+  NODE_COMPANIONS,
+} from '../launch/shims/selection.js';
 import { allowsScripts } from '../launch/shims/windows.js';
 import {
   belongsToYarnSwitch,
   chooseShell,
   commandOfShim,
+  removeCorepacksShim,
   removeShim,
   type ShimStyle,
   writeShim,
@@ -62,8 +69,9 @@ export async function enableShims(
 export async function disableShims(
   session: Session,
   { names = [], installDirectory }: ShimOptions,
+  asCorepack = false,
 ): Promise<ShimResult> {
-  const commands = names.length > 0 ? commandsFor(names) : ALL_COMMANDS;
+  const commands = names.length > 0 ? commandsFor(names) : asCorepack ? DEFAULT_COMMANDS : ALL_COMMANDS;
   const folders = installDirectory
     ? [resolve(session.inputs.cwd, installDirectory)]
     : possibleShimFolders(session.env);
@@ -72,6 +80,8 @@ export async function disableShims(
   for (const folder of folders) {
     try {
       shims.push(...removeShims(session.env, folder, commands).map((command) => join(folder, command)));
+      for (const command of asCorepack ? commands : [])
+        if (command !== CLI_ALIAS) removeCorepacksShim(folder, command);
     } catch (error) {
       if (!hasCode(error, 'FILE_UNWRITABLE')) throw error;
       failures.push(error);

@@ -178,3 +178,20 @@ test('through a link named corepack, with no packbridge on PATH, enable writes b
   await box.ok('corepack enable yarn');
   expect(box.list(box.bin)).toEqual(['corepack', 'yarn', 'yarnpkg']);
 });
+
+test("called as corepack, disable keeps that shim and restores none of Corepack's links", async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  for (const name of ['corepack', 'pnpm']) {
+    box.write(`../lib/node_modules/corepack/dist/${name}.js`, '#!/bin/sh\nexit 3', 0o755);
+    fs.symlinkSync(`../lib/node_modules/corepack/dist/${name}.js`, `${box.bin}/${name}`);
+  }
+  box.write(`${box.bin}/yarn`, 'mine');
+  await box.ok('packbridge enable corepack pnpm yarn');
+  await box.ok('corepack disable');
+  expect([box.list(box.bin).filter((name) => name.includes('pnpm')), box.read(`${box.bin}/yarn`)]).toEqual([
+    [],
+    'mine',
+  ]);
+  await box.ok('corepack enable');
+  expect(await box.ok('pnpm')).toBe('pnpm@10.1.0');
+});

@@ -56,7 +56,8 @@ export class DisableCommand extends BaseCommand {
     group: 'Shims',
     operands: '[name…]',
     summary: 'Remove shims, and restore what they replaced',
-    details: "Without names, it removes all of packbridge's shims. It never removes another tool's file.",
+    details:
+      "Without names, it removes all of packbridge's shims. It never removes another tool's file. Called as `corepack`, it does what Corepack's does: without names it removes those for yarn and pnpm, and it restores none of Corepack's links.",
     examples: [
       ['Remove every shim', 'disable'],
       ['Go back to the Node that was there', 'disable node'],
@@ -71,7 +72,7 @@ export class DisableCommand extends BaseCommand {
   names = Option.Rest();
 
   async execute(): Promise<void> {
-    const result = await this.inSession((session) => disableShims(session, this));
+    const result = await this.inSession((session) => disableShims(session, this, this.context.isCorepack));
     const names = result.shims.map((shim) => basename(shim)).join(', ');
     if (this.context.columns) this.print(names ? `Disabled ${names}` : 'There were no shims to remove.');
     this.printJson(result);

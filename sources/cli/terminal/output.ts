@@ -6,6 +6,8 @@ import { type Style, styleFor, wrap } from './layout.js';
 
 /** What the CLI is given by whoever starts it. Tests pass their own, and so run it with no new process. */
 export interface Caller extends Call {
+  /** The CLI was called as `corepack`, by a script that was written for it. */
+  readonly isCorepack?: boolean;
   /** File descriptors. */
   readonly stdio: readonly [stdin: number, stdout: number, stderr: number];
 }

@@ -100,6 +100,24 @@ export function removeShim(folder: string, command: string): boolean {
   return ours.length > 0;
 }
 
+/** Removes what `corepack enable` wrote for a command: a link into its package, or on Windows scripts that name it. */
+export function removeCorepacksShim(folder: string, command: string): void {
+  const path = join(folder, command);
+  for (const file of [path, `${path}.cmd`, `${path}.ps1`].filter(exists)) {
+    const isScript = (fileSize(file) ?? Number.POSITIVE_INFINITY) < 4096;
+    const text = lstatSync(file).isSymbolicLink()
+      ? readlinkSync(file)
+      : isScript
+        ? readFileSync(file, 'utf8')
+        : '';
+    try {
+      if (/corepack[\\/]dist[\\/]\w+\.js/.test(text)) rmSync(file);
+    } catch (error) {
+      throw writeFailure(file, error);
+    }
+  }
+}
+
 /** Yarn Switch does this same job for Yarn, and whoever installed it chose it. */
 export function belongsToYarnSwitch(folder: string, command: string): boolean {
   const paths = [join(folder, command), join(folder, `${command}.exe`)];
