@@ -53,7 +53,7 @@ test('in CI, a terminal gets no question and no bar', async () => {
   });
   terminal.enter('pnpm');
   await terminal.shows(
-    /^\$ pnpm\npackbridge: Corepack is about to download .*\npackbridge: Downloading [^█]*\npnpm@10.1.0\n\$$/,
+    /^\$ pnpm\n! Corepack is about to download .*\npackbridge: Downloading [^█]*\npnpm@10.1.0\n\$$/,
   );
 });
 

@@ -88,7 +88,7 @@ test("messages hold Corepack's phrases, which other tools match", async () => {
   const { stderr } = await box.run('packbridge pnpm@10.1.0', {
     env: { COREPACK_ENABLE_DOWNLOAD_PROMPT: '1' },
   });
-  expect(stderr).toContain('Corepack is about to download http');
+  expect(stderr).toMatch(/^! Corepack is about to download http/m);
 });
 
 test.for(['[]', '{"a": 1}', '7', 'true'])(
@@ -98,5 +98,34 @@ test.for(['[]', '{"a": 1}', '7', 'true'])(
     box.write('package.json', `{"packageManager": ${value}}`);
     await box.ok('packbridge use pnpm@10 --hash none --no-install');
     expect(box.read('package.json')).toBe('{"packageManager": "pnpm@10.1.0"}');
+  },
+);
+
+test('failures have the phrases that other tools match', async () => {
+  const { box, registry } = await setUp('pnpm@10.1.0');
+  for (const pin of ['pnpm@latest', 'pnpm@1.2.3.4']) {
+    box.pin(pin);
+    expect(await box.fails('packbridge pnpm', 'SPEC_INVALID')).toContain(
+      'Invalid package manager specification',
+    );
+  }
+  box.pin('pnpm@10.1.0');
+  box.env.COREPACK_NETWORK_RETRIES = '0';
+  for (const [code, answer] of [
+    ['NETWORK_FAILED', (response) => response.destroy()],
+    ['HTTP_ERROR', (response) => response.writeHead(503).end()],
+  ]) {
+    registry.intercept = ({ response }) => answer(response);
+    expect(await box.fails('packbridge pnpm', code)).toContain('Error when performing the request');
+  }
+});
+
+test.for(['pack', 'publish'])(
+  "`npm %s` runs in another manager's script, and nowhere else in its project",
+  async (command) => {
+    const { box } = await setUp('npm@10.1.0');
+    box.pin('pnpm@10.1.0');
+    await box.ok(`packbridge npm ${command}`, { env: { COREPACK_ROOT: box.root } });
+    await box.fails(`packbridge npm ${command}`, 'WRONG_MANAGER');
   },
 );

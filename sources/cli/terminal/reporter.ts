@@ -57,7 +57,7 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
     }
     if (progress.type === 'download-start') {
       started = Date.now();
-      if (prompt === true && !asks) say('packbridge:', `${NOTICE} ${progress.url}`);
+      if (prompt === true && !asks) say('!', `${NOTICE} ${progress.url}`);
       if (prompt === true ? !asks : underShim && prompt !== false && !showsBar)
         say('packbridge:', `Downloading ${progress.name}@${progress.version} from ${progress.url}`);
     }
@@ -76,7 +76,7 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
   };
   return {
     onProgress,
-    confirm: async (url) => !asks || ask(caller, `packbridge: ${NOTICE} ${url}\nContinue? [Y/n] `),
+    confirm: async (url) => !asks || ask(caller, `! ${NOTICE} ${url}\nContinue? [Y/n] `),
   };
 }
 

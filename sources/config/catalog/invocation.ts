@@ -6,7 +6,7 @@ export interface Invocation {
   readonly folder: string | undefined;
   /** Whether it leaves the project alone, and so may run in another manager's. */
   readonly projectIndependent: boolean;
-  /** Whether it only runs a script. */
+  /** Whether it only runs a script or packs a package, and so installs nothing. */
   readonly runsScript: boolean;
   /** A range that the subcommand needs when nothing is pinned. */
   readonly needs: string | undefined;

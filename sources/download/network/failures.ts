@@ -12,6 +12,9 @@ export interface Hop {
   readonly credentials: Credentials;
 }
 
+/** Other tools match this phrase, which is Corepack's. */
+const FAILED = 'Error when performing the request:';
+
 /** The failures that another try may get past, each with the wait that the server asked for. */
 const transient = new WeakMap<PackbridgeError, number>();
 
@@ -36,12 +39,16 @@ export function statusFailure(hop: Hop, status: number, retryAfter: string | und
     return new PackbridgeError('NOT_FOUND', `${answered}.`, addressHint(hop) + login);
   }
   const isTransient = status === 408 || status === 429 || (status >= 500 && status !== 501);
-  if (!isTransient) return new PackbridgeError('HTTP_ERROR', `${answered}.`, addressHint(hop));
+  if (!isTransient) return new PackbridgeError('HTTP_ERROR', `${FAILED} ${answered}.`, addressHint(hop));
   const wait = parseRetryAfter(retryAfter);
   const message =
     wait > 0 ? `${answered}, and asks for a pause of ${Math.ceil(wait / 1000)} s.` : `${answered}.`;
   return markTransient(
-    new PackbridgeError('HTTP_ERROR', message, 'Try again later, or raise COREPACK_NETWORK_RETRIES.'),
+    new PackbridgeError(
+      'HTTP_ERROR',
+      `${FAILED} ${message}`,
+      'Try again later, or raise COREPACK_NETWORK_RETRIES.',
+    ),
     wait,
   );
 }
@@ -58,7 +65,7 @@ export function connectionFailure(hop: Hop, error: unknown): PackbridgeError {
       'For a private CA, set "cafile" in .npmrc, or NODE_EXTRA_CA_CERTS. For a client certificate, set "certfile" and "keyfile".';
     return new PackbridgeError(
       'TLS_FAILED',
-      `The TLS connection for ${hop.url} failed: ${detail}.`,
+      `${FAILED} the TLS connection for ${hop.url} failed: ${detail}.`,
       hint,
       error,
     );
@@ -68,19 +75,24 @@ export function connectionFailure(hop: Hop, error: unknown): PackbridgeError {
     return /\(40\d\)|ENOTFOUND|Authentication/.test(detail) ? failure : markTransient(failure);
   }
   if (code === 'ENOTFOUND' || code === 'EAI_AGAIN') {
-    const message = `DNS has no address for ${hop.url.hostname} (${code}), so ${hop.url} cannot be fetched.`;
+    const message = `${FAILED} DNS has no address for ${hop.url.hostname} (${code}), so ${hop.url} cannot be fetched.`;
     const hint = `${addressHint(hop)} Behind a proxy, set HTTPS_PROXY. Offline, set COREPACK_ENABLE_NETWORK=0.`;
     const failure = new PackbridgeError('DNS_FAILED', message, hint, error);
     return code === 'EAI_AGAIN' ? markTransient(failure) : failure;
   }
   const hint = `${addressHint(hop)} Behind a proxy, set HTTPS_PROXY.`;
   return markTransient(
-    new PackbridgeError('NETWORK_FAILED', `The connection for ${hop.url} failed: ${detail}.`, hint, error),
+    new PackbridgeError(
+      'NETWORK_FAILED',
+      `${FAILED} the connection for ${hop.url} failed: ${detail}.`,
+      hint,
+      error,
+    ),
   );
 }
 
 export function brokenBody({ url }: Hop, error: unknown): PackbridgeError {
-  const message = `The answer from ${url} broke off: ${messageOf(error)}.`;
+  const message = `${FAILED} the answer from ${url} broke off: ${messageOf(error)}.`;
   return markTransient(
     new PackbridgeError('NETWORK_FAILED', message, 'Try again, or raise COREPACK_NETWORK_RETRIES.', error),
   );
@@ -88,7 +100,7 @@ export function brokenBody({ url }: Hop, error: unknown): PackbridgeError {
 
 export function stalled({ url, proxy }: Hop, timeout: number): PackbridgeError {
   const route = proxy ? ` through the proxy ${addressOf(proxy)}` : '';
-  const message = `${url} sent nothing for ${timeout} ms${route}, so the request timed out.`;
+  const message = `${FAILED} ${url} sent nothing for ${timeout} ms${route}, so the request timed out.`;
   const hint = 'Check the network and the proxy settings, or raise COREPACK_NETWORK_TIMEOUT.';
   return markTransient(new PackbridgeError('NETWORK_TIMEOUT', message, hint));
 }
@@ -116,7 +128,7 @@ function authFailure({ url, registry, credentials }: Hop, answered: string): Pac
 function proxyFailure({ url, proxy }: Hop, detail: string, cause?: unknown): PackbridgeError {
   return new PackbridgeError(
     'PROXY_FAILED',
-    `The proxy ${proxy ? `${addressOf(proxy)} ` : ''}did not deliver ${url}: ${detail}.`,
+    `${FAILED} the proxy ${proxy ? `${addressOf(proxy)} ` : ''}did not deliver ${url}: ${detail}.`,
     `Check its address and login in ${proxy?.origin.source ?? 'HTTPS_PROXY'}, or list ${url.hostname} in NO_PROXY.`,
     cause,
   );

@@ -56,7 +56,18 @@ function readPackageManager(manifest: Manifest): Place | undefined {
       );
     },
   );
-  return fieldPlace(manifest, 'packageManager', ['packageManager'], value);
+  // Other tools match this phrase, which is Corepack's.
+  const problem =
+    value.problem &&
+    new PackbridgeError(
+      'SPEC_INVALID',
+      `Invalid package manager specification: ${value.problem.message}`,
+      value.problem.hint,
+    );
+  return fieldPlace(manifest, 'packageManager', ['packageManager'], {
+    ...value,
+    ...(problem && { problem }),
+  });
 }
 
 /** A runtime's entries in `devEngines.runtime` or `engines.runtime`. */
