@@ -76,6 +76,6 @@ for _pb_file in "$_pb_here/.$_pb_name.before-packbridge" "${_pb_next#none}" "$_p
   [ ! -x "$_pb_file" ] || [ "$_pb_file" -ef "$0" ] || _pb_exec "$_pb_file" "$@"
 done
 printf 'packbridge: %s was made by a packbridge that is no longer installed.\n%s\n' "$0" \
-  'Run: npm install -g packbridge && packbridge enable' >&2
+  'Install it again in the way that you first did, and run "packbridge enable". Or delete this file.' >&2
 exit 127
 # */; (f => (typeof require === 'function' ? require : process.getBuiltinModule('module').createRequire(f))(f))('@entry@');

@@ -83,3 +83,14 @@ export function systemCode(error: unknown): string {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A handler for a command that only asks a source, and that no cache or archive can help when the network is off. */
+export function needsNetwork(error: unknown): never {
+  if (!hasCode(error, 'NETWORK_DISABLED')) throw error;
+  throw new PackbridgeError(
+    error.code,
+    error.message,
+    'This command has to ask the source. Unset COREPACK_ENABLE_NETWORK.',
+    error,
+  );
+}

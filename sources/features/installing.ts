@@ -40,7 +40,9 @@ export async function installProject(session: Session): Promise<Installed[]> {
   const installed: Installed[] = [];
   for (const resolution of await resolveProject(session, { fresh: 'list' })) {
     announce(session, resolution.release);
-    const { entry } = await installResolved(session, resolution, 'user');
+    const cached = await installResolved(session, resolution, 'user');
+    const { entry } = cached;
+    noteIfCached(session, cached);
     installed.push(publicEntry(entry));
     // A project with no other manager needs an npm that runs on its Node.
     if (entry.name !== NODE.name || managerPins(session).length > 0) continue;
@@ -77,6 +79,7 @@ export async function installGlobally(
       destination: options.system ? 'system' : 'user',
     });
     if (options.activate) await activate(session, release, cached, options.system);
+    else noteIfCached(session, cached);
     installed.push(publicEntry(cached.entry));
   }
   for (const spec of options.activate ? specs : [])
@@ -145,8 +148,18 @@ export async function activate(
   return setDefault(session, cacheRoot, release);
 }
 
+/** As in Corepack, the line has the hash that was written in the pin. One from a lock is left out. */
 export function announce(session: Session, release: Release): void {
-  session.report({ type: 'prepare', name: release.name, reference: redact(referenceOf(release)) });
+  const hash = release.lockedHashes ? release.lock?.pinned : release.hash;
+  session.report({
+    type: 'prepare',
+    name: release.name,
+    reference: redact(referenceOf({ ...release, hash })),
+  });
+}
+
+function noteIfCached(session: Session, { entry, isNew }: Cached): void {
+  if (!isNew) session.report({ type: 'cached', name: entry.name, version: redact(entry.version) });
 }
 
 export function publicEntry({ name, version, folder, bin, kind }: Entry): Installed {

@@ -1,6 +1,7 @@
 import { PackbridgeError } from '../base/error.js';
 import { hashOfIntegrity } from '../base/integrity.js';
 import { digString } from '../base/json.js';
+import { hasMembersScope, INHERITED } from '../base/private-variables.js';
 import { buildsOf } from '../config/catalog/platform.js';
 import { type Line, lineOf, pureRuntime } from '../config/catalog/tool.js';
 import type { Context } from '../config/context.js';
@@ -14,10 +15,14 @@ export function withDigests(context: Context, release: Release, path: string, en
   const line = lineOf(name, version);
   const source = sourceOf(context, line);
   if (entry.source !== source) {
-    reportOutdated(
-      context,
-      `${path} has ${releaseId(release)} from the source "${entry.source}", and COREPACK_NODE_MIRROR names "${source}"`,
-    );
+    const problem = `${path} has ${releaseId(release)} from the source "${entry.source}", and COREPACK_NODE_MIRROR ${context.settings.nodeMirror ? `names "${source}"` : 'is not set'}`;
+    const remedy =
+      entry.source === 'npm'
+        ? 'Put COREPACK_NODE_MIRROR=npm in .corepack.env, where every run finds it. Or, to change the source, run `packbridge lock`.'
+        : undefined;
+    // In a workspace's scripts, the manager that runs them has said so already.
+    if (context.settings.frozenLockfile || !hasMembersScope(context.env[INHERITED]))
+      reportOutdated(context, problem, remedy);
     return release;
   }
   const locked = entry.integrity === undefined ? undefined : hashOfIntegrity(entry.integrity);

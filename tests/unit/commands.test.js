@@ -124,3 +124,24 @@ test('with --json, a success is JSON and nothing else', async () => {
   ];
   for (const args of calls) expect(JSON.parse(await box.ok(`packbridge ${args} --json`))).toBeDefined();
 });
+
+test('install says what was cached already, and prints no hash from a lock', async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  box.pin('pnpm@10.1.0');
+  await box.given('lock');
+  const stdout = 'Adding pnpm@10.1.0 to the cache...\n';
+  expect(await box.run('packbridge install')).toMatchObject({ stdout, stderr: '' });
+  expect(await box.run('packbridge install')).toMatchObject({
+    stdout,
+    stderr: 'packbridge: pnpm@10.1.0 was already cached.\n',
+  });
+});
+
+test.for(['outdated', 'audit'])('%s with the network off advises no archive', async (command) => {
+  const { box } = await setUp('pnpm@10.1.0');
+  box.pin('pnpm@10.1.0');
+  const env = { COREPACK_ENABLE_NETWORK: '0' };
+  expect(await box.fails(`packbridge ${command}`, 'NETWORK_DISABLED', { env })).toContain(
+    'Unset COREPACK_ENABLE_NETWORK',
+  );
+});

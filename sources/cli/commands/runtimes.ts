@@ -5,6 +5,8 @@ import { isEnum } from 'typanion';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { PackbridgeError, redact } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
+import { findSwitch } from '../../base/programs.js';
+import { NODE } from '../../config/catalog/tool.js';
 import { globalCommands } from '../../config/npm-layout.js';
 import { listLinks, setLink } from '../../features/linking.js';
 import { migrate, planMigration, VERSION_MANAGERS } from '../../features/migrating.js';
@@ -86,13 +88,14 @@ export class MigrateCommand extends BaseCommand {
     );
     if (!this.dryRun) {
       await this.outsideProjects((session) => migrate(session, migration, ['ignore', ...this.childOutput()]));
-      const first = isInside(root, shimTarget(this.context.env).root)
-        ? '`packbridge self install`, then '
-        : '';
-      this.print(
-        '',
-        `Next, run ${first}\`packbridge enable node\`, and take ${from} out of your shell's start-up file.`,
-      );
+      const steps = [
+        ...(isInside(root, shimTarget(this.context.env).root) ? ['`packbridge self install`'] : []),
+        ...(findSwitch(this.context.env, NODE.name, this.context.shimFolder)
+          ? []
+          : ['`packbridge enable node`']),
+      ];
+      const first = steps.length > 0 ? `run ${steps.join(', then ')}, and ` : '';
+      this.print('', `Next, ${first}take ${from} out of your shell's start-up file.`);
       if (IS_WINDOWS)
         this.print('Keep a node.exe on Path: the PowerShell scripts of global commands start that.');
       if (packages.length > 0 && !isOnPath(this.context.env, globalCommands(prefix)))

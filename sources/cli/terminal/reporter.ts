@@ -51,6 +51,8 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
   };
   const onProgress = (progress: Progress): void => {
     if (progress.type === 'debug') say(style.dim('packbridge:'), progress.message);
+    if (progress.type === 'cached')
+      say(style.dim('packbridge:'), `${progress.name}@${progress.version} was already cached.`);
     if (progress.type === 'warning' && !said.has(progress.message)) {
       said.add(progress.message);
       say(style.yellow('packbridge: warning:'), progress.message);

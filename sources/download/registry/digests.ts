@@ -41,7 +41,7 @@ export async function executableDigests(
       return [[key, await packageDigest(network, name, version)]];
     } catch (error) {
       if (!isMissing(error)) throw error;
-      if (wrapper) warn(network.context, `The registry lacks ${id}, so ${key} is not locked.`);
+      warn(network.context, `The registry lacks ${id}, so ${key} is not locked.`);
       return [];
     }
   });

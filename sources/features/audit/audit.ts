@@ -6,6 +6,7 @@ import lt from 'semver/functions/lt.js';
 import major from 'semver/functions/major.js';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
+import { needsNetwork } from '../../base/error.js';
 import { asOneLine } from '../../base/text.js';
 import { ltsName } from '../../config/catalog/aliases.js';
 import type { Tool } from '../../config/catalog/tool.js';
@@ -53,7 +54,7 @@ export async function audit(session: Session): Promise<Audit> {
   const verdicts = new Map<string, ReleaseVerdict>();
   for (const subject of subjects) {
     const { name, version, path = null } = subject;
-    const verdict = verdicts.get(releaseId(subject)) ?? (await examine(subject));
+    const verdict = verdicts.get(releaseId(subject)) ?? (await examine(subject).catch(needsNetwork));
     verdicts.set(releaseId(subject), verdict);
     const fix = verdict.fixedIn
       ? { version: verdict.fixedIn, command: subject.commandFor(verdict.fixedIn) }

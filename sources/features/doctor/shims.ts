@@ -100,9 +100,9 @@ function checkShim(env: Session['env'], shim: string, command: string): Finding 
       `${first} hides the shim ${shim}.`,
       `Remove it, or: ${pathAdvice(env, folder, first)}`,
     );
-  // The shell and the Node that were at hand when it was written do not make a shim stale.
+  // Neither the shell and the Node that were there when it was written, nor the advice in its last message, make a shim stale.
   const runs = commandOfShim(shim) ?? command;
-  const essence = (text: string): string => text.replace(/^#!.*|^_pb_first_node=.*/gm, '');
+  const essence = (text: string): string => text.replace(/^#!.*|^_pb_first_node=.*|^ {2}'.*' >&2$/gm, '');
   if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, runs, { shell: '', env })))
     return undefined;
   const remedy = `Run \`packbridge enable ${bundledCommand(runs) ? NODE.name : (toolOfCommand(command)?.name ?? command)} --install-directory ${folder}\`.`;

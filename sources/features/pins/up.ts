@@ -3,7 +3,7 @@
 import gt from 'semver/functions/gt.js';
 import major from 'semver/functions/major.js';
 import satisfies from 'semver/functions/satisfies.js';
-import { PackbridgeError } from '../../base/error.js';
+import { needsNetwork, PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { findToolByAnyName, getTool, lineOf, RUNTIMES } from '../../config/catalog/tool.js';
 import { warn } from '../../config/context.js';
@@ -58,7 +58,7 @@ export async function findOutdated(session: Session, isRecursive: boolean): Prom
       await planMoves(
         session,
         pins.filter((pin) => isPublished(session, pin)),
-      )
+      ).catch(needsNetwork)
     ).map(statusOf),
   );
 }

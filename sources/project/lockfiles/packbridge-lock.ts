@@ -101,11 +101,14 @@ export function pinText(specs: readonly Spec[]): string {
 }
 
 /** What an out-of-date lock leads to: a warning, or under `COREPACK_FROZEN_LOCKFILE=1` an error. */
-export function reportOutdated(context: Context, problem: string): void {
-  if (context.settings.frozenLockfile) throw outdated(problem);
-  warn(context, `${problem}, so the pin decides. Run \`packbridge lock\`.`);
+export function reportOutdated(context: Context, problem: string, remedy?: string): void {
+  if (context.settings.frozenLockfile) throw outdated(problem, remedy);
+  warn(context, `${problem}, so the pin decides. ${remedy ?? 'Run `packbridge lock`.'}`);
 }
 
-export function outdated(problem: string): PackbridgeError {
-  return new PackbridgeError('LOCK_OUTDATED', `${problem}.`, 'Run `packbridge lock`, and commit the result.');
+export function outdated(
+  problem: string,
+  remedy = 'Run `packbridge lock`, and commit the result.',
+): PackbridgeError {
+  return new PackbridgeError('LOCK_OUTDATED', `${problem}.`, remedy);
 }
