@@ -20,8 +20,8 @@ import type { Session } from '../resolve/session.js';
 import { type CacheRoot, entriesFolder } from '../store/cache/cache-root.js';
 import { defaultIn, usableDefaults } from '../store/cache/defaults.js';
 import { findLink } from '../store/cache/links.js';
+import { changing, deleteReleases, emptyCacheRoot } from '../store/install/deletion.js';
 import { sweep } from '../store/install/staging.js';
-import { changing, deleteReleases, emptyCacheRoot } from '../store/inventory/deletion.js';
 import {
   allCacheRoots,
   entriesIn,

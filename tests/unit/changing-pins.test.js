@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { pin } from '../../sources/index.ts';
 import { findings, withRuntimes } from '../support/runtimes.js';
+import { setUp } from '../support/sandbox.js';
 
 /** Whether `use` also warns of Node's end of life depends on the date. */
 const NO_WARNING = expect.stringMatching(/^(.*end of life.*\n)*$/);

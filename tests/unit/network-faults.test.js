@@ -30,7 +30,8 @@ test('a name that DNS does not know is named', () => {
   const failure = connectionFailure({ url: new URL('https://ann:hush@mirror.test/pnpm') }, error);
   expect(failure).toMatchObject({
     code: 'DNS_FAILED',
-    message: 'DNS has no address for mirror.test (ENOTFOUND), so https://mirror.test/pnpm cannot be fetched.',
+    message:
+      'Error when performing the request: DNS has no address for mirror.test (ENOTFOUND), so https://mirror.test/pnpm cannot be fetched.',
   });
 });
 

@@ -124,9 +124,9 @@ test.for([
     'mise.toml',
     '\n[tools]\nnode = "{{ exec(command=\'id\') }}"\n',
     'SPEC_INVALID',
-    /cannot honour .*mise\.toml:3/,
+    /mise\.toml:3 is not supported/,
   ],
-  ['mise.toml', '[tools]\nnode = 22.10\n', 'SPEC_INVALID', /cannot honour .*the entry for node/],
+  ['mise.toml', '[tools]\nnode = 22.10\n', 'SPEC_INVALID', /node in .*mise\.toml is not text/],
   ['package.json', { volta: { extends: 'package.json' } }, 'MANIFEST_INVALID', /leads back to/],
   [
     'package.json',

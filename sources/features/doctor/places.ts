@@ -1,14 +1,17 @@
+import intersects from 'semver/ranges/intersects.js';
 import { PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { NODE, pureRuntime, TOOLS } from '../../config/catalog/tool.js';
+import { silenced } from '../../config/context.js';
+import { readLockfileHead } from '../../project/lockfiles/format.js';
 import { memberFolders } from '../../project/manifest/members.js';
 import { workspaceRoot } from '../../project/manifest/workspace.js';
 import { findDisagreements } from '../../project/places/disagreements.js';
 import { findFilePin } from '../../project/places/find.js';
 import { listPlaces } from '../../project/places/list.js';
-import { describeVersions } from '../../project/places/place.js';
+import { managerPinsAmong, readManagerPlaces } from '../../project/places/manifest-fields.js';
 import type { Session } from '../../resolve/session.js';
-import { enabledRuntimes } from '../toolchain.js';
+import { enabledRuntimes, findLockfiles } from '../toolchain.js';
 import type { Finding } from './finding.js';
 import { note, problem } from './finding.js';
 
@@ -26,10 +29,6 @@ export async function checkPlaces(session: Session): Promise<Finding[]> {
       findings.push((isOff(tool.name) ? note : problem)('pin-invalid', error.message, error.hint));
     });
     if (pin) folders.add(pin.folder);
-    if (pin && !pin.problem && isOff(tool.name)) {
-      const message = `${pin.where} names ${describeVersions(pin)}, which is not followed.`;
-      findings.push(note('runtime-off', message, `Run \`packbridge enable ${tool.name}\`.`));
-    }
   }
   // A member is compared with its workspace's root, and a folder outside that workspace only with itself.
   const root = await workspaceRoot(
@@ -50,5 +49,27 @@ export async function checkPlaces(session: Session): Promise<Finding[]> {
       findings.push(problem('lockfile-mismatch', message, remedy));
     else findings.push((isHarmless ? note : problem)('pins-disagree', message, remedy));
   }
+  if (!project.failure) findings.push(...checkYarnLock(session));
   return findings.filter(({ message }) => message !== (project.failure ?? project.skipped)?.message);
+}
+
+/** Yarn 1 and later Yarns rewrite each other's lockfiles. */
+function checkYarnLock(session: Session): Finding[] {
+  const { pinned } = session.project;
+  const pin =
+    pinned &&
+    managerPinsAmong(readManagerPlaces(silenced(session), pinned)).find(({ name }) => name === 'yarn');
+  const path = findLockfiles(session).find(({ manager }) => manager === 'yarn')?.path;
+  const ranges =
+    pin && !pin.problem ? pin.specs.filter(({ kind }) => kind !== 'url').map(({ value }) => value) : [];
+  const format = path && ranges.length > 0 && readLockfileHead(session.inputs, path).format;
+  if (!format || ranges.some((range) => intersects(range, format === '1' ? '<2' : '>=2'))) return [];
+  const message = `${path} is from ${format === '1' ? 'classic' : 'modern'} Yarn, but the pin is ${ranges.join(' or ')}.`;
+  return [
+    problem(
+      'lockfile-mismatch',
+      message,
+      'Run `yarn install` to bring it up to date, or pin the version that wrote it.',
+    ),
+  ];
 }

@@ -4,14 +4,15 @@ import intersects from 'semver/ranges/intersects.js';
 import { hasCode, isOffline, PackbridgeError } from '../../base/error.js';
 import { digString } from '../../base/json.js';
 import { findTool, getTool, lineOf } from '../../config/catalog/tool.js';
+import { silenced } from '../../config/context.js';
 import { credentialsFor } from '../../download/network/credentials.js';
 import { networkFor, registryFor } from '../../download/network/network.js';
 import { describeRelease } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
-import { readLockfileHead } from '../../project/lockfiles/format.js';
 import { assertReadable } from '../../project/manifest/project.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
+import type { Place } from '../../project/places/place.js';
 import { describeVersions } from '../../project/places/place.js';
 import { runsOn } from '../../resolve/choice/rules.js';
 import { enginesRange } from '../../resolve/default-release.js';
@@ -23,14 +24,14 @@ import { requiredNodeOf } from '../../store/cache/entry.js';
 import { findCached } from '../../store/cache/lookup.js';
 import { checkLock, hasLock } from '../locking.js';
 import { inEachMember } from '../members.js';
-import { findLockfiles, resolveName } from '../toolchain.js';
+import { findLockfiles, projectManager, projectPins, resolveName } from '../toolchain.js';
+import { isCompanion } from '../which.js';
 import { yarnPathConflict } from '../yarn-path.js';
 import { type Finding, note, ok, problem } from './finding.js';
-import { NOT_CACHED } from './runs.js';
 
 export async function checkPin(session: Session): Promise<Finding[]> {
   assertReadable(session.project);
-  const pins = managerPins(session);
+  const pins = await allManagerPins(session);
   const [nearest] = session.project.manifests();
   if (pins[0]) return [ok('pin', `${pins[0].where} pins ${pins.map(describeVersions).join(' or ')}.`)];
   if (!nearest) return [];
@@ -54,33 +55,21 @@ export async function checkLockfiles(session: Session): Promise<Finding[]> {
   const pins = managerPins(session);
   const [pin] = pins;
   if (!pin) return [];
-  const findings: Finding[] = [];
-  for (const lockfile of findLockfiles(session)) {
-    const { manager, path } = lockfile;
-    const specs = pins.find(({ name }) => name === manager)?.specs ?? [];
-    const ranges = specs.filter(({ kind }) => kind !== 'url').map(({ value }) => value);
-    const remedy = `Run \`${manager} install\` to bring it up to date, or pin the version that wrote it.`;
-    const { format } = manager === 'yarn' ? readLockfileHead(session.inputs, path) : {};
-    const generation = format && (format === '1' ? 'classic' : 'modern');
+  return findLockfiles(session)
+    .filter(({ manager }) => pins.every(({ name }) => name !== manager))
+    .map(({ manager, path }) =>
+      problem(
+        'lockfile-foreign',
+        `${path} is ${manager}'s lockfile, but ${pin.where} pins ${pin.name}.`,
+        `Delete it, or run \`packbridge use ${manager}\`.`,
+      ),
+    );
+}
 
-    if (specs.length === 0) {
-      const message = `${path} is ${manager}'s lockfile, but ${pin.where} pins ${pin.name}.`;
-      findings.push(problem('lockfile-foreign', message, `Delete it, or run \`packbridge use ${manager}\`.`));
-    } else if (
-      generation &&
-      ranges.length > 0 &&
-      !ranges.some((range) => intersects(range, generation === 'classic' ? '<2' : '>=2'))
-    ) {
-      findings.push(
-        problem(
-          'lockfile-mismatch',
-          `${path} is from ${generation} Yarn, but the pin is ${ranges.join(' or ')}.`,
-          remedy,
-        ),
-      );
-    }
-  }
-  return findings;
+/** The pins for managers, in the manifest or else in other tools' files. */
+async function allManagerPins(session: Session): Promise<Place[]> {
+  const inManifest = managerPins(session);
+  return inManifest.length > 0 ? inManifest : projectPins(silenced(session), []);
 }
 
 export async function checkEngines(session: Session): Promise<Finding[]> {
@@ -97,7 +86,8 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
       .map(({ who, range }) =>
         problem('engines-project', `${who} asks for Node ${range}, but Node is ${node} here.`, remedy),
       );
-    if (managerPins(session).length === 0) return findings;
+    if (managerPins(session).length === 0 || isCompanion(session.env, projectManager(session).name))
+      return findings;
 
     const { release } = await resolveName(session);
     const cached = await findCached(session, release);
@@ -112,7 +102,8 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
     return [conflict ? problem('yarn-path', conflict.message, conflict.remedy) : own, ...findings];
   } catch (error) {
     if (!isOffline(error)) throw error;
-    return [NOT_CACHED];
+    // `checkRuns` says that it is not cached.
+    return [];
   }
 }
 
@@ -140,8 +131,8 @@ export async function checkRegistry(session: Session): Promise<Finding[]> {
     ];
   const pinned = session.project.failure
     ? undefined
-    : managerPins(session).find(({ name }) => findTool(name));
-  const manager = pinned?.name ?? 'pnpm';
+    : (await allManagerPins(session)).find(({ name }) => findTool(name));
+  const manager = pinned?.name ?? findLockfiles(session)[0]?.manager ?? 'pnpm';
   const name = (pinned && lineOf(manager, pinned.specs[0].value)?.package) ?? manager;
   const network = await networkFor(session, manager);
   const registry = registryFor(network, name);

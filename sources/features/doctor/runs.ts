@@ -1,7 +1,8 @@
 // Whether each command that the project pins would run now, and on the version that its files ask for.
 
 import { isOffline, PackbridgeError, redact } from '../../base/error.js';
-import { findRuntime, RUNTIMES } from '../../config/catalog/tool.js';
+import { programsOnPath } from '../../base/programs.js';
+import { findRuntime, NODE, pureRuntime, RUNTIMES } from '../../config/catalog/tool.js';
 import { installedNpm } from '../../config/npm-layout.js';
 import { releaseId } from '../../download/registry/release.js';
 import type { Place } from '../../project/places/place.js';
@@ -12,8 +13,8 @@ import { findLink, versionOfBuild } from '../../store/cache/links.js';
 import { findCached } from '../../store/cache/lookup.js';
 import { checkDownload } from '../../store/install/fetch.js';
 import { projectManager, projectPins, resolveName } from '../toolchain.js';
-import { runsThroughShim } from '../which.js';
-import { type Finding, problem } from './finding.js';
+import { isCompanion, runsThroughShim } from '../which.js';
+import { type Finding, note, problem } from './finding.js';
 
 export async function checkRuns(outer: Session): Promise<Finding[]> {
   const findings: Finding[] = [];
@@ -30,7 +31,16 @@ export async function checkRuns(outer: Session): Promise<Finding[]> {
   const shadow = node?.release && shadowingNode(session, node);
   if (shadow) findings.push(problem('node-shadowed', shadow.message, shadow.remedy));
 
-  for (const pin of await readablePins(session)) {
+  const pins = await readablePins(session);
+  if (programsOnPath(session.env, NODE.name).next().done && pins.every(({ name }) => name !== NODE.name))
+    findings.push(
+      note(
+        'runtime-off',
+        'There is no node on PATH, and most scripts need one.',
+        'Run `packbridge enable node`.',
+      ),
+    );
+  for (const pin of pins) {
     try {
       const finding = runsThroughShim(session, pin.name)
         ? await checkOurs(session, outer, pin)
@@ -46,7 +56,7 @@ export async function checkRuns(outer: Session): Promise<Finding[]> {
   return findings;
 }
 
-export const NOT_CACHED: Finding = problem(
+const NOT_CACHED: Finding = problem(
   'not-cached',
   'What this project pins is not cached, and cannot be downloaded now.',
   'Run `packbridge install` once there is a network.',
@@ -83,13 +93,20 @@ function checkInstalled(session: Session, pin: Place): Finding | undefined {
     name === 'npm'
       ? installedNpm(session)?.version
       : file && findRuntime(name) && versionOfBuild(session, file);
-  if (version && allowing(pin, version)) return undefined;
-  const instead = file
-    ? `${file}${version ? ` is ${version}, and` : ''} is not packbridge's shim`
-    : `there is no ${name} on PATH`;
+  const remedy = `Run \`packbridge enable ${name}\`.`;
+  if (version && allowing(pin, version))
+    return (
+      pureRuntime(name) &&
+      note('runtime-off', `${pin.where} names ${describeVersions(pin)}, which is not followed.`, remedy)
+    );
+  const instead = isCompanion(session.env, name)
+    ? 'the shim that came with `enable node` enforces no pin'
+    : file
+      ? `${file}${version ? ` is ${version}, and` : ''} is not packbridge's shim`
+      : `there is no ${name} on PATH`;
   return problem(
     'pin-not-followed',
     `${pin.where} asks for ${describeVersions(pin)}, but ${instead}.`,
-    `Run \`packbridge enable ${name}\`.`,
+    remedy,
   );
 }

@@ -26,23 +26,15 @@ export async function checkShims(session: Session): Promise<Finding[]> {
     // One finding for a manager, not one for each of its commands.
     const key = `${finding?.id} ${toolOfCommand(command)?.name}`;
     if (finding && !findings.has(key)) findings.set(key, finding);
-    if (!finding) working.push(command);
+    if (!finding && commandOfShim(shim) === command) working.push(command);
   }
   for (const folder of folders)
     for (const finding of [...overwrittenIn(folder), ...misplacedIn(folder)])
       findings.set(finding.message, finding);
-  if ([...programsOnPath(env, NODE.name)].length === 0)
-    findings.set(
-      'node',
-      note(
-        'runtime-off',
-        'There is no node on PATH, and most scripts need one.',
-        'Run `packbridge enable node`.',
-      ),
-    );
   if (working.length > 0)
     return [ok('shims', `Shims are in place for ${working.join(', ')}.`), ...findings.values()];
-  return findings.size > 0
+  // Where a manager is pinned, `checkRuns` says that the pin is not followed.
+  return findings.size > 0 || session.project.pinned
     ? [...findings.values()]
     : [note('shims-missing', 'No shims are on PATH.', 'Run `packbridge enable`.')];
 }

@@ -17,11 +17,11 @@ import type { CacheRoot } from '../cache/cache-root.js';
 import { entriesFolder, LISTS_FOLDER } from '../cache/cache-root.js';
 import { defaultsPath } from '../cache/defaults.js';
 import { readEntry } from '../cache/entry.js';
-import { rescueStranded } from '../install/commit.js';
-import { discard, sweep } from '../install/staging.js';
-import { unwritableFolder, unwritableFolderIn } from '../install/writable-root.js';
-import type { Stored } from './inventory.js';
-import { entriesIn, isEntryFolder } from './inventory.js';
+import type { Stored } from '../inventory/inventory.js';
+import { entriesIn, isEntryFolder } from '../inventory/inventory.js';
+import { rescueStranded } from './commit.js';
+import { discard, sweep } from './staging.js';
+import { unwritableFolder, unwritableFolderIn } from './writable-root.js';
 
 type Deletable = Pick<Stored, 'name' | 'version' | 'folder'>;
 
