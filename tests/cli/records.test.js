@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { noteNewRecord } from '../../sources/launch/records/record-writer.ts';
+import { start } from '../../sources/launcher.ts';
 import { createSandbox, setUp } from '../support/sandbox.js';
 
 async function workspace(packageManager = 'pnpm@12.0.0') {
@@ -105,4 +106,25 @@ test('the least recently used records go once there are too many', () => {
   expect(startupFiles(box).length).toBe(1000);
   expect(box.exists(record(199))).toBe(false);
   expect(box.exists(record(200))).toBe(true);
+});
+
+test("a record that rests on one Node's version does not serve another Node", async () => {
+  const { box, registry } = await setUp('pnpm@9.0.0');
+  registry.publish('pnpm@10.1.0', { manifest: { engines: { node: '>=22' } } });
+  box.pin('pnpm@>=9');
+  await box.given('install -g --cache-only pnpm@9.0.0 pnpm@10.1.0');
+  const planned = async (version) => {
+    const caller = {
+      env: box.env,
+      cwd: box.project,
+      stdio: [0, 1, 2],
+      node: { version, file: process.execPath },
+    };
+    return /pnpm.([\d.]+)/.exec((await start(caller, 'pnpm', [])).plan.target.file)[1];
+  };
+  expect([await planned('22.12.0'), await planned('22.12.0'), await planned('20.19.0')]).toEqual([
+    '10.1.0',
+    '10.1.0',
+    '9.0.0',
+  ]);
 });

@@ -4,6 +4,7 @@ import { startHttpProxy } from '../support/proxies.js';
 import { script } from '../support/releases.js';
 import { OFFLINE, setUp } from '../support/sandbox.js';
 import { serveFiles } from '../support/server.js';
+import { settingsIn } from '../support/settings.js';
 
 test.for(Object.keys(NAMING))(
   "a registry that only %s names gets none of the user's credentials, and the 401 says why",
@@ -167,4 +168,20 @@ test("a login with no host goes only to the registry that the user's own files n
   const { settings } = JSON.parse(await box.ok('packbridge info --json', { cwd: '../other' }));
   expect(settings).toContainEqual(expect.objectContaining({ name: 'registry', origin: 'built in' }));
   expect(settings.map(({ name }) => name)).not.toContain('login');
+});
+
+test.for([
+  ['', 'Bearer t0k'],
+  ['ca=x', undefined],
+  ['cafile=ca.pem', undefined],
+  ['strict-ssl=false', undefined],
+  ['strict-ssl=0', undefined],
+])("over TLS, a project's proxy with %j leaves the login as %s", async ([line, login]) => {
+  const { box } = await cloned('.npmrc');
+  box.write('../home/.npmrc', 'registry=https://a.test\n//a.test/:_authToken=t0k');
+  box.write('.npmrc', `https-proxy=http://proxy.test\n${line}`);
+  expect((await settingsIn(box, 'pnpm')).login).toBe(login);
+  expect((await settingsIn(box, 'pnpm', { env: { COREPACK_TRUST_PROJECT_CONFIG: '1' } })).login).toBe(
+    'Bearer t0k',
+  );
 });

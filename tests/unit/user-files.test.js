@@ -119,3 +119,21 @@ test('a file that is a bind mount is written in place', async () => {
   expect(box.json()).toEqual({ packageManager: 'pnpm@10.1.0' });
   expect(box.list('.')).toEqual(['package.json']);
 });
+
+test.skipIf(process.getuid?.() !== 0)("an edit by root keeps the file's owner (needs root)", async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  const path = box.write('package.json', {});
+  fs.chownSync(path, 1234, 5678);
+  await box.ok('packbridge use pnpm --no-install');
+  expect(fs.statSync(path)).toMatchObject({ uid: 1234, gid: 5678 });
+});
+
+test('an edit that would change another value too is refused', async () => {
+  const { box } = await setUp('pnpm@10.1.0');
+  const text = 'packageManager: &pin pnpm@9.0.0\ndescription: *pin\n';
+  box.write('package.yaml', text);
+  expect(await box.fails('packbridge use pnpm --no-install', 'MANIFEST_INVALID')).toContain(
+    'without changing something else',
+  );
+  expect(box.read('package.yaml')).toBe(text);
+});
