@@ -30,10 +30,7 @@ emit('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
 // `self install` refuses a copy that lacks one of these.
 emit(
   'files.txt',
-  ['dist', 'shims']
-    .flatMap((part) => filesIn(part))
-    .sort()
-    .join('\n'),
+  [...filesIn('dist'), ...manifest.files.filter((path) => path.startsWith('shims/'))].sort().join('\n'),
 );
 // Launch records compare this file, so any change to the build puts them all out of date.
 emit('build-id', `${manifest.version} ${buildId.copy().digest('hex').slice(0, 16)}\n`);
