@@ -76,6 +76,23 @@ test('a file named node.js in the folder is not taken for Node, and a batch file
   fs.rmSync(windows.drive('my project/node.js'));
 });
 
+test('a .cmd shim of packbridge 1.2 still runs, and doctor says to write it again', async () => {
+  const start = '"node.exe" "%~dp0..\\packbridge\\dist\\pnpm.js" %*';
+  const lines = [
+    '@REM packbridge shim, format 2',
+    '@ECHO OFF',
+    'GOTO :wine',
+    `GOTO no_such_label 2>NUL || ${start}`,
+    ':wine',
+    start,
+  ];
+  fs.writeFileSync(windows.drive('my tools/bin/pnpm.cmd'), `${lines.join('\r\n')}\r\n`);
+  expect(await ok('pnpm --version')).toBe('10.34.10');
+  expect((await windows.run('packbridge doctor')).stdout).toContain('packbridge enable pnpm');
+  await ok('packbridge enable pnpm');
+  await ok('packbridge doctor');
+});
+
 test('a script finds the release that runs it, with no shim on PATH', async () => {
   write('my project/package.json', { scripts: { again: 'pnpm --version' } });
   const line = 'node "C:\\my tools\\packbridge\\dist\\packbridge.js" pnpm@10.34.10 --silent run again';

@@ -9,6 +9,7 @@ import { lstatOf } from '../../base/stat.js';
 import { bundledCommand, NODE, TOOL_NAMES, toolOfCommand } from '../../config/catalog/tool.js';
 import { nodeThatMustStay, pathAdvice, possibleShimFolders } from '../../launch/shims/folder.js';
 import { ALL_COMMANDS } from '../../launch/shims/selection.js';
+import { endsCallersSetlocal } from '../../launch/shims/windows.js';
 import { commandOfShim, shimText } from '../../launch/shims/write.js';
 import { inheritance } from '../../resolve/request.js';
 import type { Session } from '../../resolve/session.js';
@@ -95,8 +96,10 @@ function checkShim(env: Session['env'], shim: string, command: string): Finding 
   // Neither the shell and the Node that were there when it was written, nor the advice in its last message, make a shim stale.
   const runs = commandOfShim(shim) ?? command;
   const essence = (text: string): string => text.replace(/^#!.*|^_pb_first_node=.*|^ {2}'.*' >&2$/gm, '');
-  if (essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, runs, { shell: '', env })))
-    return undefined;
+  const isCurrent =
+    essence(readFileSync(shim, 'utf8')) === essence(shimText(folder, runs, { shell: '', env })) &&
+    !(isShim(`${shim}.cmd`) && endsCallersSetlocal(readFileSync(`${shim}.cmd`, 'utf8')));
+  if (isCurrent) return undefined;
   const remedy = `Run \`packbridge enable ${bundledCommand(runs) ? NODE.name : (toolOfCommand(command)?.name ?? command)} --install-directory ${folder}\`.`;
   return problem(
     'shim-stale',

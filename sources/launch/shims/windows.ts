@@ -3,6 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { isAbsolute, join, relative } from 'node:path';
+import { batchFile, escapePath, fromOwnFolder } from '../../base/batch-file.js';
 import type { Environment } from '../../base/environment.js';
 import { isInside } from '../../base/folders.js';
 import { PACKAGE_ROOT } from '../../base/installation.js';
@@ -16,11 +17,10 @@ const FIND_NODE = [
   'FOR %%n IN (node.cmd node.exe) DO IF NOT "%%~$PATH:n"=="" SET "_pb_0=%%~$PATH:n"',
 ];
 
-/**
- * A failed GOTO ends the batch file, though the rest of its line still runs. So Ctrl-C in the program leaves no batch
- * job to ask about. cmd.exe then no longer restores the window's title by itself.
- */
-const LEAVE_BATCH_FILE = 'GOTO no_such_label 2>NUL || TITLE %COMSPEC%';
+/** Whether a `.cmd` shim is one of packbridge 1.2, whose last line ends the `SETLOCAL` of a batch file that calls it. */
+export function endsCallersSetlocal(text: string): boolean {
+  return text.includes('GOTO no_such_label');
+}
 
 /** The `.cmd` shim for a script, for use in `folder`. Without `node`, it takes the Node on PATH. */
 export function renderCmdFile(script: string, folder: string, node?: string, env: Environment = {}): string {
@@ -39,43 +39,35 @@ export function renderCmdLine(
 ): string {
   const spellings = words.map((word, index) => spell(word, folder, env, isMovable && index > 0));
   const assignments = spellings.flatMap((text, index) => (isAscii(text) ? [] : `SET "_pb_${index}=${text}"`));
+  // Without `<NUL`, chcp.com would read the input that is meant for the program.
+  const chcp = '"%SystemRoot%\\System32\\chcp.com"';
   const inUtf8 = [
-    'FOR /F "tokens=2 delims=:." %%c IN (\'"%SystemRoot%\\System32\\chcp.com"\') DO SET "_pb_page=%%c"',
-    '"%SystemRoot%\\System32\\chcp.com" 65001 >NUL',
+    `FOR /F "tokens=2 delims=:." %%c IN ('${chcp} ^<NUL') DO SET "_pb_page=%%c"`,
+    `${chcp} 65001 <NUL >NUL`,
     ...assignments,
-    '"%SystemRoot%\\System32\\chcp.com" %_pb_page% >NUL',
+    `${chcp} %_pb_page% <NUL >NUL`,
   ];
   const quoted = spellings.map(
     (text, index) => `"${isAscii(text) && text !== 'node' ? text : `%_pb_${index}%`}"`,
   );
-  const lines = [
-    '@ECHO OFF',
-    'SETLOCAL DisableDelayedExpansion',
+  return batchFile(quoted, [
     ...(spellings[0] === 'node' ? FIND_NODE : []),
     ...(assignments.length > 0 ? inUtf8 : []),
-    // Wine's cmd.exe stops at a failed GOTO.
-    'IF DEFINED WINECONFIGDIR GOTO :wine',
-    // The variables are filled in as the line is read, so the program need not inherit them.
-    `ENDLOCAL & ${LEAVE_BATCH_FILE} & ${quoted.join(' ')} %*`,
-    ':wine',
-    `ENDLOCAL & ${quoted.join(' ')} %*`,
-  ];
-  return `${lines.join('\r\n')}\r\n`;
+  ]);
 }
 
 function spell(word: string, folder: string, env: Environment, prefersRelative: boolean): string {
-  const escaped = (path: string): string => path.replaceAll('/', '\\').replaceAll('%', '%%');
-  if (!isAbsolute(word)) return escaped(word);
+  if (!isAbsolute(word)) return escapePath(word);
   const route = relative(folder, word);
-  const fromHere = isAbsolute(route) ? [] : [`%~dp0${escaped(route)}`];
+  const fromHere = isAbsolute(route) ? [] : [fromOwnFolder(route)];
   const fromKnown = KNOWN_FOLDERS.flatMap((name) => {
     const known = env[name];
-    return known && isInside(known, word) ? `%${name}%\\${escaped(relative(known, word))}` : [];
+    return known && isInside(known, word) ? `%${name}%\\${escapePath(relative(known, word))}` : [];
   });
   const forms = prefersRelative
-    ? [...fromHere, escaped(word), ...fromKnown]
-    : [escaped(word), ...fromHere, ...fromKnown];
-  return forms.find(isAscii) ?? escaped(word);
+    ? [...fromHere, escapePath(word), ...fromKnown]
+    : [escapePath(word), ...fromHere, ...fromKnown];
+  return forms.find(isAscii) ?? escapePath(word);
 }
 
 function isAscii(text: string): boolean {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { batchFile, fromOwnFolder } from '../../base/batch-file.js';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { PackbridgeError, redact } from '../../base/error.js';
 import { remove, rename } from '../../base/files.js';
@@ -132,8 +133,7 @@ function addCommands({ folder, files, commands = {} }: Downloaded, { os }: Platf
   mkdirSync(join(folder, TOOL_COMMAND_FOLDER));
   for (const [name, path] of Object.entries(commands)) {
     const [command, target] = [`${TOOL_COMMAND_FOLDER}/${name}`, `../${path}`];
-    const batchLine = `@"%~dp0${target.replaceAll('/', '\\').replaceAll('%', '%%')}" %*\r\n`;
-    if (os === 'win32') addFile(folder, files, `${command}.cmd`, batchLine);
+    if (os === 'win32') addFile(folder, files, `${command}.cmd`, batchFile([`"${fromOwnFolder(target)}"`]));
     else if (IS_WINDOWS)
       addFile(folder, files, command, `#!/bin/sh\nexec "\${0%/*}"/${shellQuote(target)} "$@"\n`);
     else symlinkSync(target, join(folder, command));
