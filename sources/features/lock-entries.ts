@@ -231,7 +231,7 @@ function lockableTool(session: Session, tool: ToolDeclaration): Lockable {
   };
 }
 
-/** Downloads and unpacks a tool as a run would, so that what could not run is refused. Gives the download's digest. */
+/** Downloads a tool and looks inside it as a run would, so that what could not run is refused. Gives the download's digest. */
 async function inspectTool(session: Session, release: Release, platform: Platform): Promise<Hash> {
   const network = await networkForTools(session);
   const scratch = mkdtempSync(join(tmpdir(), 'packbridge-lock-'));
@@ -239,7 +239,10 @@ async function inspectTool(session: Session, release: Release, platform: Platfor
     const transfer = { signal: session.signal ?? new AbortController().signal, onProgress: () => {} };
     const { digests } = await downloadArtifact(
       network,
-      toolArtifact(release, platform),
+      {
+        ...toolArtifact(release, platform),
+        onlyLists: formatPlatform(platform) !== formatPlatform(await hostPlatform(session)),
+      },
       join(scratch, 'tool'),
       transfer,
     );

@@ -91,3 +91,23 @@ test("a tool's host gets the login that the user's own file has for it, and no o
   expect(await box.ok('packbridge exec -- hello')).toBe('hello');
   expect(elsewhere.requests.map(({ headers }) => headers.authorization)).toEqual([undefined, undefined]);
 });
+
+test("another platform's archive is listed, so it may have names that this disk cannot hold", async () => {
+  const link = (linkpath) => ({ type: 'SymbolicLink', linkpath });
+  const files = {
+    'v1/bin/real': 'x',
+    'v1/bin/b': link('a'),
+    'v1/bin/a': link('real'),
+    now: link('v1'),
+    n: '',
+    'n/x': '',
+  };
+  const { box, server } = await withDownload(program('hello'), undefined, tarball(files, ''));
+  const lockWith = (bin) => {
+    const platforms = { 'linux-s390x': { url: `${server.url}/theirs`, bin } };
+    box.write('package.json', declaring({ hello: { version: '1', platforms } }));
+    return box.run('packbridge lock');
+  };
+  expect(await lockWith('now/bin/b')).toMatchObject({ status: 0 });
+  expect((await lockWith('now/bin/c')).stderr).toContain('has no file now/bin/c');
+});

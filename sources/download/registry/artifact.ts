@@ -8,6 +8,8 @@ import type { Registry } from '../network/network.js';
 
 /** One download, and what to keep of it. */
 export interface Artifact {
+  /** An archive is read and checked, and not unpacked. */
+  readonly onlyLists?: boolean;
   readonly role: 'package' | 'script' | 'executable';
   readonly source: Source;
   /** With `file`, the download is the script or the program itself. A project tool's bytes tell what it is. */

@@ -93,7 +93,7 @@ async function receive(
 
   // The unpacker only borrows the stream: after a broken archive the rest is still hashed, for the error.
   const lent = { [Symbol.asyncIterator]: () => ({ next: () => chunks.next() }) };
-  const unpacking = { label: url.href, folder, place };
+  const unpacking = { label: url.href, folder, place, onlyLists: artifact.onlyLists };
   // A zip file's index is at its end, and a tool may be anything. Those are saved, and unpacked once they have passed the check.
   const archive = `${folder}.download`;
   const saving =

@@ -34,6 +34,8 @@ export interface Unpacking {
   place(path: string): string | undefined;
   /** How many leading steps of a path name the folder that its links must stay in. */
   readonly linkDepth?: number;
+  /** Nothing is written, and `Files` has links too. Another platform's archive may have names that this disk cannot hold. */
+  readonly onlyLists?: boolean | undefined;
 }
 
 /** Takes an archive's members one after another, within the limits and inside the folder. */
@@ -54,10 +56,12 @@ interface OpenFile {
   close(): void;
 }
 
+const UNREAD: FileFacts = { size: 0, sha256: '' };
+
 const CLASH_CODES = ['EEXIST', 'EISDIR', 'ENOTDIR', 'ENAMETOOLONG'];
 
 /** Writes are synchronous, which keeps memory flat and lets the next chunk inflate on another thread meanwhile. */
-export function createFileWriter({ label, folder, place, linkDepth = 0 }: Unpacking): FileWriter {
+export function createFileWriter({ label, folder, place, linkDepth = 0, onlyLists }: Unpacking): FileWriter {
   const files: Files = new Map();
   const links: Link[] = [];
   const folders = new Set<string>();
@@ -83,6 +87,7 @@ export function createFileWriter({ label, folder, place, linkDepth = 0 }: Unpack
     count,
     open(member, isExecutable) {
       const path = placed(member);
+      if (path && onlyLists) return void files.set(path, UNREAD);
       current = path ? openFile(prepare(path), isExecutable, (facts) => files.set(path, facts)) : undefined;
       return current;
     },
@@ -98,11 +103,13 @@ export function createFileWriter({ label, folder, place, linkDepth = 0 }: Unpack
       if (!original || !facts)
         throw unsafe(label, `the hard link ${JSON.stringify(member)}, to a file outside it`);
       count(facts.size);
-      copyFileSync(join(folder, original), prepare(path));
+      if (!onlyLists) copyFileSync(join(folder, original), prepare(path));
       files.set(path, facts);
     },
     finish() {
-      createLinks(label, folder, links, linkDepth);
+      assertLinksStayInside(label, folder, links, linkDepth);
+      if (onlyLists) listLinks(files, links, () => count(0));
+      else createLinks(label, folder, links, linkDepth);
       return files;
     },
     close: () => current?.close(),
@@ -186,14 +193,9 @@ export function safePath(label: string, path: string): string {
   return steps.join('/');
 }
 
-/** Links are made after all files, so that nothing is ever written through one. */
-function createLinks(label: string, folder: string, links: readonly Link[], depth: number): void {
+/** Goes by the links' text. Only `createLinks` can follow a route through several. */
+function assertLinksStayInside(label: string, folder: string, links: readonly Link[], depth: number): void {
   const paths = new Set(links.map(({ path }) => path));
-  const boundaryOf = ({ path }: Link): string =>
-    join(folder, ...posix.dirname(path).split('/').slice(0, depth));
-  const escaping = ({ path }: Link): PackbridgeError =>
-    unsafe(label, `the link ${JSON.stringify(path)}, which leads outside its folder`);
-
   for (const link of links) {
     const steps = link.path.split('/');
     const isBelowLink = steps.some((_, end) => paths.has(steps.slice(0, end).join('/')));
@@ -202,21 +204,55 @@ function createLinks(label: string, folder: string, links: readonly Link[], dept
       isBelowLink ||
       steps.length <= depth ||
       link.target.includes('\0') ||
-      !isInside(boundaryOf(link), target)
+      !isInside(boundaryOf(folder, link, depth), target)
     )
-      throw escaping(link);
-    mkdirSync(dirname(join(folder, link.path)), { recursive: true });
+      throw escaping(label, link);
   }
+}
+
+/** Links are made after all files, so that nothing is ever written through one. */
+function createLinks(label: string, folder: string, links: readonly Link[], depth: number): void {
+  for (const { path } of links) mkdirSync(dirname(join(folder, path)), { recursive: true });
   // Windows asks for a privilege to make links, and no manager needs one to start.
   if (IS_WINDOWS) return;
   for (const { path, target } of links) symlinkSync(target, join(folder, path));
-  // Only now can a route through several links be followed.
   for (const link of links) {
     const path = join(folder, link.path);
     if (!existsSync(path)) rmSync(path);
-    else if (!isInside(realpathSync.native(boundaryOf(link)), realpathSync.native(path)))
-      throw escaping(link);
+    else if (!isInside(realpathSync.native(boundaryOf(folder, link, depth)), realpathSync.native(path)))
+      throw escaping(label, link);
   }
+}
+
+/** Real archives chain two or three links, as in `python` to `python3` to `python3.13`. */
+const LONGEST_CHAIN = 8;
+
+/** Adds the paths by which links lead to files. `onAdd` holds their number to the limit. */
+function listLinks(files: Files, links: readonly Link[], onAdd: () => void): void {
+  let open = links.map(({ path, target }) => ({
+    path,
+    target: posix.join(posix.dirname(path), target).replace(/\/$/, ''),
+  }));
+  for (let step = 0; step < LONGEST_CHAIN; step++) {
+    for (const { path, target } of open) if (files.has(target)) files.set(path, UNREAD);
+    open = open.filter(({ path }) => !files.has(path));
+  }
+  const folderLinks = new Map(open.map(({ path, target }) => [target, path]));
+  for (const file of [...files.keys()]) {
+    for (let above = posix.dirname(file); above !== '.'; above = posix.dirname(above)) {
+      if (!folderLinks.has(above)) continue;
+      onAdd();
+      files.set(folderLinks.get(above) + file.slice(above.length), UNREAD);
+    }
+  }
+}
+
+function boundaryOf(folder: string, { path }: Link, depth: number): string {
+  return join(folder, ...posix.dirname(path).split('/').slice(0, depth));
+}
+
+function escaping(label: string, { path }: Link): PackbridgeError {
+  return unsafe(label, `the link ${JSON.stringify(path)}, which leads outside its folder`);
 }
 
 export function unsafe(label: string, what: string): PackbridgeError {

@@ -23,7 +23,7 @@ export async function unpackTool(
   unpacking: Unpacking,
   { name, bin, program }: { name: string; bin: ToolDownload['bin']; program: string },
 ): Promise<UnpackedTool> {
-  const { label, folder } = unpacking;
+  const { label, folder, onlyLists } = unpacking;
   const outer = formatOfBytes(readHead(path, FORMAT_HEAD_BYTES));
   const content = (): AsyncIterable<Buffer> => decompressed(path, outer, label);
   const head = await headOf(content());
@@ -42,7 +42,8 @@ export async function unpackTool(
   const files = await (format === 'tar'
     ? untarPlain(content(), unpacking)
     : (await import('./unzip.js')).unzip(path, unpacking));
-  const isFile = (route: string): boolean => fileSize(join(folder, route)) !== undefined;
+  const isFile = (route: string): boolean =>
+    onlyLists ? files.has(posix.normalize(route)) : fileSize(join(folder, route)) !== undefined;
   const missing = bin && Object.values(bin).find((route) => !isFile(route));
   if (!bin || missing) {
     const wanted = posix.basename(missing ?? name).replace(/\.exe$/, '');
@@ -55,7 +56,7 @@ export async function unpackTool(
       `Set "bin" to the program's path inside it. It has ${(alike.length > 0 ? alike : [...files.keys()]).slice(0, 5).join(', ')}.`,
     );
   }
-  for (const route of Object.values(bin)) chmodSync(join(folder, route), 0o755);
+  for (const route of onlyLists ? [] : Object.values(bin)) chmodSync(join(folder, route), 0o755);
   return { files, commands: bin };
 }
 
