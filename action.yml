@@ -63,7 +63,7 @@ runs:
     - name: Restore the toolchain
       id: restore
       if: inputs.cache != 'false'
-      uses: actions/cache/restore@v5
+      uses: actions/cache/restore@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
       with:
         path: ${{ steps.pins.outputs.path }}
         key: ${{ steps.pins.outputs.key }}
@@ -76,7 +76,7 @@ runs:
     # Saved now and not when the job ends, so that it holds nothing that later steps wrote.
     - name: Save the toolchain
       if: inputs.cache != 'false' && steps.restore.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v5
+      uses: actions/cache/save@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
       with:
         path: ${{ steps.pins.outputs.path }}
         key: ${{ steps.pins.outputs.key }}

@@ -26,7 +26,7 @@ export async function runAction(box, { inputs = {}, caches, actionPath = ROOT })
   for (const step of ACTION.runs.steps) {
     if (step.if && !step.if.split(' && ').every(holds)) continue;
     const { failure, outputs = {} } = step.uses
-      ? CACHE_ACTIONS[step.uses](caches, expandAll(step.with))
+      ? CACHE_ACTIONS[step.uses.split('@')[0]](caches, expandAll(step.with))
       : await runScript(box, step.run, {
           cwd: expand(step['working-directory'] ?? '.'),
           env: { ...expandAll(step.env), GITHUB_ACTION_PATH: actionPath },
@@ -39,12 +39,12 @@ export async function runAction(box, { inputs = {}, caches, actionPath = ROOT })
 }
 
 const CACHE_ACTIONS = {
-  'actions/cache/restore@v5': (caches, { path, key }) => {
+  'actions/cache/restore': (caches, { path, key }) => {
     if (!fs.existsSync(join(caches, key))) return {};
     fs.cpSync(join(caches, key), path, { recursive: true, verbatimSymlinks: true });
     return { outputs: { 'cache-hit': 'true' } };
   },
-  'actions/cache/save@v5': (caches, { path, key }) => {
+  'actions/cache/save': (caches, { path, key }) => {
     if (fs.existsSync(join(caches, key))) return { failure: `${key} is taken.` };
     fs.cpSync(path, join(caches, key), { recursive: true, verbatimSymlinks: true });
     return {};
