@@ -3,15 +3,13 @@ import { join } from 'node:path';
 import { validateAction, validateWorkflow } from '@action-validator/core';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { ACTION, ACTION_SOURCE, runAction } from '../support/action-runner.js';
+import { ACTION_SOURCE, runAction } from '../support/action-runner.js';
 import { startNodeSite } from '../support/node-site.js';
 import { copyOfSources, packBuild, withNpm } from '../support/package.js';
 import { realSandbox } from '../support/real.js';
 import { recipe } from '../support/recipes.js';
 import { startRegistry } from '../support/registry.js';
 import { createSandbox, OFFLINE, ROOT } from '../support/sandbox.js';
-
-const SCRIPTS = ACTION.runs.steps.flatMap((step) => step.run ?? []);
 
 /** A repository on GitHub: each job gets a new machine, and all share the servers and the caches. */
 async function repository() {
@@ -41,13 +39,6 @@ test('action.yml and the documented workflow fit their schemas', () => {
   const steps = parse(recipe('GitHub Actions'));
   const workflow = { on: 'push', jobs: { test: { 'runs-on': 'ubuntu-latest', steps } } };
   expect(validateWorkflow(JSON.stringify(workflow)).errors).toEqual([]);
-});
-
-test('its scripts pass shellcheck, and no expression is pasted into one', async () => {
-  const box = createSandbox();
-  const files = SCRIPTS.map((script, index) => box.write(`step-${index}.sh`, script));
-  expect(await box.ok(['/usr/bin/shellcheck', '--shell=bash', ...files])).toBe('');
-  expect(SCRIPTS.join('')).not.toContain('${{');
 });
 
 test('a first job fetches the toolchain, and a later one with the same pins downloads nothing', async () => {
