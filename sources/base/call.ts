@@ -15,6 +15,8 @@ export interface Call {
   readonly side?: Side | undefined;
   /** Collects the files that have such marks, for all sessions of one command. */
   readonly conflicts?: Set<string> | undefined;
+  /** What the sessions of one snapshot have read of the project. See `snapshotOf`. */
+  readonly snapshot?: Map<string, Map<string, unknown>> | undefined;
   /** The folder of the shim that was called, which need not be on PATH. */
   readonly shimFolder?: string | undefined;
   /** The Node that was started for this call, if that is not simply this process's. */

@@ -1,5 +1,5 @@
 import { readFileSync, type Stats } from 'node:fs';
-import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, resolve, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { type Call, startedNode } from './call.js';
 import {
@@ -26,7 +26,16 @@ import {
   type NodeProgram,
   parseInheritance,
 } from './private-variables.js';
-import { fileSize, lstatOf, readHead, realPath, routesBelow, statOf, visibleNamesIn } from './stat.js';
+import {
+  fileSize,
+  lstatOf,
+  namesIn,
+  readHead,
+  realPath,
+  routesBelow,
+  statOf,
+  visibleNamesIn,
+} from './stat.js';
 import { areOnlySettings, hasLoginInUrl } from './storable.js';
 import { decodeText, plainText } from './text.js';
 
@@ -74,6 +83,7 @@ export class Inputs {
     this.#start = start;
     this.conflicts = start.conflicts ?? new Set();
     this.#folder = realPath(resolve(start.cwd, start.folder ?? '.'));
+    if (start.snapshot) this.forbidRecord('it shares what it read with other sessions');
     const noting =
       <Result>(look: (env: Environment, name: string | symbol) => Result) =>
       (env: Environment, name: string | symbol): Result => {
@@ -114,6 +124,20 @@ export class Inputs {
     this.#obstacle ??= reason;
   }
 
+  /** Within a snapshot, `read` is called once for each `kind` and `key`. Elsewhere it is called every time. */
+  once<Result>(kind: string, key: string, read: () => Result): Result {
+    const results = this.#results(kind);
+    if (!results) return read();
+    if (!results.has(key)) results.set(key, read());
+    return results.get(key) as Result;
+  }
+
+  /** All the names in one of the project's folders, in lower case. A snapshot then looks there for no other file. */
+  namesIn(folder: string): ReadonlySet<string> {
+    this.forbidRecord(`it lists ${folder}`);
+    return this.once('names', folder, () => new Set(namesIn(folder).map((name) => name.toLowerCase())));
+  }
+
   /** The working folder, without links. A decision that reads it holds for that folder alone. */
   get cwd(): string {
     this.#isForOneFolder = true;
@@ -136,7 +160,7 @@ export class Inputs {
   }
 
   test(...test: FileTest): boolean {
-    const result = runTest(test);
+    const result = !(test.length === 2 && this.#isKnownAbsent(test[1])) && runTest(test);
     this.#note(test, { kind: 'test', test, result });
     return result;
   }
@@ -279,13 +303,16 @@ export class Inputs {
   ask(file: string, args: readonly string[]): { status: number | null; stdout: string } {
     this.watchProgram(file);
     const guard = `probe:${basename(file).replace(/^\.|\..*/g, '')}`;
-    const { status, stdout } = process.getBuiltinModule('node:child_process').spawnSync(file, args, {
-      cwd: this.#folder,
-      env: { ...this.#start.env, NODE_OPTIONS: undefined, NODE_CHANNEL_FD: undefined, [LOOP_GUARD]: guard },
-      stdio: ['ignore', 'pipe', 'ignore'],
-      encoding: 'utf8',
-      timeout: PROGRAM_TIMEOUT_MS,
-    });
+    const { spawnSync } = process.getBuiltinModule('node:child_process');
+    const { status, stdout } = this.once('answer', [file, ...args].join('\0'), () =>
+      spawnSync(file, args, {
+        cwd: this.#folder,
+        env: { ...this.#start.env, NODE_OPTIONS: undefined, NODE_CHANNEL_FD: undefined, [LOOP_GUARD]: guard },
+        stdio: ['ignore', 'pipe', 'ignore'],
+        encoding: 'utf8',
+        timeout: PROGRAM_TIMEOUT_MS,
+      }),
+    );
     return { status, stdout: stdout ?? '' };
   }
 
@@ -344,7 +371,7 @@ export class Inputs {
   #load(path: string, limit: number, length?: number): Buffer | undefined {
     const unsaved = this.#unsaved(path);
     if (unsaved) return unsaved.subarray(0, length);
-    const size = fileSize(path);
+    const size = this.#isKnownAbsent(path) ? undefined : fileSize(path);
     if (size === undefined)
       return void this.#note(['-f', path], { kind: 'test', test: ['-f', path], result: false });
     try {
@@ -359,6 +386,19 @@ export class Inputs {
     throw tooLarge(path, limit);
   }
 
+  #results(kind: string): Map<string, unknown> | undefined {
+    const { snapshot, side } = this.#start;
+    const key = side ? `${side} ${kind}` : kind;
+    if (snapshot && !snapshot.has(key)) snapshot.set(key, new Map());
+    return snapshot?.get(key);
+  }
+
+  #isKnownAbsent(path: string): boolean {
+    const end = path.lastIndexOf(sep);
+    const names = this.#results('names')?.get(path.slice(0, end)) as ReadonlySet<string> | undefined;
+    return names !== undefined && !names.has(path.slice(end + 1).toLowerCase());
+  }
+
   #unsaved(path: string): Buffer | undefined {
     const { unsaved } = this.#start;
     return unsaved?.size ? (unsaved.get(path) ?? unsaved.get(realPath(path))) : undefined;
@@ -370,7 +410,7 @@ export class Inputs {
     isCopyable: (text: string) => boolean,
   ): Buffer | undefined {
     const content = this.#load(path, limit);
-    if (!content) return undefined;
+    if (!content || this.#obstacle) return content;
     const { text } = decodeText(content);
     if (isCopyable(text) && !hasLoginInUrl(text))
       this.#note(['bytes', path], { kind: 'bytes', path, content, isHead: false });
@@ -398,6 +438,7 @@ export class Inputs {
 
   /** `question` tells this look from others. If the same one gets two answers, something changed midway. */
   #note(question: readonly unknown[], observation: Observation): void {
+    if (this.#obstacle) return;
     const key = JSON.stringify(question);
     const earlier = this.#seen.get(key);
     if (earlier && !isDeepStrictEqual(earlier, observation))

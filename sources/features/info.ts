@@ -24,6 +24,7 @@ import type { Resolution, RuntimeResolution } from '../resolve/resolution.js';
 import { describeInstalled } from '../resolve/resolution.js';
 import { resolveRuntime } from '../resolve/runtime.js';
 import type { Session } from '../resolve/session.js';
+import { snapshotOf } from '../resolve/session.js';
 import { findDefault } from '../store/cache/defaults.js';
 import { findCached } from '../store/cache/lookup.js';
 import type { FoundProject, Resolved } from './public-types.js';
@@ -111,7 +112,7 @@ async function pinsNotFollowed(session: Session): Promise<Info['notFollowed']> {
 
 /** What is wrong in a member is for `doctor` to say. */
 async function describeMembers(session: Session): Promise<Info['members']> {
-  const list = await listPlaces(session, session.inputs.cwd).catch((error) =>
+  const list = await listPlaces(await snapshotOf(session), session.inputs.cwd).catch((error) =>
     error instanceof PackbridgeError ? undefined : Promise.reject(error),
   );
   const pins = list ? membersPins(list).filter(({ problem }) => !problem) : [];

@@ -42,7 +42,7 @@ import { assertUrlAllowed, resolveAlternatives } from '../resolve/spec.js';
 import { findLink } from '../store/cache/links.js';
 import { downloadArtifact } from '../store/install/download.js';
 import { ensureInstalled, hashOfEntry } from '../store/install/install.js';
-import { listWorkspace } from './members.js';
+import { listWorkspace, sessionsOfMembers } from './members.js';
 import { projectPins } from './toolchain.js';
 
 /** One thing to lock: a pin, or a project tool. */
@@ -104,13 +104,14 @@ export async function membersLockables(
     root,
     (members ?? (await memberFolders(inputs, root))).filter(isCovered),
   );
+  const sessionFor = await sessionsOfMembers(session, list);
   const lockables: Lockable[] = [];
   for (const pin of membersPins(list, isForAll))
-    lockables.push(...(await unlessLinked(await session.open(pin.folder), validated(pin))));
+    lockables.push(...(await unlessLinked(await sessionFor(pin.folder), validated(pin))));
   for (const folder of [...list.byFolder.keys()].slice(1)) {
     const manifest = await readManifest(inputs, folder);
     for (const tool of manifest ? toolsIn(manifest) : [])
-      lockables.push(lockableTool(await session.open(folder), tool));
+      lockables.push(lockableTool(await sessionFor(folder), tool));
   }
   return lockables;
 }

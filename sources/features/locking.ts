@@ -22,6 +22,7 @@ import { memberFolders } from '../project/manifest/members.js';
 import { assertReadable, LOCK_FILE, toolManifests } from '../project/manifest/project.js';
 import type { Place } from '../project/places/place.js';
 import type { Session } from '../resolve/session.js';
+import { snapshotOf } from '../resolve/session.js';
 import { chosenPlatforms, type Lockable, lockablesOf, membersLockables, pinsToLock } from './lock-entries.js';
 import { noPin } from './toolchain.js';
 
@@ -59,14 +60,15 @@ export async function draftLock(
   draft: Draft,
   options: LockOptions & { moved?: MovedPins },
 ): Promise<{ path: string; before: LockedFolders; after: LockedFolders; changed: boolean }> {
-  const { path } = (await locateLock(session)).lock;
+  const snapshot = await snapshotOf(session);
+  const { path } = (await locateLock(snapshot)).lock;
   let [before, after]: LockedFolders[] = [];
   const changed = await draft.edit(path, async (bytes) => {
     const lock = (await readLock((await session.open('.')).inputs, path)) ?? { path, folders: {} };
     // Only `lock` merges it, since `use` and `up` look at no entry but those of their pins.
     assertMergeable(lock, options.moved !== undefined);
     before = lock.folders;
-    after = await nextEntries(session, lock, options);
+    after = await nextEntries(snapshot, lock, options);
     session.inputs.conflicts.delete(path);
     const isSame = bytes && !lock.merge && formatLock(after) === formatLock(before);
     return isSame || options.moved?.isPreview ? undefined : Buffer.from(formatLock(after));
@@ -155,7 +157,8 @@ async function requiredPlatforms(session: Session, named: LockOptions['platforms
 }
 
 /** Fails unless the lock covers every pin, and no others. It makes no request. */
-export async function checkLock(session: Session, { platforms }: LockOptions = {}): Promise<LockResult> {
+export async function checkLock(outer: Session, { platforms }: LockOptions = {}): Promise<LockResult> {
+  const session = await snapshotOf(outer);
   const required = await requiredPlatforms(session, platforms);
   const { lock, exists } = await locateLock(session);
   if (!exists) throw outdated(`There is no ${lock.path}`);
@@ -178,9 +181,9 @@ export async function checkLock(session: Session, { platforms }: LockOptions = {
     if (problem) report(key, `${name} ${problem}`);
     unused.delete(own);
   }
-  for (const [key, entries] of Object.entries(lock.folders).filter(([key]) => !isAbsent(lock, key)))
+  for (const [key, entries] of Object.entries(lock.folders))
     for (const [name, entry] of Object.entries(entries))
-      if (unused.has(entry)) report(key, `${name} is no longer pinned`);
+      if (unused.has(entry) && !isAbsent(lock, key)) report(key, `${name} is no longer pinned`);
 
   if (foldersByProblem.size === 0) return resultOf(lock.path, lock.folders, false);
   const problems = [...foldersByProblem].map(([problem, keys]) =>
@@ -256,9 +259,10 @@ function resultOf(path: string, folders: Readonly<LockedFolders>, changed: boole
       platforms: Object.keys(platforms).sort(),
     })),
   );
+  const { compare } = new Intl.Collator();
   return {
     path,
     changed,
-    releases: releases.sort((a, b) => a.folder.localeCompare(b.folder) || a.name.localeCompare(b.name)),
+    releases: releases.sort((a, b) => compare(a.folder, b.folder) || compare(a.name, b.name)),
   };
 }

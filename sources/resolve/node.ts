@@ -126,12 +126,15 @@ export function describeNode({ inputs }: Context, node: ChosenNode): Resolution 
   };
 }
 
-/** pnpm links its own `devEngines.runtime` into `node_modules/.bin`, which managers put first on a script's PATH. */
+/** pnpm links its own `devEngines.runtime` here, and managers put that folder first on a script's PATH. */
+export const NODE_OF_SCRIPTS = join('node_modules', '.bin', IS_WINDOWS ? 'node.exe' : 'node');
+
+/** Says so if such a Node is another than the chosen one. */
 export function shadowingNode(
   session: Session,
   node: ChosenNode,
 ): { message: string; remedy: string } | undefined {
-  const [link] = session.project.files(join('node_modules', '.bin', IS_WINDOWS ? 'node.exe' : 'node'));
+  const [link] = session.project.files(NODE_OF_SCRIPTS);
   const version = link && /\d+\.\d+\.\d+/.exec(session.inputs.ask(link, ['--version']).stdout)?.[0];
   if (!version || version === node.version()) return undefined;
   return {

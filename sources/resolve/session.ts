@@ -15,8 +15,10 @@ import { validated } from '../project/places/place.js';
 /** One call's view of the world: its settings and its project. */
 export interface Session extends Context {
   readonly project: Project;
-  /** A new look at the files, in this folder or another. It ends with this session. */
+  /** Another session, in this folder or another, which ends with this one. Outside a snapshot, it reads the files anew. */
   open(folder: string, unsaved?: Call['unsaved']): Promise<Session>;
+  /** The same folder in a snapshot. Unset in a session that is in one. */
+  readonly openSnapshot: (() => Promise<Session>) | undefined;
   /** The same folder as the other side of a merge has it. Unset in a session that is that other side. */
   readonly openTheirs: (() => Promise<Session>) | undefined;
 }
@@ -61,6 +63,9 @@ async function openSession(options: SessionOptions, onClose: Session['onClose'])
   return {
     open: (folder, unsaved = options.unsaved) =>
       openSession({ ...options, folder: resolve(inputs.cwd, folder), unsaved }, onClose),
+    openSnapshot: options.snapshot
+      ? undefined
+      : () => openSession({ ...options, snapshot: new Map() }, onClose),
     openTheirs: options.side ? undefined : () => openSession({ ...options, side: 'theirs' }, onClose),
     env: inputs.env,
     settings,
@@ -72,6 +77,15 @@ async function openSession(options: SessionOptions, onClose: Session['onClose'])
     confirm: options.confirm ?? (async () => true),
     onClose,
   };
+}
+
+/**
+ * The same session for work that covers a whole workspace. It and the sessions that it opens read each manifest, lock and
+ * version file once, so they do not see what is written to those meanwhile.
+ */
+export async function snapshotOf(session: Session): Promise<Session> {
+  const { settings, report, signal } = session;
+  return session.openSnapshot ? { ...(await session.openSnapshot()), settings, report, signal } : session;
 }
 
 /** The pins of the nearest manifest that names a manager, one for each. A manifest that could not be read on the way to it is an error. */

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { expect, test } from 'vitest';
+import { syncBuiltinESMExports } from 'node:module';
+import { expect, test, vi } from 'vitest';
 import { HOST, program } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
 import { OFFLINE } from '../support/sandbox.js';
@@ -100,4 +101,51 @@ test.for([
   box.write('package.json', { packageManager: `${name}@1.0.0`, workspaces: globs });
   const { members } = JSON.parse(await box.ok('packbridge info --json'));
   expect(members.map(({ folder }) => folder)).toEqual(expected.map((folder) => box.path(folder)));
+});
+
+test.for(['lock --check', 'install', 'info', 'doctor', 'outdated -r'])(
+  '`%s` reads no file more often for 30 members than for 6',
+  async (command) => {
+    const { box } = await withRuntimes();
+    box.write('package.json', { packageManager: 'pnpm@10.1.0', workspaces: ['p/*'] });
+    const mostReads = async (members) => {
+      for (let index = 0; index < members; index++) {
+        box.write(`p/${index}/package.json`, { name: `p${index}` });
+        box.write(`p/${index}/.nvmrc`, index % 2 ? '22.12.0' : '16.20.0');
+      }
+      for (const args of ['lock', 'install']) await box.given(args);
+      const spy = vi.spyOn(fs, 'readFileSync');
+      syncBuiltinESMExports();
+      await box.run(`packbridge ${command}`, { inProcess: true });
+      const paths = spy.mock.calls
+        .map(([path]) => String(path))
+        .filter((path) => path.startsWith(box.project));
+      spy.mockRestore();
+      syncBuiltinESMExports();
+      return Math.max(...paths.map((path) => paths.filter((other) => other === path).length));
+    };
+    const few = await mostReads(6);
+    if (!process.env.PACKBRIDGE_TEST_NODE) expect(few).toBeGreaterThan(0);
+    expect(await mostReads(30)).toBe(few);
+  },
+);
+
+test('members that differ only in their settings or lock entries are not taken for one another', async () => {
+  const { box } = await withRuntimes();
+  box.write('package.json', { workspaces: ['p/*'] });
+  for (const name of ['a', 'b', 'c']) {
+    box.write(`p/${name}/package.json`, {});
+    box.write(`p/${name}/.nvmrc`, '22');
+  }
+  await box.given('lock');
+  const lock = box.json('packbridge.lock');
+  box.write('p/b/.nvmrc', '22.1.0');
+  await box.given('lock');
+  lock.folders['p/b'].node = { ...box.json('packbridge.lock').folders['p/b'].node, pin: '22' };
+  box.write('p/b/.nvmrc', '22');
+  box.write('packbridge.lock', lock);
+  await box.ok('packbridge install');
+  expect(box.cached()).toEqual(['node/22.1.0', 'node/22.12.0']);
+  box.write('p/c/.corepack.env', 'COREPACK_OVERRIDE=node@16');
+  expect((await box.run('packbridge doctor')).stdout).toMatch(/p\/c\/.nvmrc asks for node@22, but node@16/);
 });

@@ -17,9 +17,9 @@ import { resolvePin } from '../../resolve/pin.js';
 import { findRequest } from '../../resolve/request.js';
 import type { Resolution } from '../../resolve/resolution.js';
 import type { Session } from '../../resolve/session.js';
-import { managerPins } from '../../resolve/session.js';
+import { managerPins, snapshotOf } from '../../resolve/session.js';
 import { findDefaultSpec } from '../../store/cache/defaults.js';
-import { listWorkspace } from '../members.js';
+import { listWorkspace, sessionsOfMembers } from '../members.js';
 import { membersOwnPins } from '../pins/move.js';
 import { enabledRuntimes, findLockfiles, projectPins, resolveName } from '../toolchain.js';
 import { runsThroughShim } from '../which.js';
@@ -47,9 +47,8 @@ interface Found extends Pick<Subject, 'session' | 'path' | 'commandFor'> {
   readonly resolution: Resolution;
 }
 
-export async function findSubjects(
-  session: Session,
-): Promise<{ subjects: Subject[]; unchecked: Unchecked[] }> {
+export async function findSubjects(outer: Session): Promise<{ subjects: Subject[]; unchecked: Unchecked[] }> {
+  const session = await snapshotOf(outer);
   const { inputs, project } = session;
   const pins = await projectPins(session);
   const list = await listWorkspace(session, inputs.cwd);
@@ -57,9 +56,10 @@ export async function findSubjects(
 
   const found: Found[] = [];
   for (const pin of pins) found.push(await ofPin(session, pin, 'packbridge use'));
+  const sessionFor = await sessionsOfMembers(session, list);
   for (const pin of membersOwnPins(session, list).map(validated)) {
     const command = `cd ${shellWord(relative(inputs.cwd, pin.folder))} && packbridge use --here`;
-    found.push(await ofPin(await session.open(pin.folder), pin, command));
+    found.push(await ofPin(await sessionFor(pin.folder), pin, command));
   }
   const isProject = pins.length > 0 || project.manifests().length > 0 || findLockfiles(session).length > 0;
   const unchecked: Unchecked[] = [];
@@ -103,8 +103,11 @@ export async function findSubjects(
 }
 
 async function ofPin(session: Session, pin: Place, command: string): Promise<Found> {
-  const node = await nodeToChooseFor(session, pin.specs[0]);
-  const resolution = await resolvePin(session, pin, { node });
+  const resolution = await session.inputs.once(
+    'resolved pin',
+    `${pin.name} ${session.inputs.cwd}`,
+    async () => resolvePin(session, pin, { node: await nodeToChooseFor(session, pin.specs[0]) }),
+  );
   const { limit } = pin;
   return withYarnPath({
     session,

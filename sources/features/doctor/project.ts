@@ -23,7 +23,7 @@ import { managerPins, type Session } from '../../resolve/session.js';
 import { requiredNodeOf } from '../../store/cache/entry.js';
 import { findCached } from '../../store/cache/lookup.js';
 import { checkLock, hasLock } from '../locking.js';
-import { inEachMember } from '../members.js';
+import { groupMembers } from '../members.js';
 import { findLockfiles, projectManager, projectPins, resolveName } from '../toolchain.js';
 import { isCompanion } from '../which.js';
 import { yarnPathConflict } from '../yarn-path.js';
@@ -115,7 +115,7 @@ export async function checkProjectLock(session: Session): Promise<Finding[]> {
     const resolveTools = (there: Session): Promise<unknown[]> =>
       Promise.all(readTools(there.project).map((tool) => resolveTool(there, tool)));
     await resolveTools(session);
-    await inEachMember(session, resolveTools);
+    for (const { session: member } of await groupMembers(session)) await resolveTools(member);
     return result ? [ok('lock', `${result.path} is up to date.`)] : [];
   } catch (error) {
     if (!hasCode(error, 'LOCK_OUTDATED')) throw error;

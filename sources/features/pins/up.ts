@@ -18,11 +18,11 @@ import { resolveLocked } from '../../resolve/locked.js';
 import { nodeToChooseFor } from '../../resolve/node.js';
 import { resolvePin } from '../../resolve/pin.js';
 import type { Session } from '../../resolve/session.js';
-import { ignoringOutdatedLock, managerPins } from '../../resolve/session.js';
+import { ignoringOutdatedLock, managerPins, snapshotOf } from '../../resolve/session.js';
 import { resolveSpec } from '../../resolve/spec.js';
 import { findLink } from '../../store/cache/links.js';
 import { hasLock } from '../locking.js';
-import { listWorkspace } from '../members.js';
+import { listWorkspace, sessionsOfMembers } from '../members.js';
 import { noPin, projectManager, projectPins, resolveName } from '../toolchain.js';
 import type { Move } from './move.js';
 import {
@@ -49,18 +49,29 @@ export interface PinStatus {
 }
 
 /** Every pin that names a published release, against what the registry has. */
-export async function findOutdated(session: Session, isRecursive: boolean): Promise<PinStatus[]> {
+export async function findOutdated(outer: Session, isRecursive: boolean): Promise<PinStatus[]> {
+  const session = await snapshotOf(outer);
   const own = await Promise.all((await projectPins(session)).map((pin) => originalOf(session, pin)));
-  const pins = [...own, ...(await membersToCover(session, [], isRecursive))];
-  if (pins.length === 0 && managerPins(session).length === 0) throw noPin(session);
-  return Promise.all(
-    (
-      await planMoves(
-        session,
-        pins.filter((pin) => isPublished(session, pin)),
-      ).catch(needsNetwork)
-    ).map(statusOf),
+  const ofMembers = await membersToCover(session, [], isRecursive);
+  if (own.length + ofMembers.length === 0 && managerPins(session).length === 0) throw noPin(session);
+  const sessionFor = await sessionsOfMembers(session, await listPlaces(session, session.inputs.cwd));
+
+  // Of the members that share a session, the first stands for all.
+  const firsts = new Map<string, Place>();
+  const pins: { pin: Place; first: Place }[] = own
+    .filter((pin) => isPublished(session, pin))
+    .map((pin) => ({ pin, first: pin }));
+  for (const pin of ofMembers) {
+    const key = `${pin.name} ${(await sessionFor(pin.folder)).inputs.cwd}`;
+    const first = firsts.get(key) ?? pin;
+    firsts.set(key, first);
+    pins.push({ pin, first });
+  }
+  const moves = await planMoves(session, [...new Set(pins.map(({ first }) => first))]).catch(needsNetwork);
+  const statuses = new Map(
+    await Promise.all(moves.map(async (move) => [move.target, await statusOf(move)] as const)),
   );
+  return pins.map(({ pin, first }) => ({ ...(statuses.get(first) as PinStatus), path: pin.path }));
 }
 
 /** Plans a move for the pins of the given names, or else for the project's manager, or where it has none for its runtimes. */
@@ -131,7 +142,7 @@ async function membersToCover(
   names: readonly string[],
   isRecursive: boolean,
 ): Promise<Place[]> {
-  const all = membersOwnPins(session, await listWorkspace(session, session.inputs.cwd));
+  const all = membersOwnPins(session, await listWorkspace(await snapshotOf(session), session.inputs.cwd));
   const pins = all.filter(({ name }) => names.length === 0 || names.includes(name));
   if (isRecursive) return pins.map(validated).filter((pin) => isPublished(session, pin));
   const count = new Set(pins.map(({ folder }) => folder)).size;

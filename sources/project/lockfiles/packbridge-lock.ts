@@ -1,9 +1,9 @@
-import { dirname, join, relative, sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import gt from 'semver/functions/gt.js';
 import validVersion from 'semver/functions/valid.js';
 import { describeConflicts } from '../../base/conflicts.js';
 import { PackbridgeError, redact } from '../../base/error.js';
-import { isInside, isInstalledPackage } from '../../base/folders.js';
+import { isInside, isInstalledPackage, routeFrom } from '../../base/folders.js';
 import type { Inputs } from '../../base/inputs.js';
 import { dig } from '../../base/json.js';
 import { plainText } from '../../base/text.js';
@@ -44,7 +44,11 @@ export function belongsToProject(
   );
 }
 
-export async function readLock(inputs: Inputs, path: string): Promise<Lock | undefined> {
+export function readLock(inputs: Inputs, path: string): Promise<Lock | undefined> {
+  return inputs.once('lock', path, () => loadLock(inputs, path));
+}
+
+async function loadLock(inputs: Inputs, path: string): Promise<Lock | undefined> {
   const [ours, theirs] = inputs.readSides(path).map(plainText);
   if (ours === undefined) return undefined;
   const { mergeLocks, parseLock } = await import('./lock-syntax.js');
@@ -67,9 +71,7 @@ export function assertMergeable({ path, merge }: Lock, isFrozen: boolean, name?:
 
 /** A folder's key in a lock. A pin from further up counts as the lock's own folder's. */
 export function folderKey(lockPath: string, folder: string): string {
-  return isInside(dirname(lockPath), folder)
-    ? relative(dirname(lockPath), folder).split(sep).join('/') || '.'
-    : '.';
+  return routeFrom(dirname(lockPath), folder)?.replaceAll(sep, '/') || '.';
 }
 
 /** During a merge, each side may have one. The newer of those that `fit` then counts. */
@@ -79,8 +81,9 @@ export function lockEntry(
   name: string,
   fits: (entry: LockEntry) => boolean = () => true,
 ): LockEntry | undefined {
+  const key = folderKey(path, folder);
   const [ours, theirs] = [folders, merge?.theirs].map(
-    (side) => dig(side, folderKey(path, folder), name) as LockEntry | undefined,
+    (side) => dig(side, key, name) as LockEntry | undefined,
   );
   if (!ours || !theirs || !fits(theirs)) return ours;
   const isNewer =

@@ -37,7 +37,11 @@ export function mentions(
 }
 
 /** Reads the manifest in a folder, if it has one. A broken one is an error, never taken for absent. */
-export async function readManifest(inputs: Inputs, folder: string): Promise<Manifest | undefined> {
+export function readManifest(inputs: Inputs, folder: string): Promise<Manifest | undefined> {
+  return inputs.once('manifest', folder, () => readFirstManifest(inputs, folder));
+}
+
+async function readFirstManifest(inputs: Inputs, folder: string): Promise<Manifest | undefined> {
   for (const name of MANIFEST_NAMES) {
     const manifest = await readManifestFile(inputs, join(folder, name));
     if (manifest) return manifest;

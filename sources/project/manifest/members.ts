@@ -1,15 +1,20 @@
-import { posix, resolve } from 'node:path';
+import { basename, dirname, join, posix, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import type { Inputs } from '../../base/inputs.js';
 import type { MemberGlobs } from './workspace.js';
 import { ignoreUnreadable, memberGlobs } from './workspace.js';
 
 /** The real folders of all members of the workspace whose root is `root`, and of the workspaces among them. */
-export async function memberFolders(inputs: Inputs, root: string): Promise<string[]> {
+export function memberFolders(inputs: Inputs, root: string): Promise<readonly string[]> {
   inputs.forbidRecord("it lists a workspace's members");
+  return inputs.once('members', root, () => findMembers(inputs, root));
+}
+
+async function findMembers(inputs: Inputs, root: string): Promise<string[]> {
   const folders = new Set([root]);
   // The loop also visits the folders that it adds.
   for (const folder of folders) {
+    if (folder !== root) inputs.namesIn(folder);
     // A member's broken manifest is reported by whoever reads its pins.
     const globs = await memberGlobs(inputs, folder).catch((error) =>
       folder === root ? Promise.reject(error) : ignoreUnreadable(error),
@@ -37,5 +42,13 @@ function matchingFolders(inputs: Inputs, root: string, globs: MemberGlobs): stri
       (route) => followsLinks !== 'to' || !isBelowLink(route),
     ),
   ];
-  return routes.filter((route) => !isExcluded(route)).map((route) => inputs.realPath(resolve(root, route)));
+  // Members share their parents, so each of those is looked at once.
+  const realFolder = (folder: string): string =>
+    inputs.test('-L', folder)
+      ? inputs.realPath(folder)
+      : join(
+          inputs.once('real path', dirname(folder), () => inputs.realPath(dirname(folder))),
+          basename(folder),
+        );
+  return routes.filter((route) => !isExcluded(route)).map((route) => realFolder(resolve(root, route)));
 }

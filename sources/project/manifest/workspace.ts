@@ -37,7 +37,11 @@ export async function workspaceRoot(inputs: Inputs, member: string): Promise<str
 }
 
 /** The globs by which a folder lists its members, if it has any. `tests/real/workspaces.test.js` compares each manager. */
-export async function memberGlobs(inputs: Inputs, folder: string): Promise<MemberGlobs | undefined> {
+export function memberGlobs(inputs: Inputs, folder: string): Promise<MemberGlobs | undefined> {
+  return inputs.once('globs', folder, () => readGlobs(inputs, folder));
+}
+
+async function readGlobs(inputs: Inputs, folder: string): Promise<MemberGlobs | undefined> {
   const path = join(folder, 'pnpm-workspace.yaml');
   const bytes = inputs.read(path);
   const ofPnpm = textsIn(bytes && dig(parseYaml(path, plainText(bytes), 'MANIFEST_INVALID'), 'packages'));

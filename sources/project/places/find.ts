@@ -6,7 +6,13 @@ import { isInside, isInstalledPackage } from '../../base/folders.js';
 import { plainText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import { type Context, warn } from '../../config/context.js';
-import { MANIFEST_NAMES, type Manifest, manifestsWith, readManifest } from '../manifest/manifest.js';
+import {
+  MANIFEST_NAMES,
+  type Manifest,
+  manifestsWith,
+  mentions,
+  readManifest,
+} from '../manifest/manifest.js';
 import { readRuntime, readVolta } from './manifest-fields.js';
 import { MISE_NAMES, miseEnvironmentNames, miseFilesIn } from './mise-config.js';
 import type { Place } from './place.js';
@@ -94,6 +100,26 @@ export function isShared({ inputs, env }: Context, folder: string): boolean {
 /** The same for a command that edits or locks a pin. Whoever runs it in the pin's own folder means that pin. */
 export function isOthersPin(context: Context, folder: string): boolean {
   return folder !== context.inputs.cwd && isShared(context, folder);
+}
+
+/** Whether a folder has anything that `placesIn` would read for a tool. It spares a workspace's many members most of that search. */
+export function mayHavePlaces(
+  context: Context,
+  folder: string,
+  tool: Tool,
+  manifest: Manifest | undefined,
+): boolean {
+  const { inputs } = context;
+  const { words, names } = inputs.once('files for', tool.name, () => {
+    const { 'package.json': words = [], ...others } = filesFor(context, tool);
+    return {
+      words,
+      names: new Set(Object.keys(others).map((name) => name.toLowerCase().replace(/\/.*/, ''))),
+    };
+  });
+  const present = inputs.namesIn(folder);
+  const isInManifest = manifest ? mentions(manifest, words) : present.has('package.json');
+  return isInManifest || [...present].some((name) => names.has(name));
 }
 
 function filesFor(context: Context, tool: Tool): SearchedFiles {

@@ -1,15 +1,16 @@
 // Lists every place in a folder and its members, for the commands that change or check pins. A launch reads only the
 // place that decides, through `find.ts`.
 
+import { dirname } from 'node:path';
 import { PackbridgeError } from '../../base/error.js';
-import { ancestors, isInside } from '../../base/folders.js';
+import { isInside } from '../../base/folders.js';
 import { RUNTIMES, TOOLS } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
 import { silenced } from '../../config/context.js';
 import type { Manifest } from '../manifest/manifest.js';
 import { readManifest } from '../manifest/manifest.js';
 import { memberFolders } from '../manifest/members.js';
-import { pinAmong, placesIn } from './find.js';
+import { mayHavePlaces, pinAmong, placesIn } from './find.js';
 import { managerPinsAmong, readEngines, readManagerPlaces } from './manifest-fields.js';
 import { miseLockOf, pnpmLockOf } from './other-locks.js';
 import type { Place } from './place.js';
@@ -56,8 +57,9 @@ export function pinsAt(
 ): Place[] {
   const nearestFirst = foldersUpTo(root, folder).map((above) => byFolder.get(above) ?? []);
   const inManifest = nearestFirst.map(managerPinsAmong).find((pins) => pins.length > 0) ?? [];
+  const named = new Set(nearestFirst.flatMap((places) => places.map(({ name }) => name)));
   const inFiles = (inManifest.length > 0 ? RUNTIMES : TOOLS).flatMap(({ name }) => {
-    if (inManifest.some((pin) => pin.name === name && !isOpen(pin))) return [];
+    if (!named.has(name) || inManifest.some((pin) => pin.name === name && !isOpen(pin))) return [];
     const isCandidate = (place: Place): boolean => place.name === name && (counts?.(place) ?? true);
     return nearestFirst.map((places) => pinAmong(places.filter(isCandidate))).find(Boolean) ?? [];
   });
@@ -75,12 +77,16 @@ export function membersPins(list: PlaceList, counts?: (place: Place) => boolean)
 /** A folder and its parents, up to the root. A member that lies outside the root is followed by the root alone. */
 export function foldersUpTo(root: string, folder: string): string[] {
   if (!isInside(root, folder)) return [folder, root];
-  const folders = [...ancestors(folder)];
-  return folders.slice(0, folders.indexOf(root) + 1);
+  const folders = [folder];
+  for (let above = folder; above.length > root.length; folders.push(above)) above = dirname(above);
+  return folders;
 }
 
-export async function placesOfFolder(outer: Context, folder: string): Promise<Place[]> {
-  const context = silenced(outer);
+export function placesOfFolder(context: Context, folder: string): Promise<readonly Place[]> {
+  return context.inputs.once('places', folder, () => readPlaces(silenced(context), folder));
+}
+
+async function readPlaces(context: Context, folder: string): Promise<Place[]> {
   const places: Place[] = [];
   const collect = (name: string, read: () => Promise<unknown>): Promise<unknown> =>
     read().catch((error) => places.push(unreadable(name, folder, error)));
@@ -90,9 +96,10 @@ export async function placesOfFolder(outer: Context, folder: string): Promise<Pl
     if (manifest) places.push(...readManagerPlaces(context, manifest));
   });
   for (const tool of TOOLS) {
-    await collect(tool.name, async () => {
-      for await (const place of placesIn(context, folder, tool)) places.push(place);
-    });
+    if (mayHavePlaces(context, folder, tool, manifest))
+      await collect(tool.name, async () => {
+        for await (const place of placesIn(context, folder, tool)) places.push(place);
+      });
     places.push(...[(manifest && readEngines(manifest, tool.name)) ?? []].flat());
   }
   for (const place of places.filter(({ problem }) => !problem)) {
