@@ -5,5 +5,7 @@ export type Progress =
   | { type: 'download-start'; name: string; version: string; url: string }
   | { type: 'download-progress'; name: string; version: string; received: number; total?: number | undefined }
   | { type: 'download-end'; name: string; version: string }
+  | { type: 'verify-progress'; name: string; version: string; checked: number; total: number }
+  | { type: 'verify-end' }
   | { type: 'warning'; message: string }
   | { type: 'debug'; message: string };

@@ -43,12 +43,33 @@ export function listCache(session: Session): CacheListing {
   return { releases: inventory(session).map(({ release }) => release), defaults };
 }
 
-export async function verifyCache(session: Session): Promise<(CachedRelease & Verdict)[]> {
+/** Hashes every release again, or those that `counts` picks. Of the others, only the marker and the sizes are checked. */
+export async function verifyCache(
+  session: Session,
+  counts: (release: Stored) => boolean = () => true,
+): Promise<(CachedRelease & Verdict)[]> {
+  const all = inventory(session, counts);
+  const total = all.reduce((sum, { release }) => sum + release.size, 0);
   const results: (CachedRelease & Verdict)[] = [];
-  for (const { release, stored } of inventory(session)) {
-    const verdict = await verifyEntry(stored.entry, session.signal);
+  let checked = 0;
+  for (const { release, stored } of all) {
+    const onBytes = (count: number): void => {
+      checked += count;
+      session.report({
+        type: 'verify-progress',
+        name: release.name,
+        version: release.version,
+        checked,
+        total,
+      });
+    };
+    const verdict: Verdict =
+      stored.entry && !counts(stored)
+        ? { status: 'unchecked' }
+        : await verifyEntry(stored.entry, session.signal, onBytes);
     results.push({ ...release, ...verdict, damaged: verdict.status === 'damaged' });
   }
+  session.report({ type: 'verify-end' });
   return results;
 }
 
@@ -101,7 +122,11 @@ export function cleanCache(session: Session): void {
   changing(session.settings.home, () => remove(startupFolder(session.env, session.inputs.cwd)));
 }
 
-function inventory(session: Session): { release: CachedRelease; stored: Stored }[] {
+/** Measuring a release takes a look at each of its files, so those that `isMeasured` leaves out have the size 0. */
+function inventory(
+  session: Session,
+  isMeasured: (release: Stored) => boolean = () => true,
+): { release: CachedRelease; stored: Stored }[] {
   const cacheRoots = allCacheRoots(session);
   const shared = cacheRoots
     .filter(({ kind }) => kind !== 'project')
@@ -117,7 +142,7 @@ function inventory(session: Session): { release: CachedRelease; stored: Stored }
         folder,
         cache: cacheRoot.kind,
         ...(platform && { platform }),
-        size: sizeOnDisk(folder),
+        size: isMeasured(stored) ? sizeOnDisk(folder) : 0,
         lastUsed: lastUsed(stored).toISOString(),
         isDefault: defaults.some(
           ([otherName, otherVersion]) => otherName === name && otherVersion === version,

@@ -286,3 +286,15 @@ test.for([
       { id: 'pins-disagree', remedy: expect.stringContaining(remedy) },
     ]);
 });
+
+test('doctor hashes the releases that run here, and leaves the others to cache verify', async () => {
+  const { box } = await healthy();
+  await box.given('install -g --cache-only yarn@4.1.0');
+  box.write(`${box.cache}/v1/yarn/4.1.0/added`, '');
+  expect(await box.ok('packbridge doctor')).toContain('`packbridge cache verify` hashes all');
+  expect((await box.run('packbridge cache verify')).status).toBe(1);
+  box.write(`${box.cache}/v1/pnpm/10.1.0/added`, '');
+  expect(await findings(box)).toMatchObject([
+    { id: 'cache-damaged', message: expect.stringContaining('pnpm') },
+  ]);
+});

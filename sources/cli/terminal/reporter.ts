@@ -43,6 +43,7 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
   const said = new Set<string>();
   let started = 0;
   let drawn = 0;
+  let isVerifying = false;
 
   const say = (label: string, text: string): void => {
     if (drawn) writeStderr(caller, CLEAR_LINE);
@@ -70,6 +71,23 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
       const label = `Downloading ${version.includes('/') ? name : `${name}@${version}`}`;
       const transfer = { label, received, total, seconds: (drawn - started) / 1000 };
       writeStderr(caller, CLEAR_LINE + renderProgress(transfer, columnsOf(caller, stdio[2]) ?? 80, style));
+    }
+    if (progress.type === 'verify-progress' && showsBar && Date.now() - drawn >= REDRAW_MS) {
+      const { name, version, checked, total } = progress;
+      drawn = Date.now();
+      if (!isVerifying) started = drawn;
+      isVerifying = true;
+      const transfer = {
+        label: `Verifying ${version.includes('/') ? name : `${name}@${version}`}`,
+        received: checked,
+        total,
+        seconds: (drawn - started) / 1000,
+      };
+      writeStderr(caller, CLEAR_LINE + renderProgress(transfer, columnsOf(caller, stdio[2]) ?? 80, style));
+    }
+    if (progress.type === 'verify-end' && drawn) {
+      writeStderr(caller, CLEAR_LINE);
+      drawn = 0;
     }
     if (progress.type === 'download-end' && drawn) {
       writeStderr(caller, '\n');

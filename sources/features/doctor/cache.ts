@@ -1,19 +1,27 @@
 import { basename } from 'node:path';
-import { hasCode } from '../../base/error.js';
+import { hasCode, PackbridgeError } from '../../base/error.js';
 import { Inputs } from '../../base/inputs.js';
 import { isWritable } from '../../base/stat.js';
+import { TOOL_NAMES } from '../../config/catalog/tool.js';
+import { silenced } from '../../config/context.js';
+import { releaseId } from '../../download/registry/release.js';
 import { assertLoadable } from '../../launch/plans/interpreter.js';
 import type { Session } from '../../resolve/session.js';
 import { defaultsPath, readDefaults } from '../../store/cache/defaults.js';
 import { programsOf, readEntry } from '../../store/cache/entry.js';
 import { ownerHint, unwritableFolderIn } from '../../store/install/writable-root.js';
+import type { Stored } from '../../store/inventory/inventory.js';
 import { allCacheRoots } from '../../store/inventory/inventory.js';
 import { verifyCache } from '../cache-upkeep.js';
+import { groupMembers } from '../members.js';
 import type { CachedRelease } from '../public-types.js';
+import { resolveName, resolveToolchain } from '../toolchain.js';
 import { type Finding, ok, problem } from './finding.js';
 
 export async function checkCache(session: Session): Promise<Finding[]> {
-  const releases = await verifyCache(session);
+  const used = await releasesInUse(session);
+  const isUsed = (release: Pick<Stored, 'name' | 'version'>): boolean => used.has(releaseId(release));
+  const releases = await verifyCache(session, isUsed);
   const findings = [
     ...releases
       .filter(({ damaged }) => damaged)
@@ -38,7 +46,35 @@ export async function checkCache(session: Session): Promise<Finding[]> {
     ...releases.flatMap(checkLoadable),
   ];
   const count = `${releases.length} ${releases.length === 1 ? 'release' : 'releases'}`;
-  return findings.length > 0 ? findings : [ok('cache', `No damage in the cache, which has ${count}.`)];
+  const rest = releases.every(isUsed)
+    ? ''
+    : ' Only those that run here were hashed: `packbridge cache verify` hashes all.';
+  return findings.length > 0 ? findings : [ok('cache', `No damage in the cache, which has ${count}.${rest}`)];
+}
+
+/** What this folder and its members run, as far as that is known without a request. Other checks report what cannot be told. */
+async function releasesInUse(outer: Session): Promise<Set<string>> {
+  const used = new Set<string>();
+  const groups = await groupMembers(outer).catch((error) =>
+    error instanceof PackbridgeError ? [] : Promise.reject(error),
+  );
+  for (const there of [outer, ...groups.map(({ session }) => session)]) {
+    const session = {
+      ...silenced(there),
+      settings: { ...there.settings, network: false, frozenLockfile: false },
+    };
+    const finders = [
+      ...TOOL_NAMES.map((name) => async () => [await resolveName(session, name)]),
+      async () => (await resolveToolchain(session)) ?? [],
+    ];
+    for (const find of finders) {
+      const found = await find().catch((error) =>
+        error instanceof PackbridgeError ? [] : Promise.reject(error),
+      );
+      for (const { release } of found) used.add(releaseId(release));
+    }
+  }
+  return used;
 }
 
 /** A cache that is read-only as a whole is meant to be. One with single folders of another user's is not. */

@@ -1,4 +1,4 @@
-import { createReadStream, readdirSync, utimesSync } from 'node:fs';
+import { createReadStream, readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { systemCode } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
@@ -10,6 +10,8 @@ import { statOf } from '../../base/stat.js';
 import { digestsOf, type Entry, FILE_LIST, MARKER_FILE } from '../cache/entry.js';
 import { isStranded } from './inventory.js';
 
+const CHUNK_BYTES = 1024 * 1024;
+
 export interface Verdict {
   /** Corepack keeps no list of files, so its entries cannot be checked, single scripts aside. */
   readonly status: 'ok' | 'damaged' | 'unchecked';
@@ -17,7 +19,11 @@ export interface Verdict {
 }
 
 /** Hashes an entry's files again, and compares them with what was recorded when it was made. */
-export async function verifyEntry(entry: Entry | undefined, signal?: AbortSignal): Promise<Verdict> {
+export async function verifyEntry(
+  entry: Entry | undefined,
+  signal?: AbortSignal,
+  onBytes?: (count: number) => void,
+): Promise<Verdict> {
   if (!entry) return damaged('its marker or a file that it needs to start is missing or has changed size');
   const script = entry.kind === 'script' ? Object.values(entry.bin)[0] : undefined;
   for (const [name, digest] of Object.entries(digestsOf(entry))) {
@@ -32,7 +38,7 @@ export async function verifyEntry(entry: Entry | undefined, signal?: AbortSignal
   for (const [path, expected] of Object.entries(listed)) {
     signal?.throwIfAborted();
     const file = join(entry.folder, path);
-    const actual = isInside(entry.folder, file) ? await digestOf(file, 'sha256') : undefined;
+    const actual = isInside(entry.folder, file) ? await digestOf(file, 'sha256', onBytes) : undefined;
     if (actual !== expected) return damaged(`${path} ${actual ? 'has changed' : 'is missing'}`);
   }
   const extra = filesBelow(entry.folder).find(
@@ -54,11 +60,23 @@ function damaged(problem: string): Verdict {
   return { status: 'damaged', problem };
 }
 
-async function digestOf(path: string, algorithm: Algorithm): Promise<string | undefined> {
+async function digestOf(
+  path: string,
+  algorithm: Algorithm,
+  onBytes?: (count: number) => void,
+): Promise<string | undefined> {
   const before = statOf(path);
   if (!before?.isFile()) return undefined;
   const hasher = createHasher([algorithm]);
-  for await (const chunk of createReadStream(path, { highWaterMark: 1024 * 1024 })) hasher.update(chunk);
+  // Most files are small, and a stream would cost more than reading one.
+  const chunks =
+    before.size <= CHUNK_BYTES
+      ? [readFileSync(path)]
+      : createReadStream(path, { highWaterMark: CHUNK_BYTES });
+  for await (const chunk of chunks) {
+    hasher.update(chunk);
+    onBytes?.(chunk.length);
+  }
   try {
     // `cache prune` goes by access times, and a check is not a use.
     utimesSync(path, before.atime, before.mtime);
