@@ -7,6 +7,7 @@ import { isNative, LABELS, type Label, type Machine, machineMaker, PNPM_12_EXECU
 import type { Contestant } from './measure.js';
 import { time } from './measure.js';
 import type { Mirror } from './mirror.js';
+import { workspaceCases } from './workspaces.js';
 
 export interface Case {
   readonly title: string;
@@ -179,6 +180,11 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: stri
     nodeShim('`--version`', async () => ['--version']),
     nodeShim('a global command', globalCommand),
     nodeShim('`--version` with `packbridge.lock`', ({ cli }) => cli('lock').then(() => ['--version'])),
+    nodeShim('`--version` with a `mise.toml`', async ({ cwd }) => {
+      writeFileSync(join(cwd, 'package.json'), '{}');
+      writeFileSync(join(cwd, 'mise.toml'), `[tools]\nnode = "${NODE_VERSIONS[22]}"\n[env]\nA = "b"\n`);
+      return ['--version'];
+    }),
     nodeShim('first call in one of 200 packages', async () => ['--version'], 200),
     lockedPnpm,
     unpinned,
@@ -191,5 +197,6 @@ export function casesFor(major: 20 | 24, root: string, mirror: Mirror, cli: stri
       contest('at scale', label, atScale),
     ]),
     tenfold,
+    ...workspaceCases(() => machine('packbridge', 'pnpm 10', ['node'])),
   ];
 }

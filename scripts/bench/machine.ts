@@ -9,6 +9,8 @@ export interface Machine extends Contestant {
   readonly cwd: string;
   readonly cache: string;
   readonly temp: string;
+  /** The words that start the bridge's own commands. */
+  readonly cliArgv: readonly string[];
   cli(...args: string[]): Promise<number>;
 }
 
@@ -74,12 +76,8 @@ export function machineMaker(
     const [name = ''] = id.split('@');
     const manifest = { name: 'bench', license: 'MIT', scripts: { empty: 'true' }, packageManager: id };
     writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest, null, 2));
-    const cli = (...args: string[]): Promise<number> =>
-      time({
-        argv: [node, bridge === 'corepack' ? corepackFor(major) : packbridge, ...args],
-        cwd,
-        env,
-      });
+    const cliArgv = [node, bridge === 'corepack' ? corepackFor(major) : packbridge];
+    const cli = (...args: string[]): Promise<number> => time({ argv: [...cliArgv, ...args], cwd, env });
 
     if (bridge !== 'corepack') await cli('use', id, '--no-install');
     else await cli('use', id);
@@ -87,6 +85,6 @@ export function machineMaker(
     const entry = join(realPackage(runs).folder, file);
     const argv = bridge !== 'bare' ? [join(bin, name)] : isNative(label) ? [entry] : [node, entry];
     await time({ argv: [...argv, 'install'], cwd, env });
-    return { argv, cwd, env, cli, cache, temp };
+    return { argv, cwd, env, cliArgv, cli, cache, temp };
   };
 }

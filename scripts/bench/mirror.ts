@@ -15,7 +15,7 @@ export interface Mirror {
 /** Real packages on loopback, so that a first run measures the tools and not the day's network. */
 export async function startMirror(ids: readonly string[]): Promise<Mirror> {
   const tarballs = new Map<string, string>();
-  const documents = new Map<string, object>();
+  const documents = new Map<string, object>([['/-/npm/v1/security/advisories/bulk', {}]]);
   const server = createServer((request, response) => {
     const path = decodeURIComponent(request.url ?? '');
     const tarball = tarballs.get(path);
