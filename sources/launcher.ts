@@ -35,7 +35,7 @@ export async function main(entry: string, node?: NodeProgram): Promise<void> {
         ? process.argv.slice(2)
         : ['run', entryFolder(entry), '', entry, ...process.argv.slice(2)];
     if (mode === 'plan' && name === 'node') leaveDeletedFolder();
-    // A shim of format 1 does not say where it is, only whether it has seen the switch for Node.
+    // A shim of format 1 does not say where it is, only whether it has found that `enable node` was run.
     if (entry !== 'shim' && env[FORMAT_1_PINNING]) env[INHERITED] ??= JSON.stringify(FOLLOWS_FOLDER);
 
     const cwd = process.cwd();

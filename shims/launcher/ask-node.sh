@@ -35,7 +35,7 @@ _pb_ask_node() {
   case $_pb_root in ?:*) _pb_start_node run "$@" ;; esac
   # A manager that is always JavaScript can run in the Node that decides, unless another Node may be chosen.
   [ "$_pb_kind" != script ] || [ -n "${COREPACK_INHERITED-}${COREPACK_OVERRIDE-}" ] ||
-    _pb_find_switch node "$_pb_here" || _pb_start_node run "$@"
+    _pb_find_marker node "$_pb_here" || _pb_start_node run "$@"
   [ "$_pb_kind" = native ] || ! _pb_may_become_node || _pb_start_node run "$@"
 
   # The Node that decides is a child, so that the chosen program alone gets the options, descriptors and process id.

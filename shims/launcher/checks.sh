@@ -48,11 +48,11 @@ _pb_lists() {
 }
 
 # Whether the record serves the working folder too: no folder on the way up to the record's own has a pin or
-# settings. The record defines _pb_is_neutral, which tells that for one folder.
+# settings. The record defines _pb_has_no_searched_file, which tells that for one folder.
 _pb_between() {
   _pb_folder=${_pb_start%/}
   while [ "$_pb_folder" != "$_pb_anchor" ]; do
-    _pb_is_neutral "$_pb_folder" || return 1
+    _pb_has_no_searched_file "$_pb_folder" || return 1
     _pb_folder=${_pb_folder%/*}
   done
 }

@@ -27,7 +27,7 @@ _pb_read() {
 }
 
 # Sets _pb_found to the file which shows that the runtime $1 is enabled, in the folder $2 or on PATH.
-_pb_find_switch() {
+_pb_find_marker() {
   _pb_rest=$2:${PATH-}:
   while [ -n "$_pb_rest" ]; do
     _pb_found=${_pb_rest%%:*}/.packbridge-$1 _pb_rest=${_pb_rest#*:}

@@ -5,7 +5,7 @@ import { constants, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Call } from './call.js';
 import { withoutAdded } from './private-variables.js';
-import { findInstalled, findSwitch } from './programs.js';
+import { findEnabledMarker, findInstalled } from './programs.js';
 import { fileSize, isWritable, lstatOf, mayAccess, readHead, statOf, visibleNamesIn } from './stat.js';
 
 /** The arguments of the shell's `test` command. */
@@ -59,7 +59,7 @@ export interface SearchCheck extends Search {
 
 export interface Search {
   /** The installed program of that name, or the file that shows that its shim is enabled. */
-  readonly target: 'program' | 'switch';
+  readonly target: 'program' | 'marker';
   readonly command: string;
   /** Whether the folder of the shim that was called comes before PATH. */
   readonly fromShim: boolean;
@@ -130,7 +130,7 @@ export function runSearch(
   start: SearchStart,
 ): string | undefined {
   const env = { PATH: withoutAdded(start.env.PATH ?? '', skipped) };
-  return (target === 'switch' ? findSwitch : findInstalled)(
+  return (target === 'marker' ? findEnabledMarker : findInstalled)(
     env,
     command,
     fromShim ? start.shimFolder : undefined,
@@ -138,7 +138,7 @@ export function runSearch(
 }
 
 /** Whether every search of a decision would pass over a folder, so that a record from further up serves it too. */
-export function isNeutral(folder: string, searched: SearchedFiles): boolean {
+export function hasNoSearchedFile(folder: string, searched: SearchedFiles): boolean {
   return Object.entries(searched).every(([name, words]) => {
     const path = join(folder, name);
     return (

@@ -288,7 +288,7 @@ export class Inputs {
 
   /** The folder in which `enable <runtime>` is in force, if any. */
   enabledIn(runtime: string): string | undefined {
-    const file = this.#search({ target: 'switch', command: runtime, fromShim: true, skipped: [] });
+    const file = this.#search({ target: 'marker', command: runtime, fromShim: true, skipped: [] });
     return file && dirname(file);
   }
 

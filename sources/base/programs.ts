@@ -44,13 +44,17 @@ export function findInstalled(env: Environment, command: string, shimFolder?: st
 }
 
 /** An empty file beside a runtime's shim. It shows that the runtime is enabled, for a `stat` in each folder and no read. */
-export function switchFile(folder: string, runtime: string): string {
+export function enabledMarker(folder: string, runtime: string): string {
   return join(folder, `.packbridge-${runtime}`);
 }
 
-export function findSwitch(env: Environment, runtime: string, shimFolder?: string): string | undefined {
+export function findEnabledMarker(
+  env: Environment,
+  runtime: string,
+  shimFolder?: string,
+): string | undefined {
   return [...(shimFolder ? [shimFolder] : []), ...searchPath(env)]
-    .map((folder) => switchFile(folder, runtime))
+    .map((folder) => enabledMarker(folder, runtime))
     .find((path) => statOf(path));
 }
 

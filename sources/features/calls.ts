@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import { snapshotEnvironment } from '../base/environment.js';
 import { dropStartVariables } from '../base/private-variables.js';
 import { parseCommandSpec } from '../launch/plans/command-spec.js';
-import { applySurroundings } from '../launch/plans/launch-plan.js';
+import { applyEnvironment } from '../launch/plans/launch-plan.js';
 import { planAndRecord } from '../launch/records/plan-and-record.js';
 import { cannotStart, commandLine } from '../launch/run/native.js';
 import { type Session, type SessionOptions, withSession } from '../resolve/session.js';
@@ -38,7 +38,7 @@ export async function spawnCommand(
   const [file, ...first] = commandLine(plan, options);
   const env = snapshotEnvironment(options.env);
   dropStartVariables(env);
-  applySurroundings(plan, env);
+  applyEnvironment(plan, env);
 
   const child = spawn(file, [...first, ...plan.args, ...args], {
     cwd: options.cwd,

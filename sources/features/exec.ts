@@ -7,14 +7,14 @@ import { programsOnPath } from '../base/programs.js';
 import { BUNDLED, getTool, NODE, RUNTIMES, TOOLS, toolOfCommand } from '../config/catalog/tool.js';
 import { releaseId } from '../download/registry/release.js';
 import { parseCommandSpec } from '../launch/plans/command-spec.js';
+import { environmentForNode, inheritedVariable } from '../launch/plans/launch-environment.js';
 import {
-  applySurroundings,
-  joinSurroundings,
+  applyEnvironment,
+  joinEnvironments,
+  type LaunchEnvironment,
   type LaunchPlan,
-  type Surroundings,
 } from '../launch/plans/launch-plan.js';
 import { installProjectTool, toolFolders } from '../launch/plans/project-tools.js';
-import { inheritedVariable, nodeSurroundings } from '../launch/plans/surroundings.js';
 import { formatReference, formatSpec, parseSpec, type Spec } from '../project/manifest/spec.js';
 import { namesNoVersion } from '../project/places/place.js';
 import { chooseNode, nodeToChooseFor, prepareNode, type ReadyNode } from '../resolve/node.js';
@@ -59,13 +59,13 @@ async function planInSession(
   ].map(({ name }) => name);
   const names = [...pinned, ...Object.keys(inheritance(session).named ?? {})];
   const launchers = TOOLS.filter((known) => known !== NODE && names.includes(known.name));
-  const surroundings = joinSurroundings(
+  const environment = joinEnvironments(
     { env: variables, path: launchers.map(({ name }) => distFile('bin', name)) },
-    followsFolder ? nodeOfEachFolder(session, node) : nodeSurroundings(session, node),
+    followsFolder ? nodeOfEachFolder(session, node) : environmentForNode(session, node),
     { env: {}, path: await toolFolders(session, followsFolder) },
   );
-  const file = tool?.file ?? findCommand(session, surroundings, command);
-  return { ...surroundings, target: { kind: 'executable', file }, args: [] };
+  const file = tool?.file ?? findCommand(session, environment, command);
+  return { ...environment, target: { kind: 'executable', file }, args: [] };
 }
 
 /** Puts the named versions into `COREPACK_OVERRIDE`, and has Node pins followed whether or not `enable node` was run. */
@@ -104,7 +104,7 @@ async function requestVariables(session: Session, texts: readonly string[]): Pro
 }
 
 /** Launchers for `node` and `npm` in place of one Node. Programs on Windows start `node.exe`, which no launcher can be. */
-function nodeOfEachFolder(session: Session, { program }: ReadyNode): Surroundings {
+function nodeOfEachFolder(session: Session, { program }: ReadyNode): LaunchEnvironment {
   const addedToPath = IS_WINDOWS && program ? [dirname(program.file)] : [];
   return {
     env: inheritedVariable(session, { node: { scope: 'none', addedToPath } }),
@@ -113,9 +113,13 @@ function nodeOfEachFolder(session: Session, { program }: ReadyNode): Surrounding
   };
 }
 
-function findCommand({ env, inputs: { cwd } }: Session, surroundings: Surroundings, command: string): string {
+function findCommand(
+  { env, inputs: { cwd } }: Session,
+  environment: LaunchEnvironment,
+  command: string,
+): string {
   const changed = { ...env };
-  applySurroundings(surroundings, changed);
+  applyEnvironment(environment, changed);
   const isPath = IS_WINDOWS ? /[\\/]/.test(command) : command.includes('/');
   const where = isPath ? { ...changed, PATH: dirname(resolve(cwd, command)) } : changed;
   const endings = IS_WINDOWS && extname(command) ? `;${where.PATHEXT}` : where.PATHEXT;

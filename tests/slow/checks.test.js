@@ -62,7 +62,7 @@ function cases({ files, folders, paths }) {
     fc.record({ kind: kind('listing'), path, names: fc.constantFrom([], ['node'], Object.keys(TEXTS)) }),
     fc.record({
       kind: kind('search'),
-      target: fc.constantFrom('program', 'switch'),
+      target: fc.constantFrom('program', 'marker'),
       command: kind('node'),
       fromShim: fc.boolean(),
       skipped: fc.array(folder, { maxLength: 1 }),
@@ -71,7 +71,7 @@ function cases({ files, folders, paths }) {
   );
   return fc
     .record({ check, PATH: fc.array(folder, { minLength: 1, maxLength: 3 }), shimFolder: folder })
-    .filter(({ check: { target, skipped } }) => target !== 'switch' || skipped.length === 0);
+    .filter(({ check: { target, skipped } }) => target !== 'marker' || skipped.length === 0);
 }
 
 /** With `-s`, Apple's cmp first compares the files' sizes. */

@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { programsOnPath } from '../../sources/base/programs.ts';
 import { printFailure } from '../../sources/cli/terminal/failure.ts';
-import { applySurroundings } from '../../sources/launch/plans/launch-plan.ts';
+import { applyEnvironment } from '../../sources/launch/plans/launch-plan.ts';
 import { commandLine } from '../../sources/launch/run/native.ts';
 import { commandOfShim } from '../../sources/launch/shims/write.ts';
 import { start } from '../../sources/launcher.ts';
@@ -43,7 +43,7 @@ export async function runInProcess({ name, shimFolder }, args, { cwd, env, scrat
   const program = target.kind === 'script' ? [file, target.file] : [file];
   const programArgs = [...plan.args, ...launch.args];
   const changed = withoutUnset(env);
-  applySurroundings(plan, changed);
+  applyEnvironment(plan, changed);
   const onlyPrints =
     /\.c?js$/.test(target.file) &&
     fs.realpathSync(file) === process.execPath &&

@@ -5,7 +5,7 @@ import { isEnum } from 'typanion';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { PackbridgeError, redact } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
-import { findSwitch } from '../../base/programs.js';
+import { findEnabledMarker } from '../../base/programs.js';
 import { NODE } from '../../config/catalog/tool.js';
 import { globalCommands } from '../../config/npm-layout.js';
 import { listLinks, setLink } from '../../features/linking.js';
@@ -90,7 +90,7 @@ export class MigrateCommand extends BaseCommand {
       await this.outsideProjects((session) => migrate(session, migration, ['ignore', ...this.childOutput()]));
       const steps = [
         ...(isInside(root, shimTarget(this.context.env).root) ? ['`packbridge self install`'] : []),
-        ...(findSwitch(this.context.env, NODE.name, this.context.shimFolder)
+        ...(findEnabledMarker(this.context.env, NODE.name, this.context.shimFolder)
           ? []
           : ['`packbridge enable node`']),
       ];

@@ -40,9 +40,9 @@ const networks = new WeakMap<Context, Map<string, Promise<Network>>>();
 
 /** Reads the settings once for each call and manager. */
 export function networkFor(context: Context, manager: string): Promise<Network> {
-  const known = networks.get(context) ?? new Map<string, Promise<Network>>();
-  const network = known.get(manager) ?? openNetwork(context, manager);
-  networks.set(context, known.set(manager, network));
+  const byManager = networks.get(context) ?? new Map<string, Promise<Network>>();
+  const network = byManager.get(manager) ?? openNetwork(context, manager);
+  networks.set(context, byManager.set(manager, network));
   return network;
 }
 

@@ -34,8 +34,8 @@ export async function executableDigests(
   const found = builds.map(async ({ key, id, package: name }): Promise<[string, Hash][]> => {
     // pnpm's digest of a musl archive may be of another site's file, and with a keyring only signed digests count.
     const isSitesOwn = site && (key.endsWith('-musl') || network.context.settings.nodeKeyring);
-    const known = (isSitesOwn ? undefined : lockedFor(release, id)[0]?.hash) ?? published[id];
-    if (known || !name) return known ? [[key, known]] : [];
+    const stated = (isSitesOwn ? undefined : lockedFor(release, id)[0]?.hash) ?? published[id];
+    if (stated || !name) return stated ? [[key, stated]] : [];
     if (wrapper && dig(wrapper, 'optionalDependencies', name) === undefined) return [];
     try {
       return [[key, await packageDigest(network, name, version)]];

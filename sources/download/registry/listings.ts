@@ -57,10 +57,10 @@ export async function lookUpTag(
   { withTimes }: ListOptions = {},
 ): Promise<{ tagged: string | undefined; listings: Listing[] }> {
   const network = await networkFor(context, tool.name);
-  const known = tool.tags && Object.hasOwn(tool.tags, tag) ? tool.tags[tag] : undefined;
-  const name = known?.package ?? tool.tags?.latest?.package ?? tool.name;
+  const declared = tool.tags && Object.hasOwn(tool.tags, tag) ? tool.tags[tag] : undefined;
+  const name = declared?.package ?? tool.tags?.latest?.package ?? tool.name;
   const document = await packageDocument(network, name, withTimes ? 'full' : 'abbreviated');
-  const tagged = validVersion(digString(document, 'dist-tags', known?.tag ?? tag)) ?? undefined;
+  const tagged = validVersion(digString(document, 'dist-tags', declared?.tag ?? tag)) ?? undefined;
   return {
     tagged,
     listings: listingsIn(document, tool, await hostPlatform(context), withTimes).filter(

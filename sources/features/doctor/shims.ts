@@ -4,7 +4,7 @@ import { searchPath, withoutOnPath } from '../../base/environment.js';
 import { isInside } from '../../base/folders.js';
 import { distFile } from '../../base/installation.js';
 import { withoutAdded } from '../../base/private-variables.js';
-import { isShim, keptPath, programsOnPath, switchFile } from '../../base/programs.js';
+import { enabledMarker, isShim, keptPath, programsOnPath } from '../../base/programs.js';
 import { lstatOf } from '../../base/stat.js';
 import { bundledCommand, NODE, TOOL_NAMES, toolOfCommand } from '../../config/catalog/tool.js';
 import { nodeThatMustStay, pathAdvice, possibleShimFolders } from '../../launch/shims/folder.js';
@@ -47,11 +47,11 @@ function withOwnPath(session: Session): Session['env'] {
   return withoutOnPath({ ...env, PATH }, (folder) => isInside(distFile(), folder));
 }
 
-/** A runtime's switch file, or the file that a shim replaced, shows that there was a shim. */
+/** A runtime's marker file, or the file that a shim replaced, shows that there was a shim. */
 function overwrittenIn(folder: string): Finding[] {
   return TOOL_NAMES.flatMap((name) => {
     const path = join(folder, name);
-    const wasThere = [switchFile(folder, name), keptPath(path)].some((trace) => lstatOf(trace));
+    const wasThere = [enabledMarker(folder, name), keptPath(path)].some((trace) => lstatOf(trace));
     if (!wasThere || isShim(path)) return [];
     const message = `The ${name} shim in ${folder} was overwritten, as an upgrade or \`npm install -g ${name}\` does.`;
     const companion =

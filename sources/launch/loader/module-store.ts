@@ -47,11 +47,11 @@ export function openModuleStore(root: string, folder: string): ModuleStore | und
     compile(module, text) {
       const source = crc32(text);
       const entry = entries.get(module);
-      const known = entry?.source === source && 'data' in entry ? entry.data : undefined;
-      if (!known && IMPORT_CALL.test(text)) return undefined;
-      const script = compile(WRAP_ONLY.head + text.replace(/^#!/, '//') + TAIL, root + module, known);
+      const cachedData = entry?.source === source && 'data' in entry ? entry.data : undefined;
+      if (!cachedData && IMPORT_CALL.test(text)) return undefined;
+      const script = compile(WRAP_ONLY.head + text.replace(/^#!/, '//') + TAIL, root + module, cachedData);
       if (!script) return undefined;
-      const isAccepted = known && !script.cachedDataRejected;
+      const isAccepted = cachedData && !script.cachedDataRejected;
       resolutions.addCommonJs(module);
       if (!isAccepted) isChanged = true;
       if (!isAccepted || newSubcommands) entries.set(module, { source, script });
@@ -127,8 +127,8 @@ function openResolutions(root: string, earlier: StoredResolutions | undefined): 
   return {
     stored,
     target(from, request) {
-      const known = targets[from];
-      return known && Object.hasOwn(known, request) ? known[request] : undefined;
+      const byRequest = targets[from];
+      return byRequest && Object.hasOwn(byRequest, request) ? byRequest[request] : undefined;
     },
     addTarget(from, request, target) {
       targets[from] ??= {};

@@ -22,8 +22,8 @@ function interceptResolving(root: string, resolutions: Resolutions): void {
   nodeLoader._resolveFilename = (request, parent, isMain, options) => {
     const requirer = parent?.filename && !options?.paths && within(root, parent.filename);
     const from = requirer && dirname(requirer);
-    const known = from && resolutions.target(from, request);
-    if (known) return root + known;
+    const stored = from && resolutions.target(from, request);
+    if (stored) return root + stored;
     const file = ordinary.call(nodeLoader, request, parent, isMain, options);
     const target = within(root, file);
     if (from && target) resolutions.addTarget(from, request, target);
@@ -54,11 +54,11 @@ function interceptCompiling(root: string, store: ModuleStore): void {
 /** Node lists the `node_modules` above a folder anew for every file in it. */
 function memoiseSearchPaths(root: string): void {
   const ordinary = nodeLoader._nodeModulePaths;
-  const known = new Map<string, string[]>();
+  const byFolder = new Map<string, string[]>();
   nodeLoader._nodeModulePaths = (folder) => {
     if (!within(root, folder)) return ordinary(folder);
-    const paths = known.get(folder) ?? ordinary(folder);
-    known.set(folder, paths);
+    const paths = byFolder.get(folder) ?? ordinary(folder);
+    byFolder.set(folder, paths);
     return [...paths];
   };
 }

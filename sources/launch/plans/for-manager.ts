@@ -15,8 +15,8 @@ import { type Entry, fileOf } from '../../store/cache/entry.js';
 import type { Cached } from '../../store/cache/lookup.js';
 import type { CommandSpec, PlannedLaunch } from './command-spec.js';
 import { localTarget, namedOnCommandLine } from './for-runtime.js';
-import { joinSurroundings, type LaunchPlan } from './launch-plan.js';
-import { nodeSurroundings, scriptOn, toolSurroundings, warnIfShadowed } from './surroundings.js';
+import { environmentForNode, environmentForTools, scriptOn, warnIfShadowed } from './launch-environment.js';
+import { joinEnvironments, type LaunchPlan } from './launch-plan.js';
 
 /** Resolves and installs a manager and its Node, and says how to start them. */
 export async function planManager(
@@ -40,20 +40,20 @@ export async function planManager(
     COREPACK_ROOT: PACKAGE_ROOT,
     ...(overridesProject(session, resolution) && tool?.relax),
   };
-  const surroundings = joinSurroundings(
+  const environment = joinEnvironments(
     // With our launchers on PATH, a script finds its manager whether or not `enable` was run.
     { env, path: tool ? [distFile('bin', tool.name)] : [] },
-    nodeSurroundings(session, node, {
+    environmentForNode(session, node, {
       manager: release,
       named: await namedOnCommandLine(session, spec, resolution),
     }),
-    await toolSurroundings(session),
+    await environmentForTools(session),
   );
   const start = cached
     ? startOf(session, cached.entry, command, node)
     : { target: localTarget(release.name, resolution), args: tool?.commands[command] ?? [] };
   return {
-    plan: { ...surroundings, ...start },
+    plan: { ...environment, ...start },
     resolution,
     entries: [cached?.entry ?? [], node.entry ?? []].flat(),
     resolutionArgs: resolutionArguments(session, tool, command, resolution, invocation),
@@ -140,7 +140,7 @@ export async function planBundled(session: Session, command: string): Promise<Pl
   };
   return {
     plan: {
-      ...joinSurroundings(nodeSurroundings(session, node, { manager }), await toolSurroundings(session)),
+      ...joinEnvironments(environmentForNode(session, node, { manager }), await environmentForTools(session)),
       target,
       args: [],
     },

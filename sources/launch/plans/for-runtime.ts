@@ -13,8 +13,13 @@ import { resolveRuntime } from '../../resolve/runtime.js';
 import type { Session } from '../../resolve/session.js';
 import { type Entry, fileOf } from '../../store/cache/entry.js';
 import type { PlannedLaunch } from './command-spec.js';
-import type { LaunchPlan, Surroundings } from './launch-plan.js';
-import { headerVariables, inheritedVariable, nodeSurroundings, npmVariables } from './surroundings.js';
+import {
+  environmentForNode,
+  headerVariables,
+  inheritedVariable,
+  npmVariables,
+} from './launch-environment.js';
+import type { LaunchEnvironment, LaunchPlan } from './launch-plan.js';
 
 /** Resolves and installs Deno, and says how to start it. */
 export async function planRuntime(session: Session, runtime: Runtime, spec: Spec): Promise<PlannedLaunch> {
@@ -43,10 +48,10 @@ export async function planNode(session: Session, spec: Spec, script?: string): P
   const installed = (!chosen.release || chosen.local?.isInstalled) && installedTarget(session);
   const planned = (
     target: LaunchPlan['target'],
-    surroundings: Surroundings,
+    environment: LaunchEnvironment,
     entry?: Entry,
   ): PlannedLaunch => ({
-    plan: { target, args: [], ...surroundings },
+    plan: { target, args: [], ...environment },
     resolution: chosen,
     entries: entry ? [entry] : [],
     resolutionArgs: [],
@@ -58,7 +63,7 @@ export async function planNode(session: Session, spec: Spec, script?: string): P
   const node = await prepareNode(session, chosen);
   const file = node.program?.file;
   const target = installed || ({ kind: 'executable', file: file ?? '' } as const);
-  if (isHandedDown) return planned(target, nodeSurroundings(session, node, { named }), node.entry);
+  if (isHandedDown) return planned(target, environmentForNode(session, node, { named }), node.entry);
   const isNodeGyp = script && basename(script) === 'node-gyp';
   const headers = isNodeGyp ? headerVariables(session, file, { name: 'node-gyp', version: '' }) : {};
   return planned(target, { env: { ...npmVariables(session), ...headers }, path: [] }, node.entry);

@@ -5,7 +5,7 @@ import { withoutAdded } from '../../base/private-variables.js';
 import type { ScriptFiles } from '../loader/script.js';
 
 /** Everything that was decided about a launch, as plain data that a record can hold. */
-export interface LaunchPlan extends Surroundings {
+export interface LaunchPlan extends LaunchEnvironment {
   readonly target: Script | Program | InstalledRuntime;
   /** Put before the user's own. */
   readonly args: readonly string[];
@@ -18,7 +18,7 @@ export interface Launch {
 }
 
 /** How a program's environment differs from the caller's. */
-export interface Surroundings {
+export interface LaunchEnvironment {
   /** Null unsets a variable. */
   readonly env: Readonly<Record<string, string | null>>;
   /** Folders to put first on PATH. */
@@ -50,8 +50,8 @@ export function scriptArguments({ file, bundle = '' }: Script): string[] {
 }
 
 /** Changes an environment as a plan says. */
-export function applySurroundings(
-  { env, path, dropPath = [] }: Surroundings,
+export function applyEnvironment(
+  { env, path, dropPath = [] }: LaunchEnvironment,
   target: Record<string, string | undefined>,
 ): void {
   for (const [name, value] of Object.entries(env)) {
@@ -63,7 +63,7 @@ export function applySurroundings(
   target.PATH = [...path, ...(kept ? [kept] : [])].join(delimiter);
 }
 
-export function joinSurroundings(...parts: readonly Surroundings[]): Surroundings {
+export function joinEnvironments(...parts: readonly LaunchEnvironment[]): LaunchEnvironment {
   return {
     env: Object.assign({}, ...parts.map(({ env }) => env)),
     path: parts.flatMap(({ path }) => path).filter((folder) => !folder.includes(delimiter)),

@@ -29,7 +29,7 @@ export function renderRecord(record: LaunchRecord, path: string, call: SearchSta
     ...(script ? [`[ "$1" -ef ${quote(script)} ]`] : []),
     renderVariables(variables),
     searched
-      ? `{ [ "\${_pb_start%/}" = "$_pb_anchor" ] || { eval ${quote(renderNeutral(searched))} && _pb_load checks && _pb_between; }; }`
+      ? `{ [ "\${_pb_start%/}" = "$_pb_anchor" ] || { eval ${quote(renderNoSearchedFile(searched))} && _pb_load checks && _pb_between; }; }`
       : '[ "${_pb_start%/}$_pb_moved" = "$_pb_anchor" ]',
     ...renderChecks(checks, path, call),
   ];
@@ -78,12 +78,12 @@ function renderVariables(variables: LaunchRecord['variables']): string {
   return [`[ -z "${unset.join('')}" ]`, ...set].join(' &&\n');
 }
 
-function renderNeutral(searched: SearchedFiles): string {
+function renderNoSearchedFile(searched: SearchedFiles): string {
   const tests = Object.entries(searched).map(([name, words]) => {
     const file = `"$1"/${/^[\w./-]+$/.test(name) ? name : quote(name)}`;
     return words.length > 0 ? `{ [ ! -e ${file} ] || ${renderNoLines(file, words)}; }` : `[ ! -e ${file} ]`;
   });
-  return `_pb_is_neutral() { ${[...tests, ':'].join(' && ')}; }`;
+  return `_pb_has_no_searched_file() { ${[...tests, ':'].join(' && ')}; }`;
 }
 
 /** The conditions for some checks. `call` is the one that the record is made for. */
@@ -171,10 +171,10 @@ function renderCheck(check: Check, word: (text: string) => string): [condition: 
       return [`_pb_lists ${[check.path, ...check.names].map(quote).join(' ')}`, 'checks'];
     case 'search': {
       const { target, command, fromShim, skipped, found } = check;
-      const search = `${target === 'switch' ? '_pb_find_switch' : '_pb_find'} ${command} ${fromShim ? '"$_pb_here"' : "''"}`;
+      const search = `${target === 'marker' ? '_pb_find_marker' : '_pb_find'} ${command} ${fromShim ? '"$_pb_here"' : "''"}`;
       const call = [search, ...skipped.map(quote)].join(' ');
       const condition = found ? `${call} && [ "$_pb_found" -ef ${quote(found)} ]` : `! ${call}`;
-      return target === 'switch' ? [condition] : [condition, 'search'];
+      return target === 'marker' ? [condition] : [condition, 'search'];
     }
   }
 }

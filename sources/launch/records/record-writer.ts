@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { appendFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { type Check, isNeutral, testCheck } from '../../base/checks.js';
+import { type Check, hasNoSearchedFile, testCheck } from '../../base/checks.js';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { messageOf, systemCode } from '../../base/error.js';
 import { evictToFit } from '../../base/eviction.js';
@@ -52,7 +52,7 @@ export async function saveRecord(
   try {
     const folders = [...ancestors(start)];
     const top = searched
-      ? (folders.slice(0, -1).find((folder) => !isNeutral(folder, searched)) ?? folders.at(-1))
+      ? (folders.slice(0, -1).find((folder) => !hasNoSearchedFile(folder, searched)) ?? folders.at(-1))
       : start;
     const atTop = top && top !== start ? await decideIn(top) : undefined;
     const shared =

@@ -1,7 +1,7 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { type Call, startedNode } from '../../base/call.js';
-import { type Check, isNeutral, passes } from '../../base/checks.js';
+import { type Check, hasNoSearchedFile, passes } from '../../base/checks.js';
 import { type Environment, IS_WINDOWS, spelled } from '../../base/environment.js';
 import { ancestors } from '../../base/folders.js';
 import type { Dependencies } from '../../base/inputs.js';
@@ -93,7 +93,7 @@ export function recallPlan(
       !affectsResolution([...record.resolutionArgs, ...(isMoved ? [] : record.folderFlags)], args) &&
       Object.entries(record.variables).every(([name, value]) => (key.call.env[name] ?? null) === value) &&
       (searched
-        ? folders.slice(0, depth).every((folder) => isNeutral(folder, searched))
+        ? folders.slice(0, depth).every((folder) => hasNoSearchedFile(folder, searched))
         : depth === 0 && !isMoved) &&
       record.checks.every((check) => passes(check, key.call));
     return holds && record.checksum === checksumOf(record.plan) ? record.plan : undefined;

@@ -1,12 +1,12 @@
 import { type Call, startedNode } from '../../base/call.js';
 import { realPath } from '../../base/stat.js';
-import { applySurroundings, type Launch } from '../plans/launch-plan.js';
+import { applyEnvironment, type Launch } from '../plans/launch-plan.js';
 
 /** Hands this process over to the planned program. `mayHost` is false if a script needs a Node started anew. */
 export async function run({ plan, args: own }: Launch, call: Call, mayHost: boolean): Promise<void> {
   const { target } = plan;
   const args = [...plan.args, ...own];
-  applySurroundings(plan, process.env);
+  applyEnvironment(plan, process.env);
   if (mayHost && target.kind === 'script' && isThisNode(target.node, call))
     return (await import('../loader/script.js')).runScript(target, args, call.env);
   const { becomeProgram, commandLine } = await import('./native.js');

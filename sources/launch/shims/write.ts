@@ -24,7 +24,7 @@ import {
   writeFailure,
 } from '../../base/files.js';
 import { distFile, PACKAGE_ROOT } from '../../base/installation.js';
-import { isShim, keptPath, switchFile } from '../../base/programs.js';
+import { enabledMarker, isShim, keptPath } from '../../base/programs.js';
 import { fileSize, isProgram, realPath } from '../../base/stat.js';
 import { shellQuote } from '../../base/text.js';
 import { freeName } from '../../base/user-files.js';
@@ -49,8 +49,8 @@ export function writeShim(folder: string, command: string, style: ShimStyle, run
   try {
     const isNew = put(path, shimText(folder, runs, style));
     if (IS_WINDOWS) writeWindowsFiles(path, runs, style);
-    if (findRuntime(command) && !exists(switchFile(folder, command)))
-      writeAtomically(switchFile(folder, command), '', 0o644);
+    if (findRuntime(command) && !exists(enabledMarker(folder, command)))
+      writeAtomically(enabledMarker(folder, command), '', 0o644);
     if (command === NODE.name && isNew) assertNodeStarts(folder);
   } catch (error) {
     throw writeFailure(path, error);
@@ -86,7 +86,7 @@ export function removeShim(folder: string, command: string): boolean {
   const path = join(folder, command);
   const ours = [path, `${path}.cmd`, `${path}.ps1`].filter(isOurs);
   try {
-    if (findRuntime(command)) rmSync(switchFile(folder, command), { force: true });
+    if (findRuntime(command)) rmSync(enabledMarker(folder, command), { force: true });
     for (const file of [path, `${path}.cmd`, `${path}.ps1`]) {
       const isFree = ours.includes(file) || !exists(file);
       if (isFree && exists(keptPath(file))) rename(keptPath(file), file);

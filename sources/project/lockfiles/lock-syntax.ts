@@ -99,15 +99,15 @@ export function mergeLocks(
     `${name} ${findTool(name) ? version : pin} ${source}`;
   const digests = new Map<string, Record<string, string>>();
   for (const [name, entry] of entries) {
-    const known = digests.get(downloadsOf(name, entry)) ?? {};
+    const earlier = digests.get(downloadsOf(name, entry)) ?? {};
     const own = { ...entry.platforms, ...(entry.integrity && { integrity: entry.integrity }) };
-    if (Object.entries(own).some(([key, digest]) => (known[key] ?? digest) !== digest))
+    if (Object.entries(own).some(([key, digest]) => (earlier[key] ?? digest) !== digest))
       fail(
         `${name}@${entry.version}`,
         `two digests for one download of ${name}@${entry.version}`,
         'Find out which is right, and resolve the conflict by hand.',
       );
-    digests.set(downloadsOf(name, entry), { ...own, ...known });
+    digests.set(downloadsOf(name, entry), { ...own, ...earlier });
   }
   for (const [name, entry] of entries) {
     const { integrity: _, ...platforms } = digests.get(downloadsOf(name, entry)) ?? {};

@@ -18,7 +18,7 @@ import { type ChosenNode, type ReadyNode, shadowingNode } from '../../resolve/no
 import { INHERITED_REASON, inheritance } from '../../resolve/request.js';
 import type { Session } from '../../resolve/session.js';
 import type { ScriptFiles } from '../loader/script.js';
-import type { Script, Surroundings } from './launch-plan.js';
+import type { LaunchEnvironment, Script } from './launch-plan.js';
 
 /**
  * Two names for node-gyp's `nodedir`. npm warns of the first from 11.2 on, and node-gyp reads the second from 11 on.
@@ -38,7 +38,7 @@ const WITHOUT_OUTER_PACKAGE = { npm_package_json: null };
 const OTHER_RUNTIMES = ['electron', 'nw'];
 
 /** Keeps npm's global prefix and settings where they were, since npm would look for both beside the pinned Node. */
-export function npmVariables(session: Session): Surroundings['env'] {
+export function npmVariables(session: Session): LaunchEnvironment['env'] {
   const { prefix, globalconfig } = npmLocations(session);
   return { npm_config_prefix: prefix, npm_config_globalconfig: globalconfig };
 }
@@ -47,11 +47,11 @@ export function npmVariables(session: Session): Surroundings['env'] {
  * What makes a program and all its scripts use a Node, with its npm and its headers, wherever they go. `manager` is the
  * one that is being started, if any, and `named` the versions that its command line has.
  */
-export function nodeSurroundings(
+export function environmentForNode(
   session: Session,
   { isFollowed, scope, program, addedToPath }: ReadyNode,
   { manager, named }: { manager?: Pick<Release, 'name' | 'version'>; named?: Inheritance['named'] } = {},
-): Surroundings {
+): LaunchEnvironment {
   const inherited = inheritedVariable(session, {
     named,
     ...(isFollowed && { node: { scope, program, addedToPath } }),
@@ -68,7 +68,7 @@ export function nodeSurroundings(
 }
 
 /** Adds to what this call has inherited. With nothing to add, the variable is left as it is. */
-export function inheritedVariable(session: Session, { node, named }: Inheritance): Surroundings['env'] {
+export function inheritedVariable(session: Session, { node, named }: Inheritance): LaunchEnvironment['env'] {
   if (!node && !named) return {};
   const outer = inheritance(session);
   return { [INHERITED]: JSON.stringify({ node: node ?? outer.node, named: { ...outer.named, ...named } }) };
@@ -126,7 +126,7 @@ export function headerVariables(
   session: Session,
   file: string | undefined,
   manager?: Pick<Release, 'name' | 'version'>,
-): Surroundings['env'] {
+): LaunchEnvironment['env'] {
   const { inputs } = session;
   const outer = inheritance(session).node?.program;
   const given = [NODEDIR, PACKAGE_NODEDIR].map((name) => inputs.env[spelled(name)]);
@@ -156,7 +156,7 @@ function buildsForAnother({ inputs, env, project }: Session): boolean {
  * Yarn 1 finds the global `npmrc` only through `PREFIX`. Build scripts read that variable too, so it is set only if
  * there is such a file.
  */
-function prefixVariable(session: Session): Surroundings['env'] {
+function prefixVariable(session: Session): LaunchEnvironment['env'] {
   const { globalconfig } = npmLocations(session);
   const prefix = dirname(dirname(globalconfig));
   return session.inputs.isFile(globalconfig) && globalconfig === join(prefix, 'etc', 'npmrc')
@@ -165,7 +165,7 @@ function prefixVariable(session: Session): Surroundings['env'] {
 }
 
 /** Puts the project's tools on PATH. Corepack does not read their declarations, so a wrong one must not stop a manager. */
-export async function toolSurroundings(session: Session): Promise<Surroundings> {
+export async function environmentForTools(session: Session): Promise<LaunchEnvironment> {
   const none = { env: {}, path: [] };
   if (!session.settings.projectSpec) return none;
   try {
