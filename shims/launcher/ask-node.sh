@@ -21,12 +21,14 @@ _pb_may_become_node() {
 _pb_start_node() {
   _pb_mode=$1
   shift
-  # The Node that an outer call has put on PATH may be too old for packbridge, so it is tried last. Its folder is the
-  # last item of `addedToPath`, the first list in this JSON.
-  _pb_added=${COREPACK_INHERITED-}
-  _pb_added=${_pb_added%%\"]*}
-  _pb_choose node "${_pb_added##*\"}"
-  _pb_exec "$_pb_found" "$_pb_root/dist/shim.js" "$_pb_mode" "$_pb_here" "$_pb_found" "$_pb_command" "$@"
+    # The Node that an outer call has put on PATH may be too old for packbridge, so it is tried last. Its path is the value
+  # of "file", a key that this JSON has once.
+  case ${COREPACK_INHERITED-} in
+    *\"file\":\"*) _pb_outer=${COREPACK_INHERITED#*\"file\":\"} _pb_outer=${_pb_outer%%\"*} ;;
+    *) _pb_outer= ;;
+  esac
+  _pb_choose node "${_pb_outer%/*}"
+_pb_exec "$_pb_found" "$_pb_root/dist/shim.js" "$_pb_mode" "$_pb_here" "$_pb_found" "$_pb_command" "$@"
 }
 
 _pb_ask_node() {

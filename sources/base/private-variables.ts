@@ -58,6 +58,7 @@ interface NamedVersion {
 
 export interface NodeProgram {
   readonly version: string;
+  /** `shims/launcher/ask-node.sh` finds it by this name, which no other key may have. */
   readonly file: string;
 }
 
