@@ -1,5 +1,5 @@
 // npm runs this after `npm ci`, before `npm pack`, and in its clone of a git dependency. It is JavaScript
-// because `npm install -g git+…` installs no development tools in that clone.
+// because `npm install -g git+…` installs no development tools in that clone: https://github.com/npm/cli/issues/8440
 //
 // npm 11 warns about a tarball that has a `prepare` script, though it never runs it, and before npm 12 no other
 // hook can build a global git dependency. So `prepack` takes `prepare` out of package.json, and `postpack` puts it
@@ -18,7 +18,7 @@ if (process.env._PACOTE_NO_PREPARE_ && process.env.npm_config_global === 'true')
 
 /**
  * To prepare a global git dependency, npm by mistake links its temporary clone into the global folder.
- * It would then unpack the package through that link, and delete the clone.
+ * It would then unpack the package through that link, and delete the clone: https://github.com/npm/cli/issues/4148
  * @returns {void}
  */
 function unlinkClone() {

@@ -57,7 +57,8 @@ function growth({ head, edits }: Rewrite): number {
   return edits.reduce((sum, [start, end, text]) => sum + text.length - (end - start), head.length);
 }
 
-// Code from a cache cannot `import()` on Node 20, and later versions print a warning when it does.
+// Code from a cache cannot `import()` on Node 20, and later versions print a warning when it does:
+// https://github.com/nodejs/corepack/issues/342
 
 /** `import(`, unless it stands in a JSDoc type. It also matches in strings, which may be meant for `eval`. */
 export const IMPORT_CALL = /(?<![\w$])import\s*\((?<!\* @\w+ \{[^\n]{0,200})/;

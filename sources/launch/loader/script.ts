@@ -21,6 +21,7 @@ export function runScript(files: ScriptFiles, args: readonly string[], env: Envi
   const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
   // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
+  // `getWrappersFolder` makes it with https://github.com/yarnpkg/yarn/blob/master/src/util/portable-script.js
   const runsMembers = /yarn\.c?js$/.test(files.file) && args.some((arg) => /^workspaces?$/.test(arg));
   if (runsMembers && !IS_WINDOWS && hasMembersScope(process.env[INHERITED]))
     process.execPath = distFile('bin', 'node', 'node');

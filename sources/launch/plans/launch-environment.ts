@@ -37,7 +37,10 @@ const WITHOUT_OUTER_PACKAGE = { npm_package_json: null };
 
 const OTHER_RUNTIMES = ['electron', 'nw'];
 
-/** Keeps npm's global prefix and settings where they were, since npm would look for both beside the pinned Node. */
+/**
+ * Keeps npm's global prefix and settings where they were, since npm would look for both beside the pinned Node. See
+ * `loadGlobalPrefix` in https://github.com/npm/cli/blob/latest/workspaces/config/lib/index.js
+ */
 export function npmVariables(session: Session): LaunchEnvironment['env'] {
   const { prefix, globalconfig } = npmLocations(session);
   return { npm_config_prefix: prefix, npm_config_globalconfig: globalconfig };

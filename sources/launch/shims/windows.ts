@@ -79,6 +79,7 @@ const PERMISSIVE = ['RemoteSigned', 'Unrestricted', 'Bypass'];
 
 /**
  * The `.ps1` shim for a script. Without one, PowerShell goes through cmd.exe, which drops the `^` of `react@^18`.
+ * What a script has to undo is in https://github.com/npm/cli/issues/4903
  * The byte-order mark makes Windows PowerShell read the paths as UTF-8.
  */
 export function renderPowerShellFile(script: string, node = 'node.exe'): string {
