@@ -33,6 +33,7 @@ const LINES = {
   'a -- @list z': ['a', '--', 'p', 'q r', 'z'],
   '(1 + 1) -- "a;b" "a|b" "a&b"': ['2', '--', 'a;b', 'a|b', 'a&b'],
   'a `\n  -- b': ['a', '--', 'b'],
+  "@list '--' @list": ['p', 'q r', '--', 'p', 'q r'],
 };
 
 beforeEach(({ skip }) => {

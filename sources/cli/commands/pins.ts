@@ -232,7 +232,7 @@ export class LockCommand extends BaseCommand {
     group: 'Projects',
     summary: 'Write packbridge.lock, with a digest of every download',
     details:
-      'It locks the manager, the runtimes and the tools that the project pins, for every published platform, and keeps the entries that still satisfy their pins.',
+      'It locks the manager, the runtimes and the tools that the project pins, and keeps the entries that still satisfy their pins. It covers every published platform, unless the lock was made with `--platform`: such a lock stays limited.',
     examples: [
       ['Create or update the lock', 'lock'],
       ['Fail in CI if it is out of date', 'lock --check'],
