@@ -138,6 +138,12 @@ export class Inputs {
     return this.once('names', folder, () => new Set(namesIn(folder).map((name) => name.toLowerCase())));
   }
 
+  /** Whether a snapshot has listed a folder, and found no such name in it. */
+  lacksAll(folder: string, pattern: RegExp): boolean {
+    const names = this.#listed(folder);
+    return names !== undefined && ![...names].some((name) => pattern.test(name));
+  }
+
   /** The working folder, without links. A decision that reads it holds for that folder alone. */
   get cwd(): string {
     this.#isForOneFolder = true;
@@ -393,9 +399,13 @@ export class Inputs {
     return snapshot?.get(key);
   }
 
+  #listed(folder: string): ReadonlySet<string> | undefined {
+    return this.#results('names')?.get(folder) as ReadonlySet<string> | undefined;
+  }
+
   #isKnownAbsent(path: string): boolean {
     const end = path.lastIndexOf(sep);
-    const names = this.#results('names')?.get(path.slice(0, end)) as ReadonlySet<string> | undefined;
+    const names = this.#listed(path.slice(0, end));
     return names !== undefined && !names.has(path.slice(end + 1).toLowerCase());
   }
 
@@ -419,7 +429,7 @@ export class Inputs {
   }
 
   #noteChecksum(path: string, content: Buffer): void {
-    this.#note(['checksum', path], { kind: 'checksum', path, sum: cksum(content) });
+    if (!this.#obstacle) this.#note(['checksum', path], { kind: 'checksum', path, sum: cksum(content) });
   }
 
   #oneSide(path: string, bytes: Buffer | undefined): Buffer | undefined {

@@ -47,11 +47,15 @@ export function parseLock(path: string, text: string): LockedFolders {
     );
   if (format !== LOCK_FORMAT || !isObject(folders)) throw invalid('lacks "format" or "folders"');
 
+  // Members repeat the same few digests.
+  const digests = new Set<unknown>();
+  const isValid = (value: unknown): boolean =>
+    digests.has(value) || (isDigest(value) && Boolean(digests.add(value)));
   for (const [folder, entries] of Object.entries(folders)) {
     if (!isObject(entries) || /^(\w:)?[/\\]|(^|[/\\])\.\.([/\\]|$)/.test(folder))
       throw invalid(`has a folder ${JSON.stringify(folder)} that is not valid`);
     for (const [name, entry] of Object.entries(entries)) {
-      const field = invalidField(entry);
+      const field = invalidField(entry, isValid);
       if (field)
         throw invalid(`has no valid "${field}" for ${JSON.stringify(name)} in ${JSON.stringify(folder)}`);
     }
@@ -127,14 +131,14 @@ export function formatLock(folders: LockedFolders): string {
   return `${JSON.stringify({ format: LOCK_FORMAT, folders }, sorted, 2)}\n`;
 }
 
-function invalidField(entry: unknown): string | undefined {
+function invalidField(entry: unknown, isValid: typeof isDigest): string | undefined {
   const { pin, version, integrity, source, platforms }: JsonObject = isObject(entry) ? entry : {};
   if (typeof pin !== 'string') return 'pin';
   if (typeof version !== 'string' || version === '') return 'version';
   if (source !== undefined && source !== 'site' && source !== 'npm') return 'source';
-  if (platforms !== undefined && !(isObject(platforms) && Object.values(platforms).every(isDigest)))
+  if (platforms !== undefined && !(isObject(platforms) && Object.values(platforms).every(isValid)))
     return 'platforms';
-  return (integrity === undefined && platforms) || isDigest(integrity) ? undefined : 'integrity';
+  return (integrity === undefined && platforms) || isValid(integrity) ? undefined : 'integrity';
 }
 
 function isDigest(value: unknown): boolean {

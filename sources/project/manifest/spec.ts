@@ -49,7 +49,8 @@ export function parseVersion(name: string, rest: string, where: string, written 
     if (!URL.canParse(value) || /\s/.test(value)) throw invalid('has a URL that is not valid');
     return { name, kind: 'url', value, ...(hash && { hash }) };
   }
-  const version = validVersion(value.replace(/^=/, ''));
+  // semver refuses a range by throwing, which is slow enough to show in a large workspace.
+  const version = /^[=\sv]*\d+\.\d+\.\d/.test(value) && validVersion(value.replace(/^=/, ''));
   if (version && (suffix === undefined || /^[\w.-]+$/.test(suffix))) {
     return { name, kind: 'version', value: version, ...(hash && { hash }) };
   }

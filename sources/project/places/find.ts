@@ -78,7 +78,7 @@ export async function* placesIn(context: Context, folder: string, tool: Tool): A
   for (const file of tool.runtime?.versionFiles ?? [])
     yield* present(readPlainFile(context, join(folder, file), tool));
   yield* present(manifest && (await readVolta(inputs, manifest, tool)));
-  const isHome = folder === inputs.realPath(userFolder(env));
+  const isHome = folder === inputs.once('home', '', () => inputs.realPath(userFolder(env)));
   for (const path of miseFilesIn(context, folder, isHome))
     yield* present(await readMise(context, path, tool, folder));
   if (!isHome) yield* present(readToolVersions(context, folder, tool));

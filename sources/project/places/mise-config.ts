@@ -45,6 +45,7 @@ export function miseEnvironmentNames(context: Context): string[] {
 /** The files of mise that a folder may have, the strongest first. In the home folder, `.config/mise` has mise's defaults. */
 export function miseFilesIn(context: Context, folder: string, isHome: boolean): string[] {
   const { inputs } = context;
+  if (inputs.lacksAll(folder, /^\.?(mise|config)/)) return [];
   const isPossible = (stem: string): boolean =>
     !stem.includes('/') ||
     (!(isHome && stem.startsWith('.config/mise/')) && inputs.test('-e', join(folder, dirname(stem))));
@@ -69,9 +70,10 @@ export function miseFilesIn(context: Context, folder: string, isHome: boolean): 
 
 /** The environments are in `MISE_ENV`, or else in the nearest `.miserc.toml`. The last is the strongest. */
 export function suffixesOf(context: Context): string[] {
-  const names = (context.env.MISE_ENV?.split(',') ?? environmentsInRcFile(context)).filter((name) =>
-    /^[\w-]+$/.test(name),
-  );
+  const names = (
+    context.env.MISE_ENV?.split(',') ??
+    context.inputs.once('mise environments', '', () => environmentsInRcFile(context))
+  ).filter((name) => /^[\w-]+$/.test(name));
   return names.toReversed().flatMap((name) => [`.${name}.local`, `.${name}`]);
 }
 
