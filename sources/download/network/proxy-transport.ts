@@ -1,4 +1,6 @@
+import type { Dispatcher } from 'undici';
 import connect from 'undici/lib/api/api-connect.js';
+import send from 'undici/lib/api/api-request.js';
 import Pool from 'undici/lib/dispatcher/pool.js';
 import ProxyAgent from 'undici/lib/dispatcher/proxy-agent.js';
 import { messageOf, systemCode } from '../../base/error.js';
@@ -6,7 +8,9 @@ import { basic } from './credentials.js';
 import { loginIn } from './network.js';
 import type { TlsOptions } from './tls.js';
 import type { Transport } from './transport.js';
-import { connectOptions, transportOver, UNTIMED } from './undici-transport.js';
+
+/** `request` has the one timeout that users see. */
+const UNTIMED = { headersTimeout: 0, bodyTimeout: 0 };
 
 /** Connections through an HTTP or HTTPS proxy. */
 export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): Transport {
@@ -37,4 +41,33 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
     },
     close: async () => void (await Promise.all([tunnelling.close(), forwarding.close()])),
   };
+}
+
+function transportOver(dispatcher: Dispatcher): Transport {
+  return {
+    async send({ origin, pathname, search }, { headers, body }, signal) {
+      const path = pathname + search;
+      const response = await send.call(dispatcher, {
+        origin,
+        path,
+        method: body ? 'POST' : 'GET',
+        body,
+        headers: { ...headers },
+        signal,
+      });
+      return { status: response.statusCode, headers: response.headers, body: response.body };
+    },
+    close: () => dispatcher.destroy(),
+  };
+}
+
+/**
+ * This timeout only clears away a connection that `request` has given up on. That is also what notices a
+ * dead peer, so TCP's probes, which some network stacks refuse to set up, stay off.
+ */
+function connectOptions(
+  tls: TlsOptions,
+  timeout: number,
+): TlsOptions & { timeout: number; keepAlive: false } {
+  return { ...tls, keepAlive: false, timeout: Math.min(timeout + 1000, 2 ** 31 - 1) };
 }

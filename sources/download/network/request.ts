@@ -214,7 +214,7 @@ function transportFor(network: Network, { url, proxy, credentials }: Hop): Promi
   const create = async (): Promise<Transport> => {
     const tls = needsTls ? tlsOptions(network, credentials.certificate) : {};
     const { timeout } = network.context.settings;
-    if (!proxy) return (await import('./undici-transport.js')).createTransport(tls, timeout);
+    if (!proxy) return (await import('./direct-transport.js')).createTransport(url.protocol, tls);
     const isHttp = proxy.value.protocol.startsWith('http');
     const { createTransport } = await (isHttp
       ? import('./proxy-transport.js')

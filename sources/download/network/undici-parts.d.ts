@@ -1,10 +1,6 @@
 // undici's index loads fetch, WebSocket and mocks, and installs a global dispatcher that a manager running
 // in this process would inherit. These are the parts that we use.
 
-declare module 'undici/lib/dispatcher/agent.js' {
-  export { Agent as default } from 'undici';
-}
-
 declare module 'undici/lib/dispatcher/proxy-agent.js' {
   export { ProxyAgent as default } from 'undici';
 }
