@@ -12,13 +12,16 @@ export interface ScriptFiles {
   readonly file: string;
   /** The one large file, perhaps `file` itself, that holds the manager's code. A manager of many files has none. */
   readonly bundle?: string | undefined;
+  /** It has just been downloaded. Many such runs are a machine's only one, so the code cache waits for the second. */
+  readonly isNew?: boolean | undefined;
 }
 
 type Start = () => void;
 
 /** Runs a JavaScript manager as this process's main module, as if Node had been started on it. */
 export function runScript(files: ScriptFiles, args: readonly string[], env: Environment): void {
-  const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
+  const isCaching =
+    Boolean(crc32) && !files.isNew && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
   // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
   // `getWrappersFolder` makes it with https://github.com/yarnpkg/yarn/blob/master/src/util/portable-script.js

@@ -11,7 +11,7 @@ import { chooseNode, prepareManagersNode, prepareNode, type ReadyNode } from '..
 import { resolveNpm } from '../../resolve/npm.js';
 import type { Resolution } from '../../resolve/resolution.js';
 import { managerPins, type Session } from '../../resolve/session.js';
-import { type Entry, fileOf } from '../../store/cache/entry.js';
+import { fileOf } from '../../store/cache/entry.js';
 import type { Cached } from '../../store/cache/lookup.js';
 import type { CommandSpec, PlannedLaunch } from './command-spec.js';
 import { localTarget, namedOnCommandLine } from './for-runtime.js';
@@ -50,7 +50,7 @@ export async function planManager(
     await environmentForTools(session),
   );
   const start = cached
-    ? startOf(session, cached.entry, command, node)
+    ? startOf(session, cached, command, node)
     : { target: localTarget(release.name, resolution), args: tool?.commands[command] ?? [] };
   return {
     plan: { ...environment, ...start },
@@ -75,7 +75,7 @@ async function installManager(
 
 function startOf(
   session: Session,
-  entry: Entry,
+  { entry, isNew }: Cached,
   command: string,
   node: ReadyNode,
 ): Pick<LaunchPlan, 'target' | 'args'> {
@@ -83,7 +83,7 @@ function startOf(
   if (entry.kind === 'executable') return { target: { kind: 'executable', file }, args };
   const named = lineOf(entry.name, entry.version)?.bundle;
   const bundle = entry.kind === 'script' ? file : named && join(entry.folder, named);
-  return { target: scriptOn(session, node, { file, bundle }), args };
+  return { target: scriptOn(session, node, { file, bundle, isNew }), args };
 }
 
 /**
