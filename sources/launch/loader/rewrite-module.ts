@@ -1,6 +1,7 @@
 import { isBuiltin } from 'node:module';
 import type { StaticImport } from 'es-module-lexer';
 import type { Edit, Rewrite } from './bundle-source.js';
+import { escapeNonAscii } from './escape-non-ascii.js';
 import { IMPORT_PARAMETER, lex, replaceKeyword } from './lexer.js';
 
 export interface ModuleRewrite extends Rewrite {
@@ -56,40 +57,4 @@ function boundNames({ specifier, phase }: StaticImport, declaration: string): st
   if (clause === undefined || phase || !isBuiltin(specifier)) return undefined;
   // In `a`, `b as c` and `* as d` alike, the last word is the local name.
   return clause.match(/[\w$]+(?=\s*([,}]|$))/g) ?? [];
-}
-
-const NON_ASCII = /[\x80-\xff]+/g;
-
-/**
- * Put in place of a character to learn where it stands: the lexer finds `import.meta` in code and in templates, and
- * not in comments, strings or regular expressions.
- */
-const PROBE = '${import.meta}';
-
-/**
- * Edits that write every non-ASCII character as an escape, or nothing if one could change its meaning. A single
- * such character makes V8 keep the whole source at two bytes a character. `text` is UTF-8 read as Latin-1.
- */
-async function escapeNonAscii(text: string): Promise<Edit[] | undefined> {
-  const edits: Edit[] = [];
-  for (const { 0: bytes, index } of text.matchAll(NON_ASCII)) {
-    const characters = Buffer.from(bytes, 'latin1').toString();
-    // A backslash would escape ours, and the other two end a line.
-    if (text[index - 1] === '\\' || /[\u2028\u2029]/.test(characters)) return undefined;
-    edits.push([index, index + bytes.length, characters.split('').map(escapeUnit).join('')]);
-  }
-  return edits.length > 0 && (await hasNonAsciiCode(text)) ? undefined : edits;
-}
-
-/** A template counts as code, since its tag can read the raw text. */
-async function hasNonAsciiCode(text: string): Promise<boolean> {
-  const probed = text.replace(NON_ASCII, () => PROBE);
-  const lexed = await lex(probed);
-  return (
-    lexed?.imports.some(({ importStart }) => probed.startsWith(PROBE, importStart - '${'.length)) ?? true
-  );
-}
-
-function escapeUnit(unit: string): string {
-  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
