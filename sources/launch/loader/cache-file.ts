@@ -14,7 +14,7 @@ interface CacheFile<Header> {
 }
 
 /** Seeds the header's checksum. Raise it when a header changes its meaning, and older files count as damaged. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 export const PREFIX_BYTES = 12;
 const MARK_INTERVAL_MS = 60 * 60 * 1000;
 

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { findImportCalls, type Rewrite, WRAP_ONLY } from './bundle-source.js';
 import { type Body, compileWithCache } from './code-cache.js';
@@ -28,9 +29,9 @@ export function interceptOnce(bundle: string, body: Body | undefined): void {
 }
 
 async function planRewrite(source: Buffer, folder: string): Promise<Rewrite | null> {
-  const calls = findImportCalls(source);
-  if (calls.length === 0) return WRAP_ONLY;
+  const callsImport = findImportCalls(source).length > 0;
+  if (!callsImport && isAscii(source)) return { ...WRAP_ONLY, isAscii: true };
   // Lexing pays only if its result can be kept.
-  if (!(await import('./cache-writer.js')).canWriteCache(folder)) return null;
-  return (await import('./rewrite-commonjs.js')).rewriteCommonJs(source, calls);
+  if (!(await import('./cache-writer.js')).canWriteCache(folder)) return callsImport ? null : WRAP_ONLY;
+  return (await import('./rewrite-worker.js')).rewriteInWorker(source, 'commonjs');
 }

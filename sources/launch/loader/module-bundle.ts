@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import type { Rewrite } from './bundle-source.js';
 import { release } from './bundle-source.js';
 import { compileWithCache } from './code-cache.js';
 import { isLoadingCustomised, nodeLoader } from './node-loader.js';
@@ -46,11 +47,15 @@ await globalThis['${HANDOVER}']()($mport, ${bindings});
 async function planRewrite(source: Buffer, folder: string): Promise<ModuleRewrite | null> {
   // Lexing pays only if its result can be kept.
   if (!(await import('./cache-writer.js')).canWriteCache(folder)) return null;
-  return (await import('./rewrite-worker.js')).rewriteInWorker(source);
+  return (await import('./rewrite-worker.js')).rewriteInWorker(source, 'module');
 }
 
-/** The worker's entry point. */
-export async function rewriteInThisThread(source: Buffer): Promise<ModuleRewrite | null> {
+/** The worker's entry point, for bundles of either format. */
+export async function rewriteInThisThread(
+  source: Buffer,
+  format: 'commonjs' | 'module',
+): Promise<Rewrite | null> {
+  if (format === 'commonjs') return (await import('./rewrite-commonjs.js')).rewriteCommonJs(source);
   const text = source.toString('latin1');
   release(source);
   return (await import('./rewrite-module.js')).rewriteModule(text);

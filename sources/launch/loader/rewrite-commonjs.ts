@@ -1,10 +1,21 @@
-import { COMMONJS_PARAMETERS, type Rewrite } from './bundle-source.js';
+import { COMMONJS_PARAMETERS, findImportCalls, type Rewrite, WRAP_ONLY } from './bundle-source.js';
+import { escapeNonAscii } from './escape-non-ascii.js';
 import { IMPORT_PARAMETER, lex, replaceKeyword } from './lexer.js';
 
-/** Has a CommonJS bundle take `import()` as a parameter. `calls` are the offsets of all that looks like one. */
-export async function rewriteCommonJs(source: Buffer, calls: readonly number[]): Promise<Rewrite | null> {
-  if (source.includes(IMPORT_PARAMETER)) return null;
-  const imports = (await lex(source.toString('latin1')))?.imports;
+/** Has a CommonJS bundle take `import()` as a parameter, and makes it ASCII if that is safe. */
+export async function rewriteCommonJs(source: Buffer): Promise<Rewrite | null> {
+  const text = source.toString('latin1');
+  const calls = findImportCalls(source);
+  const rewrite = calls.length > 0 ? await redirectImports(text, calls) : WRAP_ONLY;
+  const escapes = rewrite && (await escapeNonAscii(text));
+  if (!rewrite || !escapes) return rewrite;
+  return { ...rewrite, edits: [...rewrite.edits, ...escapes].sort(([a], [b]) => a - b), isAscii: true };
+}
+
+/** `calls` are the offsets of all that looks like an `import()`. */
+async function redirectImports(text: string, calls: readonly number[]): Promise<Rewrite | null> {
+  if (text.includes(IMPORT_PARAMETER)) return null;
+  const imports = (await lex(text))?.imports;
   if (!imports?.every((found) => found.type === 'dynamic' && !found.phase)) return null;
   // One that the lexer passed over may be in a string for `eval`, where it cannot be replaced.
   const lexed = new Set(imports.map(({ importStart }) => importStart));
