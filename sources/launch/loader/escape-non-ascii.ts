@@ -26,13 +26,18 @@ export async function escapeNonAscii(text: string): Promise<Edit[] | undefined> 
   return edits.length > 0 && (await hasNonAsciiCode(text)) ? undefined : edits;
 }
 
-/** A template counts as code, since its tag can read the raw text. */
+/** The start of a template that has no tag, up to some point in its own text: ``return `${name} ``, or ``= `a``. */
+const UNTAGGED_TEMPLATE = /(?:(?<![\w$.#])return|[=(,:])[ \t]*`(?:[^`{}\n]|\$\{[^`{}\n]*\})*$/;
+const LONGEST_TEMPLATE = 500;
+
+/** A template counts as code unless it plainly has no tag, since a tag can read the raw text. */
 async function hasNonAsciiCode(text: string): Promise<boolean> {
   const probed = text.replace(NON_ASCII, () => PROBE);
   const lexed = await lex(probed);
-  return (
-    lexed?.imports.some(({ importStart }) => probed.startsWith(PROBE, importStart - '${'.length)) ?? true
-  );
+  const isCode = (start: number): boolean =>
+    probed.startsWith(PROBE, start) &&
+    !UNTAGGED_TEMPLATE.test(probed.slice(Math.max(0, start - LONGEST_TEMPLATE), start));
+  return lexed?.imports.some(({ importStart }) => isCode(importStart - '${'.length)) ?? true;
 }
 
 function escapeUnit(unit: string): string {

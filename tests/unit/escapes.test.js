@@ -1,0 +1,22 @@
+// Writing a bundle's characters as escapes must never change what it does.
+
+import { expect, test } from 'vitest';
+import { applyRewrite } from '../../sources/launch/loader/bundle-source.ts';
+import { rewriteCommonJs } from '../../sources/launch/loader/rewrite-commonjs.ts';
+
+test.for([
+  ['return "é🙂"; // →', true],
+  ['return /[é🙂]/u.test("🙂")', true],
+  ['return `${1} ❯ ${2} ❯`', true],
+  ['const a = `─`; return a', true],
+  ['return String.raw`é`', false],
+  ['return String.raw`${`a=`} é`', false],
+  ['const a = { return: String.raw }; return a.return`é`', false],
+  ['return "\\é"', false],
+  ['const é = 1; return é', false],
+])('%s keeps its meaning (escaped: %s)', async ([code, isEscaped]) => {
+  const source = Buffer.from(Uint8Array.from(Buffer.from(code)).buffer);
+  const rewrite = await rewriteCommonJs(source);
+  expect(Boolean(rewrite.isAscii)).toBe(isEscaped);
+  expect(new Function(`return ${applyRewrite(source, rewrite)}`)()()).toBe(new Function(code)());
+});
