@@ -170,6 +170,7 @@ async function answerOf(box, [command, ...args], options) {
   execFileSync('/bin/cp', ['-a', records, `${records}-before`]);
   const first = await answer(byShell);
   const answers = { warm: await answer(byShell) };
+  fs.mkdirSync(records, { recursive: true });
   fs.renameSync(records, `${records}-after`);
   replaceRecords('before');
   answers.nodeRecord = await answer(byNode, { inProcess: true });

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import YAML from 'yaml';
 import { PackbridgeError } from '../../sources/base/error.ts';
 import { Inputs } from '../../sources/base/inputs.ts';
-import { editManifest } from '../../sources/project/edit/manifest.ts';
+import { withFields } from '../../sources/project/edit/manifest.ts';
 import { readManifest } from '../../sources/project/manifest/manifest.ts';
 import { formatSpec, parseSpec } from '../../sources/project/manifest/spec.ts';
 import { createSandbox } from '../support/sandbox.js';
@@ -79,7 +79,7 @@ function manifests(name, pin) {
 
 async function edit(box, name, bytes, change) {
   const path = box.write(name, bytes);
-  await editManifest((await readManifest(new Inputs(), box.project)).path, () => [change]);
+  fs.writeFileSync(path, await withFields(await readManifest(new Inputs(), box.project), [change]));
   return { bytes: fs.readFileSync(path), ...(await readManifest(new Inputs(), box.project)) };
 }
 

@@ -9,7 +9,7 @@ import { setUp } from '../support/sandbox.js';
 import { serve } from '../support/server.js';
 
 async function declaringOutputOf(command) {
-  const { box } = await setUp();
+  const { box } = await setUp('pnpm@12.0.0');
   box.write('../x/hello', program('hello'), 0o755);
   execSync(command, { cwd: box.root, env: { PATH: '/usr/bin:/bin' } });
   const server = await serve((_, response) => response.end(fs.readFileSync(`${box.root}/out`)));
