@@ -167,7 +167,7 @@ test('a package that lacks a file is refused, and installing again repairs a cop
     fs.renameSync(`${copy}/${part}`, `${box.root}/aside`);
     const broken = release(box, copy, `8.0.${part.length}`);
     fs.renameSync(`${box.root}/aside`, `${copy}/${part}`);
-    expect(await box.fails(['packbridge', 'self', 'update', broken], 'ARCHIVE_INVALID')).toContain(
+    expect(await box.fails(['packbridge', 'self', 'update', broken], 'LAUNCH_FAILED')).toContain(
       `lacks ${part}`,
     );
     expect(await box.ok('pnpm')).toBe('pnpm@10.1.0');

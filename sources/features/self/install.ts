@@ -64,7 +64,7 @@ export function assertWhole(root: string, label = root): void {
   const missing = filesOf(root).find((route) => !fileSize(join(root, route)));
   if (missing)
     throw new PackbridgeError(
-      'ARCHIVE_INVALID',
+      'LAUNCH_FAILED',
       `${label} is no whole packbridge: it lacks ${missing}.`,
       'Nothing was changed. Install from another copy.',
     );

@@ -29,13 +29,14 @@ export async function unpackTool(
   const head = await headOf(content());
   const format = formatOfBytes(head);
   if (format === 'program') {
+    const files = await saveFile(content(), folder, program);
     // Whoever writes a `bin` expects an archive.
     if (bin && !looksRunnable(head.subarray(0, FORMAT_HEAD_BYTES)))
       throw cannotUnpack(label, 'a file of an unknown format', outer);
     const commands = Object.fromEntries(
       Object.keys(bin ?? { [name]: '' }).map((command) => [command, program]),
     );
-    return { files: await saveFile(content(), folder, program), commands };
+    return { files, commands };
   }
   if (format !== 'tar' && outer !== 'zip') throw cannotUnpack(label, format, outer);
 
