@@ -29,7 +29,8 @@ export async function createMachine() {
   for (const folder of [bin, temp]) fs.mkdirSync(folder, { recursive: true });
   let count = 0;
 
-  const machine = { root, home, bin, env: process.env };
+  const modules = join(prefix, IS_WINDOWS ? '' : 'lib', 'node_modules');
+  const machine = { root, home, bin, modules, env: process.env };
   machine.path = (...route) => resolve(home, ...route);
   machine.read = (path) => fs.readFileSync(machine.path(path), 'utf8');
   machine.write = (path, content) => {
@@ -70,8 +71,14 @@ export async function createMachine() {
   };
 
   // Asked with the user's own settings, which nothing after this gets.
-  const registry = (await machine.npm(['config', 'get', 'registry'], { cwd: ROOT })).replace(/\/$/, '');
-  const isSigned = (await machine.npm(['view', 'is-number@7.0.0', 'dist.signatures'], { cwd: ROOT })) !== '';
+  const ask = (...args) => machine.npm(args, { cwd: ROOT });
+  const registry = (process.env.npm_config_registry ?? (await ask('config', 'get', 'registry'))).replace(
+    /\/$/,
+    '',
+  );
+  const isSigned =
+    process.env.COREPACK_INTEGRITY_KEYS !== '0' &&
+    (await ask('view', 'is-number@7.0.0', 'dist.signatures')) !== '';
   machine.env = {
     ...Object.fromEntries(Object.entries(process.env).filter(([name]) => PASSED_ON.test(name))),
     PATH: [bin, dirname(process.execPath), ...SYSTEM_FOLDERS].join(delimiter),

@@ -29,13 +29,27 @@ const machine = await createMachine();
 if (!options['node-site']) machine.env.COREPACK_NODE_MIRROR = 'npm';
 after(machine.remove);
 
-/** A test that is skipped, with the reason, if `obstacle` has one or `--skip` names part of its title. */
-function check(title, work, obstacle) {
-  const named = options.skip.map((text) => text.split(/=(.*)/)).find(([part]) => title.includes(part));
-  test(title, { skip: obstacle || named?.[1] || false }, work);
+function reasonToSkip(title) {
+  return options.skip.map((text) => text.split(/=(.*)/)).find(([part]) => title.includes(part))?.[1];
 }
 
-const run = (line, { shell = SHELLS[0], ...more } = {}) => shell.run(machine, line, more);
+/** A test that is skipped, with the reason, if `obstacle` has one or `--skip` names part of its title. */
+function check(title, work, obstacle) {
+  test(title, { skip: obstacle || reasonToSkip(title) || false }, work);
+}
+
+/** Where this test is skipped, the others start packbridge's file themselves. */
+const NPMS_LAUNCHER = 'the launcher that npm wrote starts packbridge';
+
+function run(line, { shell = SHELLS[0], ...more } = {}) {
+  const words = [process.execPath, join(machine.modules, 'packbridge', 'dist', 'packbridge.js')];
+  const cli = reasonToSkip(NPMS_LAUNCHER) ? words.map(shell.quote).join(' ') : 'packbridge';
+  return shell.run(
+    machine,
+    line.replace(/^packbridge/, () => cli),
+    more,
+  );
+}
 
 async function ok(line, more) {
   const { status, stdout, stderr } = await run(line, more);
@@ -68,12 +82,16 @@ check('npm installs the tarball, and enable writes shims', async () => {
   for (const name of ['pnpm', 'yarn', 'npm', 'bun', 'node']) assert.ok(commands().includes(name), name);
 });
 
+check(NPMS_LAUNCHER, async () => assert.match(await ok('packbridge --version'), /^\d+\.\d+\.\d+$/));
+
 for (const pin of MANAGERS) {
   const [name, version] = pin.split('@');
-  const there = {
-    cwd: pin,
-    env: pin.startsWith('yarn@1') ? { YARN_REGISTRY: machine.env.npm_config_registry } : {},
+  const env = {
+    ...(pin.startsWith('yarn@1') && { YARN_REGISTRY: machine.env.npm_config_registry }),
+    // Yarn writes paths into .cmd files as UTF-8, which cmd.exe misreads. So its files have to lie under ASCII names.
+    ...(name === 'yarn' && IS_WINDOWS && { LOCALAPPDATA: join(machine.root, 'ascii') }),
   };
+  const there = { cwd: pin, env };
 
   check(`${pin} runs, first and warm`, async () => {
     machine.write(`${pin}/package.json`, {

@@ -36,11 +36,10 @@ async function expectToWork(box, prefix) {
   expect(box.list(`${prefix}/bin`)).toEqual(['packbridge']);
 }
 
-test('its tarball installs with no warning, enables shims and runs real managers', async () => {
+test('its tarball installs with no warning and no dependency', async () => {
   const { box, prefix } = machineWith('npm@11.21.3');
   expect(await box.run(['npm', 'install', '-g', await packed(box)])).toMatchObject({ status: 0, stderr: '' });
   expect(box.exists(`${prefix}/lib/node_modules/packbridge/node_modules`)).toBe(false);
-  await expectToWork(box, prefix);
 });
 
 test('packing leaves package.json as it was, also with --json and after a pack that failed', async () => {

@@ -32,7 +32,7 @@ export function startWindows() {
   );
 
   /** Runs a line in cmd.exe. Its output goes through files, since Node under Wine cannot write to pipes. */
-  async function run(line, { cwd = 'my project', env: extra } = {}) {
+  async function run(line, { cwd = 'my project', env: extra, timeout = 120_000 } = {}) {
     fs.mkdirSync(drive(cwd), { recursive: true });
     fs.writeFileSync(drive('line.cmd'), `@${line}\r\n`);
     const logs = ['stdout', 'stderr'].map((name) => join(root, name));
@@ -41,7 +41,7 @@ export function startWindows() {
       cwd: drive(cwd),
       env: { ...env, ...extra },
       stdio: ['ignore', ...descriptors],
-      timeout: 120_000,
+      timeout,
     };
     const [status] = await once(spawn('wine', ['cmd', '/c', 'C:\\line.cmd'], options), 'exit');
     for (const descriptor of descriptors) fs.closeSync(descriptor);
