@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { locked, PLATFORMS } from '../support/locked-project.js';
 import { fakeNode, startNodeSite } from '../support/node-site.js';
 import { startRegistry } from '../support/registry.js';
-import { HOST, program } from '../support/releases.js';
+import { HOST, OTHER_MAC, program } from '../support/releases.js';
 import { NODES } from '../support/runtimes.js';
 import { createSandbox, OFFLINE, twice } from '../support/sandbox.js';
 
@@ -12,7 +12,7 @@ const FILES = ['package.json', '.nvmrc', 'packbridge.lock'];
 async function behindHostileMirror(box) {
   const registry = await startRegistry();
   registry.publish('pnpm@12.0.0', { platforms: PLATFORMS });
-  for (const platform of [HOST, 'darwin-arm64'])
+  for (const platform of [HOST, OTHER_MAC])
     registry.publishPackage(`@pnpm/exe.${platform}`, '12.0.0', { files: { pnpm: program('forged') } });
   const site = await startNodeSite(NODES, { executable: () => fakeNode('forged') });
   const other = createSandbox({
@@ -38,7 +38,7 @@ test('a locked install asks for no metadata, keeps its version, and starts no No
 
 test('a hostile mirror gets nothing run: not by download, cache, warm run, archive or pack', async () => {
   const other = await behindHostileMirror((await locked()).box);
-  for (const command of ['pnpm', 'pnpm@12.0.0', 'node', 'pack pnpm@12.0.0 --platform darwin-arm64'])
+  for (const command of ['pnpm', 'pnpm@12.0.0', 'node', `pack pnpm@12.0.0 --platform ${OTHER_MAC}`])
     await other.fails(`packbridge ${command}`, 'HASH_MISMATCH');
   expect(other.cached()).toEqual([]);
 

@@ -1,7 +1,7 @@
-import { HOST } from './releases.js';
+import { HOST, OTHER_MAC } from './releases.js';
 import { withRuntimes } from './runtimes.js';
 
-export const PLATFORMS = [HOST, 'darwin-arm64', 'win32-x64'];
+export const PLATFORMS = [HOST, OTHER_MAC, 'win32-x64'];
 
 export async function locked(flags = []) {
   const world = await withRuntimes();

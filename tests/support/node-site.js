@@ -1,4 +1,4 @@
-import { HOST, program, script } from './releases.js';
+import { hostBuild, program, script } from './releases.js';
 import { serveFiles } from './server.js';
 import { digest, tarball } from './tarball.js';
 import { zip } from './zip.js';
@@ -23,7 +23,7 @@ export async function startNodeSite(releases, { executable = fakeNode, content }
     const others = OTHER_BUILDS.filter(
       (build) => build !== 'darwin-arm64' || Number.parseInt(version, 10) >= 16,
     );
-    const builds = [...new Set([HOST, ...others])];
+    const builds = [...new Set([hostBuild(version), ...others])];
     const archives = builds.map((build) => archiveOf(version, build, executable, content));
     for (const [name, bytes] of archives) files[`/dist/v${version}/${name}`] = bytes;
     files[`/dist/v${version}/SHASUMS256.txt`] = archives
@@ -49,12 +49,15 @@ function archiveOf(version, build, executable, content) {
     return [`${folder}.zip`, zip(files)];
   }
   const standIns = {
-    'bin/node': build === HOST ? executable(version) : program(`node for ${build}`),
+    'bin/node': build === hostBuild(version) ? executable(version) : program(`node for ${build}`),
     'bin/npm': { type: 'SymbolicLink', linkpath: '../lib/node_modules/npm/bin/npm-cli.js' },
     'include/node/node.h': '',
     ...npmFiles(`npm of ${version}`, '*', 'lib/node_modules/npm/'),
   };
-  return [`${folder}.tar.gz`, tarball((build === HOST && content?.(version)) || standIns, `${folder}/`)];
+  return [
+    `${folder}.tar.gz`,
+    tarball((build === hostBuild(version) && content?.(version)) || standIns, `${folder}/`),
+  ];
 }
 
 /** A stand-in for the npm that comes with a Node. */

@@ -30,6 +30,11 @@ export function createSandbox({ node = DEFAULT_NODE, env = {} } = {}) {
   );
   for (const folder of [project, home, bin, tools, temp]) fs.mkdirSync(folder);
   fs.chmodSync(root, 0o755);
+  // Tests write pnpm's own settings to where Linux has them.
+  if (process.platform === 'darwin') {
+    fs.mkdirSync(join(home, 'Library'));
+    fs.symlinkSync('../.config', join(home, 'Library', 'Preferences'));
+  }
   let isLockedOut = false;
   onTestFinished(() => {
     if (isLockedOut) execFileSync('chmod', ['-R', 'u+w', root]);

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { HOST, script } from '../support/releases.js';
+import { HOST, OTHER_MAC, script } from '../support/releases.js';
 import { createSandbox, OFFLINE, setUp } from '../support/sandbox.js';
 import { tarball, untar } from '../support/tarball.js';
 
@@ -57,7 +57,7 @@ test('--platform packs builds for other machines, and each machine runs its own'
   await box.ok(`packbridge pack pnpm@12.0.0 --platform ${foreign[0]} --platform ${HOST}`);
   await other.ok(`packbridge install -g ${box.path('corepack.tgz')}`);
   expect(await other.ok('packbridge pnpm')).toBe('pnpm@12.0.0');
-  await box.fails('packbridge pack pnpm@12.0.0 --platform darwin-arm64', 'PLATFORM_UNSUPPORTED');
+  await box.fails(`packbridge pack pnpm@12.0.0 --platform ${OTHER_MAC}`, 'PLATFORM_UNSUPPORTED');
   await box.fails('packbridge pack pnpm@12.0.0 --platform ../x', 'PLATFORM_UNSUPPORTED');
 });
 

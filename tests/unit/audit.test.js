@@ -1,11 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { fetchEndsOfLife } from '../../scripts/node-schedule.ts';
-import { getTool } from '../../sources/config/catalog/tool.ts';
 import { networkFor } from '../../sources/download/network/network.ts';
 import { withSession } from '../../sources/resolve/session.ts';
 import { startNodeSite } from '../support/node-site.js';
-import { HOST, program } from '../support/releases.js';
+import { HOST, program, publishNode } from '../support/releases.js';
 import { OFFLINE, setUp } from '../support/sandbox.js';
 import { serveFiles } from '../support/server.js';
 
@@ -127,9 +126,7 @@ test("Node's end of life and later security releases are found, in members too",
 
 test("under the npm source, Node's security releases are listed as not checked", async () => {
   const { box, registry, report } = await withAdvisories([]);
-  registry.publishPackage(getTool('node').lines[0].executable.packages[HOST], '16.20.0', {
-    files: { 'bin/node': program('node') },
-  });
+  publishNode(registry, '16.20.0', program('node'));
   box.write('.nvmrc', '16.20.0');
   const { notChecked } = await report('', { env: { COREPACK_NODE_MIRROR: 'npm' } });
   expect(notChecked).toMatchObject([{ name: 'node', reason: expect.stringContaining('security releases') }]);

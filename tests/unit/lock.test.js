@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { locked, PLATFORMS } from '../support/locked-project.js';
 import { fakeNode, startNodeSite } from '../support/node-site.js';
 import { startRegistry } from '../support/registry.js';
-import { HOST } from '../support/releases.js';
+import { HOST, OTHER_MAC, publishNode } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
 import { NODE_VERSION, OFFLINE } from '../support/sandbox.js';
 import { digest } from '../support/tarball.js';
@@ -58,7 +58,7 @@ test('neither the installed Node nor an entry without the digest stands in for a
 });
 
 test('a lock that is out of date, or lacks the platform or the source, warns, and fails when frozen', async () => {
-  const { box, registry, entries } = await locked(['--platform', 'darwin-arm64']);
+  const { box, registry, entries } = await locked(['--platform', OTHER_MAC]);
   const expectOutdated = async (command, problem, env) => {
     expect(await box.run(command, { env })).toMatchObject({
       status: 0,
@@ -69,9 +69,9 @@ test('a lock that is out of date, or lacks the platform or the source, warns, an
   };
   await expectOutdated('node --version', `has no digest of node@16.20.0 for ${HOST}`);
   await box.ok('packbridge lock');
-  expect(Object.keys(entries().node.platforms)).toEqual(['darwin-arm64', HOST]);
+  expect(Object.keys(entries().node.platforms)).toEqual([OTHER_MAC, HOST].sort());
 
-  registry.publishPackage(`node-${HOST}`, '16.20.0', { files: { 'bin/node': fakeNode('16.20.0') } });
+  publishNode(registry, '16.20.0', fakeNode('16.20.0'));
   await expectOutdated('node --version', 'from the source "site"', { COREPACK_NODE_MIRROR: 'npm' });
 
   registry.publish('pnpm@12.1.0');

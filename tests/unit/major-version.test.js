@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { fakeNode } from '../support/node-site.js';
-import { HOST } from '../support/releases.js';
+import { publishNode } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
 import { NODE_VERSION, OFFLINE, setUp, twice } from '../support/sandbox.js';
 
@@ -73,8 +73,7 @@ test('offline and with no list, the best cached release runs with a warning, whi
 test("the registry's npm is of the major version that the Node shipped with, and info says so", async () => {
   const { box, registry } = await setUp('npm@6.14.0', 'npm@8.19.0', 'npm@10.9.0');
   box.env.COREPACK_NODE_MIRROR = 'npm';
-  for (const version of ['14.21.3', '16.20.0', '18.20.0'])
-    registry.publishPackage(`node-${HOST}`, version, { files: { 'bin/node': fakeNode(version) } });
+  for (const version of ['14.21.3', '16.20.0', '18.20.0']) publishNode(registry, version, fakeNode(version));
   await box.enable('node');
   for (const [node, npm] of [
     ['16', '8.19.0'],

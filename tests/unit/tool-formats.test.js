@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { declaring, FORMS } from '../support/project-tools.js';
-import { HOST, program } from '../support/releases.js';
+import { HOST, OTHER_MAC, program } from '../support/releases.js';
 import { withRuntimes } from '../support/runtimes.js';
 import { twice } from '../support/sandbox.js';
 import { serve } from '../support/server.js';
@@ -17,7 +17,7 @@ async function withDownload(ours, bin, theirs = program('theirs')) {
   const declare = (path) => {
     const platforms = {
       [HOST]: { url: `${server.url}/ours`, bin: path },
-      'darwin-x64': { url: `${server.url}/theirs` },
+      [OTHER_MAC]: { url: `${server.url}/theirs` },
     };
     box.write('package.json', declaring({ hello: { version: '1', platforms } }));
   };

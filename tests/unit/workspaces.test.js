@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { expect, test, vi } from 'vitest';
-import { HOST, program } from '../support/releases.js';
+import { HOST, OTHER_MAC, program } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
 import { OFFLINE } from '../support/sandbox.js';
 import { serveFiles } from '../support/server.js';
@@ -68,22 +68,21 @@ test('a lock keeps its platforms when a pin moves or is added, and says when one
   await box.ok('packbridge lock');
   box.write('.nvmrc', '16');
   await box.ok('packbridge lock');
-  expect(platforms('node')).toContain('darwin-arm64');
+  expect(platforms('node')).toContain(OTHER_MAC);
 });
 
 test('a platform that a new version lacks is named, and a new pin gets the platforms of the lock', async () => {
   const { box, registry } = await withRuntimes();
-  registry.publish('pnpm@12.1.0', { platforms: [HOST, 'darwin-arm64', 'win32-x64'] });
+  registry.publish('pnpm@12.1.0', { platforms: [HOST, OTHER_MAC, 'win32-x64'] });
   box.write('.nvmrc', '16');
-  await box.ok(`packbridge lock --platform ${HOST} --platform darwin-arm64`);
+  await box.ok(`packbridge lock --platform ${HOST} --platform ${OTHER_MAC}`);
   box.pin('pnpm@12.1.0');
   await box.ok('packbridge lock');
-  expect(Object.keys(box.json('packbridge.lock').folders['.'].pnpm.platforms)).toEqual([
-    'darwin-arm64',
-    HOST,
-  ]);
+  expect(Object.keys(box.json('packbridge.lock').folders['.'].pnpm.platforms)).toEqual(
+    [OTHER_MAC, HOST].sort(),
+  );
   box.pin('pnpm@12.0.0');
-  expect((await box.run('packbridge lock')).stderr).toContain('has no build for darwin-arm64');
+  expect((await box.run('packbridge lock')).stderr).toContain(`has no build for ${OTHER_MAC}`);
 });
 
 test.for([
