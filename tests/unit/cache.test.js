@@ -137,6 +137,7 @@ test('cache clean deletes nothing that no bridge wrote, wherever COREPACK_HOME p
     'v1/routes.js',
     'v1/docs/1.0.0/a.md',
     'v1/pnpm/notes.md',
+    'v1/node/1.0.0/a.js',
     'lists-v1/users.json',
     'projects-v1/a/b.js',
   ];

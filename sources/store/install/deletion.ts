@@ -100,7 +100,7 @@ function keepsAsLastNode(context: Context, release: Deletable): boolean {
 }
 
 function assertAllWritable(home: string, folder: string): void {
-  const foreign = isWritable(home) && unwritableFolderIn(folder);
+  const foreign = isWritable(home) && (unwritableFolderIn(dirname(folder), 0) ?? unwritableFolderIn(folder));
   if (foreign) throw unwritableFolder(home, foreign);
 }
 

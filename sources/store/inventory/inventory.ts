@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { lstatSync, readFileSync, readlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Inputs } from '../../base/inputs.js';
+import { readPackage } from '../../base/package.js';
 import { lstatOf, namesIn, statOf, visibleNamesIn } from '../../base/stat.js';
 import { findTool, NODE } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
@@ -71,11 +72,16 @@ export function entriesIn(cacheRoot: CacheRoot): Stored[] {
   return storedIn(entriesFolder(cacheRoot)).filter(({ folder }) => isEntryFolder(folder));
 }
 
-/** Whether packbridge or Corepack made a `<name>/<version>` folder. One that has lost its marker is known by a tool's name. */
+/** Whether packbridge or Corepack made a `<name>/<version>` folder. One that has lost its marker has to look like a manager's. */
 export function isEntryFolder(folder: string): boolean {
+  const [name, names] = [basename(dirname(folder)), namesIn(folder)];
+  const looksLikeRelease = (): boolean =>
+    names.length === 0 || names.includes(`${name}.js`) || readPackage(new Inputs(), folder).name === name;
   return (
-    [MARKER_FILE, FILE_LIST].some((name) => lstatOf(join(folder, name))) ||
-    Boolean(toolOfFolder(basename(folder)) ?? findTool(basename(dirname(folder))))
+    names.includes(MARKER_FILE) ||
+    names.includes(FILE_LIST) ||
+    toolOfFolder(basename(folder)) !== undefined ||
+    (findTool(name) !== undefined && lstatOf(folder)?.isDirectory() === true && looksLikeRelease())
   );
 }
 
