@@ -172,6 +172,13 @@ test('of the two sides of a lock, the one that satisfies the pin counts', async 
   expect(box.json('packbridge.lock').folders['.'].pnpm.version).toBe('10.2.0');
 });
 
+test('doctor reports a lock that can be merged as one conflict', async () => {
+  const world = await quiet();
+  await mergeLocks(world, ['10.1.0', '10.2.0', '10.3.0']);
+  const { findings } = JSON.parse((await world.box.run('packbridge doctor --json')).stdout);
+  expect(findings.filter(({ level }) => level === 'problem').map(({ id }) => id)).toEqual(['merge-conflict']);
+});
+
 test('two digests for one download are an error, and the file is left', async () => {
   const world = await quiet();
   const { box, registry } = world;

@@ -10,6 +10,7 @@ import { networkFor, registryFor } from '../../download/network/network.js';
 import { describeRelease } from '../../download/registry/listings.js';
 import { packageDocument } from '../../download/registry/metadata.js';
 import { releaseId } from '../../download/registry/release.js';
+import { assertMergeable, findLock } from '../../project/lockfiles/packbridge-lock.js';
 import { assertReadable } from '../../project/manifest/project.js';
 import { readTools } from '../../project/manifest/tool-declarations.js';
 import type { Place } from '../../project/places/place.js';
@@ -110,6 +111,12 @@ export async function checkEngines(session: Session): Promise<Finding[]> {
 /** Whether `packbridge.lock` is current, and has a digest for each of the project's tools. */
 export async function checkProjectLock(session: Session): Promise<Finding[]> {
   if (session.project.failure) return [];
+  const lock = await findLock(session);
+  if (lock?.merge) {
+    // `checkMerge` reports a conflict that `lock` can merge.
+    assertMergeable(lock, false);
+    return [];
+  }
   try {
     const result = (await hasLock(session)) && (await checkLock(session));
     const resolveTools = (there: Session): Promise<unknown[]> =>

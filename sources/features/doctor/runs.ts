@@ -20,8 +20,8 @@ export async function checkRuns(outer: Session): Promise<Finding[]> {
   const findings: Finding[] = [];
   const session: Session = {
     ...outer,
-    // A lock that is out of date has a check of its own.
-    settings: { ...outer.settings, frozenLockfile: true },
+    // A lock that is out of date has a check of its own. A frozen lock would refuse a merge that runs.
+    settings: { ...outer.settings, frozenLockfile: outer.inputs.conflicts.size === 0 },
     report: (progress) => {
       if (progress.type === 'warning')
         findings.push(problem('run-warning', progress.message, 'Every run says this until it is put right.'));

@@ -27,7 +27,7 @@ export async function checkShims(session: Session): Promise<Finding[]> {
     // One finding for a manager, not one for each of its commands.
     const key = `${finding?.id} ${toolOfCommand(command)?.name}`;
     if (finding && !findings.has(key)) findings.set(key, finding);
-    if (!finding && commandOfShim(shim) === command) working.push(command);
+    if (!finding) working.push(commandOfShim(shim) === command ? command : `${command} (Node's own)`);
   }
   for (const folder of folders)
     for (const finding of [...overwrittenIn(folder), ...misplacedIn(folder)])
