@@ -132,12 +132,17 @@ export async function resolveProject(
   for (const { session: member } of await groupMembers(session))
     all.push(...((await resolveToolchain(member, options)) ?? []));
   if (!own && all.length === 0) throw noPin(session);
-  const byId = new Map<string, Resolution>();
+  // A release is listed again for each further hash, so that every hash is checked.
+  const listed = new Map<string, Resolution>();
+  const ids = new Set<string>();
   for (const resolution of all) {
-    const id = resolution.release.tool?.key ?? releaseId(resolution.release);
-    if (!byId.has(id)) byId.set(id, resolution);
+    const { release } = resolution;
+    const id = release.tool?.key ?? releaseId(release);
+    const key = `${id} ${release.hash?.digest}`;
+    if (!listed.has(key) && (release.hash || !ids.has(id))) listed.set(key, resolution);
+    ids.add(id);
   }
-  return [...byId.values()];
+  return [...listed.values()];
 }
 
 /** The places of a workspace. During a merge, its members have to have the same pins on both sides. */

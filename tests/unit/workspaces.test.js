@@ -148,3 +148,10 @@ test('members that differ only in their settings or lock entries are not taken f
   box.write('p/c/.corepack.env', 'COREPACK_OVERRIDE=node@16');
   expect((await box.run('packbridge doctor')).stdout).toMatch(/p\/c\/.nvmrc asks for node@22, but node@16/);
 });
+
+test("install at the root checks a member's own hash", async () => {
+  const { box } = await withRuntimes();
+  box.write('package.json', { packageManager: 'pnpm@10.1.0', workspaces: ['a'] });
+  box.pin(`pnpm@10.1.0+sha512.${'0'.repeat(128)}`, 'a');
+  await box.fails('packbridge install', 'HASH_MISMATCH');
+});
