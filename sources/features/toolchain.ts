@@ -18,7 +18,6 @@ import { readTools } from '../project/manifest/tool-declarations.js';
 import { findFilePin } from '../project/places/find.js';
 import type { Place } from '../project/places/place.js';
 import { describePlaces, isManifestPin, isOpen, namesNoVersion, validated } from '../project/places/place.js';
-import type {} from '../resolve/locked.js';
 import { managerFilePin, resolveManager } from '../resolve/manager.js';
 import { onBothSides } from '../resolve/merge.js';
 import { chooseNode, followsNodePins } from '../resolve/node.js';

@@ -38,9 +38,9 @@ export async function resolveDefault(
   const installed = !named && tool.runtime && describeInstalled(session, tool.name, reason);
   if (installed) return installed;
   // A link, and what `~/.tool-versions` says, is taken as it is. A stored release also has to meet `engines`, and run on its Node.
-  const isStoredRelease = !named || (basename(named.path) !== TOOL_VERSIONS && named.spec.kind !== 'tag');
+  const isTakenAsWritten = named && (basename(named.path) === TOOL_VERSIONS || named.spec.kind === 'tag');
   const asWritten = async (): Promise<Resolution | undefined> =>
-    isStoredRelease
+    !isTakenAsWritten
       ? undefined
       : (resolveLinkedBuild(session, named.spec, reason) ?? {
           release: await resolveSpec(session, named.spec, { node: options.node }),
@@ -48,7 +48,7 @@ export async function resolveDefault(
         });
   const usual = async (): Promise<Resolution> =>
     (await orWarn(session, tool, asWritten)) ?? defaultRelease(session, tool, options.node, options.needs);
-  return suitLockfile(session, tool, options, usual, isStoredRelease);
+  return suitLockfile(session, tool, options, usual, !isTakenAsWritten);
 }
 
 const NOTHING_NAMED: Reason = { kind: 'default', text: 'nothing names a version, and it is installed' };

@@ -9,9 +9,9 @@ import { lacksSetting, readLockfileHead } from '../project/lockfiles/format.js';
 import type { Session } from './session.js';
 
 export interface LockfileDemand {
-  /** The releases that can install from it frozen. */
+  /** The range of releases that can install from it frozen. */
   readonly reads: string;
-  /** Those to choose from, where the default cannot. */
+  /** Where the default is outside that range, its replacement has to be in each of these ranges. */
   readonly writes: readonly string[];
   /** The pnpm that the lockfile records, with its digests. */
   readonly recorded?: Release;

@@ -41,9 +41,9 @@ async function findManager(
   // A name that is no manager at all gets its own error first.
   if (foreign && spec.kind !== 'url') getTool(name);
   // Packages call `npm run` from their scripts whichever manager installs them.
-  const isAllowed = projectIndependent || (runsScript && Boolean(session.inputs.env.COREPACK_ROOT));
-  const isRefused = foreign && session.settings.strict;
-  if (isRefused && !isAllowed)
+  const isExempt = projectIndependent || (runsScript && Boolean(session.inputs.env.COREPACK_ROOT));
+  const isWrongManager = foreign && session.settings.strict;
+  if (isWrongManager && !isExempt)
     applyOnFail(session, onOtherManager(foreign.onFail), wrongManager(foreign, pins, name));
 
   const request = await findRequest(session, spec);
@@ -57,7 +57,7 @@ async function findManager(
       needs,
       leavesProjectAlone: projectIndependent,
     })) as Resolution);
-  return isAllowed && (isRefused || session.project.failure)
+  return isExempt && (isWrongManager || session.project.failure)
     ? { ...resolution, dependsOnCommand: true }
     : resolution;
 }

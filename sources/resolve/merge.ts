@@ -54,8 +54,7 @@ export function resolveOnBothSides<Result extends RuntimeResolution>(
       return outcomes.find((outcome) => 'result' in outcome && outcome.result.reason.kind === 'requested');
     // Of two that differ only in that one has a hash, that one is checked.
     const isSameVersion = ours.release?.version === theirs.release?.version;
-    return isSameVersion && !ours.release?.hash !== !theirs.release?.hash
-      ? outcomes[ours.release?.hash ? 0 : 1]
-      : undefined;
+    const onlyOneHasHash = Boolean(ours.release?.hash) !== Boolean(theirs.release?.hash);
+    return isSameVersion && onlyOneHasHash ? outcomes[ours.release?.hash ? 0 : 1] : undefined;
   });
 }

@@ -27,6 +27,9 @@ export interface DefaultOptions extends ResolvePinOptions {
   readonly leavesProjectAlone?: boolean | undefined;
 }
 
+/** Stands in for a default that was not looked up. Every Yarn from this one on hands over to a `yarnPath`. */
+const OLDEST_YARN = '1.0.0';
+
 /** A download that was tampered with, or that the user declined, stops the run. */
 const NO_FALLBACK = ['HASH_MISMATCH', 'SIGNATURE_INVALID', 'DOWNLOAD_DECLINED'];
 
@@ -57,17 +60,17 @@ export async function suitLockfile(
   const isPossible = ranges.every((range) => demand.writes.every((other) => intersects(range, other)));
 
   // Looking the default up may take a request, which a project that it is known not to suit should not pay on every run.
-  const expected = isStored ? await expectedDefault(session, query, ranges) : undefined;
-  const isUnsuited = expected && !suits(expected) && !leavesProjectAlone;
-  const resolution = isUnsuited || (demand.recorded && !leavesProjectAlone) ? undefined : await usual();
-  const { version = expected?.version ?? '1.0.0' } = resolution?.release ?? {};
+  const predictedDefault = isStored ? await predictDefault(session, query, ranges) : undefined;
+  const isUnsuited = predictedDefault && !suits(predictedDefault) && !leavesProjectAlone;
+  const resolvedDefault = isUnsuited || (demand.recorded && !leavesProjectAlone) ? undefined : await usual();
+  const { version = predictedDefault?.version ?? OLDEST_YARN } = resolvedDefault?.release ?? {};
   if (
-    (resolution && suits(resolution.release)) ||
+    (resolvedDefault && suits(resolvedDefault.release)) ||
     !isPossible ||
     (await findYarnPath(session, { name: manager.name, version }))
   )
-    return resolution ?? usual();
-  if (resolution && leavesProjectAlone) return { ...resolution, dependsOnCommand: true };
+    return resolvedDefault ?? usual();
+  if (resolvedDefault && leavesProjectAlone) return { ...resolvedDefault, dependsOnCommand: true };
 
   const orDefault = async (error: unknown): Promise<Resolution> => {
     if (!(error instanceof PackbridgeError) || NO_FALLBACK.includes(error.code)) throw error;
@@ -75,9 +78,9 @@ export async function suitLockfile(
       session,
       `${query.label} is needed, because ${demand.text}, and cannot be had. ${error.message} The default runs, and may rewrite the lockfile.`,
     );
-    return resolution ?? usual();
+    return resolvedDefault ?? usual();
   };
-  const fallback = resolution?.release ?? expected;
+  const fallback = resolvedDefault?.release ?? predictedDefault;
   return releaseFor(session, query, demand.recorded, fallback).then(
     (release) => ({
       release,
@@ -88,8 +91,8 @@ export async function suitLockfile(
   );
 }
 
-/** The stored default. With none stored, the built-in release stands for the latest once a release that suits is cached. */
-async function expectedDefault(
+/** The default as far as it is known with no request. With none stored, the built-in release is assumed, if a release that suits the lockfile is cached. */
+async function predictDefault(
   session: Session,
   narrowed: VersionQuery,
   ranges: readonly string[],

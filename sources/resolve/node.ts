@@ -28,7 +28,7 @@ import { resolveSpec } from './spec.js';
 
 export type ChosenNode = RuntimeResolution & {
   /** False without `enable node`. A manager then runs on whichever Node was started, as under Corepack. */
-  readonly isFollowed: boolean;
+  readonly followsPins: boolean;
   /** A function, because asking for the installed Node's version ties a launch record to it. */
   version(): string;
 };
@@ -59,11 +59,11 @@ async function findNode(session: Session, question: NodeQuestion): Promise<Chose
   const { user = 'manager', spec = BARE_NODE, script } = question;
   if (user === 'manager' && !followsNodePins(session)) {
     const reason = { kind: 'default', text: '`enable node` has not been run' } as const;
-    return { reason, isFollowed: false, version: () => inputs.startedVersion() };
+    return { reason, followsPins: false, version: () => inputs.startedVersion() };
   }
   const request = await findRequest(session, spec);
   const { scope } = inheritance(session).node ?? {};
-  // In a member's script, `node` has been sent to that member's folder, and is to go by that alone.
+  // In a workspace's script, `node` goes by the pin of the script's package, and ignores the manager's Node.
   const inherited = scope === 'members' && user === 'node' ? undefined : inheritedNode(session);
   const keepsInherited = user === 'node' && inherited && (!request || request.scope === 'project');
   const forFolder = keepsInherited
@@ -76,7 +76,7 @@ async function findNode(session: Session, question: NodeQuestion): Promise<Chose
     script && request?.scope !== 'call' ? await forGlobalCommand(session, forFolder, script) : forFolder;
   const version = (): string =>
     resolution.release?.version ?? installedNode(inputs)?.version() ?? inputs.ownNode().version;
-  return { ...resolution, isFollowed: true, version };
+  return { ...resolution, followsPins: true, version };
 }
 
 /** Whether managers follow Node pins: after `enable node`, under `exec`, or when the user's override names a Node. */
@@ -88,7 +88,7 @@ export function followsNodePins(session: Session): boolean {
 
 /** Downloads a chosen Node if need be, and says what its scripts need to keep it. */
 export async function prepareNode(session: Session, node: ChosenNode): Promise<ReadyNode> {
-  if (!node.isFollowed) return { ...node, scope: 'none', addedToPath: [] };
+  if (!node.followsPins) return { ...node, scope: 'none', addedToPath: [] };
   const entry =
     node.release && !node.local ? (await installResolved(session, node, 'any-cache')).entry : undefined;
   const file = entry ? fileOf(entry, NODE.name).file : localFileOf(session, node);
@@ -101,7 +101,7 @@ export async function prepareNode(session: Session, node: ChosenNode): Promise<R
 /** The same for a manager. In a workspace, `node` in its scripts is our launcher, which gives each member its own Node. */
 export async function prepareManagersNode(session: Session, node: ChosenNode): Promise<ReadyNode> {
   const ready = await prepareNode(session, node);
-  if (!ready.isFollowed || !isInWorkspace(session.inputs)) return ready;
+  if (!ready.followsPins || !isInWorkspace(session.inputs)) return ready;
   return { ...ready, scope: 'members', addedToPath: [distFile('bin', NODE.name), ...ready.addedToPath] };
 }
 

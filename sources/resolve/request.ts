@@ -33,7 +33,8 @@ export async function findRequest(session: Session, spec: Spec): Promise<Version
 
   const { named: all = {} } = inheritance(session);
   const named = Object.hasOwn(all, name) ? all[name] : undefined;
-  if (named?.override === usersOverride(session, name)) {
+  // A version that was handed down lapses if the script has changed COREPACK_OVERRIDE.
+  if (named && named.override === usersOverride(session, name)) {
     const folder = await pinFolderOf(session, name);
     if (folder === undefined || folder === named.pinFolder)
       return request(parseSpec(`${name}@${named.reference}`, `in ${INHERITED}`), 'project', INHERITED_REASON);

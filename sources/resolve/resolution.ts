@@ -15,7 +15,7 @@ export interface Resolution {
   readonly local?: { readonly file: string; readonly isInstalled: boolean } | undefined;
   /** Set if the project's lockfile has chosen it over the default. Its download moves no default, and if that fails, `orDefault` gives what runs. */
   readonly narrowed?: { orDefault(error: unknown): Promise<Resolution> };
-  /** Only the command's leaving the project alone lets it run here, so a launch record must not serve other commands. */
+  /** It may run only because this command ignores the project, as `pnpm dlx` does. So a launch record must not serve other commands. */
   readonly dependsOnCommand?: boolean;
   /** Nothing is the default yet, so this release should become it: the user's, or only this project's. */
   readonly adopt?: 'user' | 'project';

@@ -11,7 +11,7 @@ import type { RuntimeResolution } from './resolution.js';
 import type { Session } from './session.js';
 import { resolveSpec } from './spec.js';
 
-/** Which Deno runs here: the requested one, else the project's, else the default, else the installed or the latest. */
+/** Which release of a runtime other than Node runs here: the requested one, else the project's, else the default, else the installed or the latest. */
 export function resolveRuntime(session: Session, runtime: Runtime, spec: Spec): Promise<RuntimeResolution> {
   return resolveOnBothSides(session, (side) => findRuntimeRelease(side, runtime, spec));
 }

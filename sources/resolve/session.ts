@@ -93,7 +93,7 @@ export function managerPins(session: Session): Place[] {
   const { failure, pinned, skipped, manifests } = session.project;
   if (failure) throw failure;
   // With no pin, a broken manifest may be the project's own. Asking for all manifests keeps a record from serving such a folder.
-  if (!pinned) manifests();
+  if (!pinned) void manifests();
   if (!pinned && skipped) throw skipped;
   return pinned ? managerPinsAmong(readManagerPlaces(session, pinned)).map(validated) : [];
 }

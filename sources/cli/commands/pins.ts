@@ -16,7 +16,6 @@ import type { PinStatus } from '../../features/pins/up.js';
 import { currentVersion, findOutdated, planUp, statusOf } from '../../features/pins/up.js';
 import { planUse } from '../../features/pins/use.js';
 import type { Installed, PinChange } from '../../features/public-types.js';
-import type {} from '../../features/toolchain.js';
 import { parseSpec } from '../../project/manifest/spec.js';
 import { isExact, isManifestPin } from '../../project/places/place.js';
 import type { Session } from '../../resolve/session.js';

@@ -56,7 +56,7 @@ export async function planManager(
     plan: { ...environment, ...start },
     resolution,
     entries: [cached?.entry ?? [], node.entry ?? []].flat(),
-    resolutionArgs: resolutionArguments(session, tool, command, resolution, invocation),
+    resolutionArgs: argumentsThatBypassRecord(session, tool, command, resolution, invocation),
   };
 }
 
@@ -90,7 +90,7 @@ function startOf(
  * The arguments for which a record of this plan does not hold. `pnpm dlx` may run in a Yarn project and `pnpm
  * install` may not, so a record of the first must not serve the second. `pnpx` may run there whatever its arguments.
  */
-function resolutionArguments(
+function argumentsThatBypassRecord(
   { settings }: Session,
   tool: Tool | undefined,
   command: string,
@@ -98,9 +98,11 @@ function resolutionArguments(
   { projectIndependent }: Invocation,
 ): readonly string[] | undefined {
   if (!tool) return undefined;
+  // Commands such as `yarn dlx`, for which an unpinned Yarn is another release.
   const modern = (!isPinned(resolution) && tool.modern?.commands) || [];
   if (resolution.narrowed)
     return [...(tool.arguments?.projectIndependent ?? []), ...GLOBAL_OPTIONS, '--location'];
+  // Exempt from the check that this is the project's manager.
   const isAlwaysExempt = (tool.commands[command] ?? []).length > 0;
   const wasExempt = resolution.dependsOnCommand || (settings.autoPin && projectIndependent);
   return wasExempt && !isAlwaysExempt ? tool.arguments?.packageCommands : modern;

@@ -21,7 +21,7 @@ import {
 } from './launch-environment.js';
 import type { LaunchEnvironment, LaunchPlan } from './launch-plan.js';
 
-/** Resolves and installs Deno, and says how to start it. */
+/** Resolves and installs a runtime other than Node, and says how to start it. */
 export async function planRuntime(session: Session, runtime: Runtime, spec: Spec): Promise<PlannedLaunch> {
   const { name } = runtime;
   const resolution = await resolveRuntime(session, runtime, spec);

@@ -52,14 +52,14 @@ export function npmVariables(session: Session): LaunchEnvironment['env'] {
  */
 export function environmentForNode(
   session: Session,
-  { isFollowed, scope, program, addedToPath }: ReadyNode,
+  { followsPins, scope, program, addedToPath }: ReadyNode,
   { manager, named }: { manager?: Pick<Release, 'name' | 'version'>; named?: Inheritance['named'] } = {},
 ): LaunchEnvironment {
   const inherited = inheritedVariable(session, {
     named,
-    ...(isFollowed && { node: { scope, program, addedToPath } }),
+    ...(followsPins && { node: { scope, program, addedToPath } }),
   });
-  if (!isFollowed) return { env: inherited, path: [] };
+  if (!followsPins) return { env: inherited, path: [] };
   const isOldYarn = manager && lineOf(manager.name, manager.version)?.ignoresNpmVariables;
   const env = {
     ...(program && (isOldYarn ? prefixVariable(session) : npmVariables(session))),
@@ -80,13 +80,13 @@ export function inheritedVariable(session: Session, { node, named }: Inheritance
 /** How to start a script on a Node. */
 export function scriptOn(
   { inputs }: Session,
-  { isFollowed, program }: ReadyNode,
+  { followsPins, program }: ReadyNode,
   files: ScriptFiles,
 ): Script {
   return {
     kind: 'script',
     ...files,
-    node: isFollowed ? (program?.file ?? inputs.installed(NODE.name)) : undefined,
+    node: followsPins ? (program?.file ?? inputs.installed(NODE.name)) : undefined,
   };
 }
 

@@ -67,10 +67,10 @@ export async function chooseRuntimeVersion(
     );
 
   // 1. Which major version?
-  const byPin = await majorWithoutList(context, wanted, options);
-  const major = byPin ?? (await majorByStoredList(context, wanted, platform));
+  const rangesWithoutList = await majorWithoutList(context, wanted, options);
+  const major = rangesWithoutList ?? (await majorByStoredList(context, wanted, platform));
   // 2. Is a release of it on this machine?
-  const mustAsk = fresh === true || (fresh === 'list' && !byPin);
+  const mustAsk = fresh === true || (fresh === 'list' && !rangesWithoutList);
   const ready = major && !mustAsk && (await onThisMachine(major));
   if (ready) return ready;
 
@@ -82,7 +82,7 @@ export async function chooseRuntimeVersion(
     const isOptional =
       !fresh && (major ? ofThatMajor !== undefined && !ofThatMajor.local : fallback !== undefined);
     const { published, list } = await fetchReleaseList(context, runtime, { ...options, isOptional });
-    const ranges = byPin ?? majorByList(wanted, list);
+    const ranges = rangesWithoutList ?? majorByList(wanted, list);
     const present = fresh === true ? undefined : await onThisMachine(ranges);
     return (
       present ?? {
