@@ -1,4 +1,4 @@
-import { createReadStream, readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { systemCode } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
@@ -6,11 +6,12 @@ import { type Algorithm, parseHash } from '../../base/hash.js';
 import { createHasher } from '../../base/hasher.js';
 import { Inputs } from '../../base/inputs.js';
 import { parseObject } from '../../base/json.js';
-import { statOf } from '../../base/stat.js';
+import { readInto, statOf } from '../../base/stat.js';
 import { digestsOf, type Entry, FILE_LIST, MARKER_FILE } from '../cache/entry.js';
 import { isStranded } from './inventory.js';
 
 const CHUNK_BYTES = 1024 * 1024;
+let chunk: Buffer | undefined;
 
 export interface Verdict {
   /** Corepack keeps no list of files, so its entries cannot be checked, single scripts aside. */
@@ -68,14 +69,13 @@ async function digestOf(
   const before = statOf(path);
   if (!before?.isFile()) return undefined;
   const hasher = createHasher([algorithm]);
-  // Most files are small, and a stream would cost more than reading one.
-  const chunks =
-    before.size <= CHUNK_BYTES
-      ? [readFileSync(path)]
-      : createReadStream(path, { highWaterMark: CHUNK_BYTES });
-  for await (const chunk of chunks) {
-    hasher.update(chunk);
-    onBytes?.(chunk.length);
+  // One buffer serves all files, since a Node has 200 MB of them.
+  chunk ??= Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  for (let position = 0, length = CHUNK_BYTES; length === CHUNK_BYTES; position += length) {
+    const part = readInto(chunk, path, position);
+    length = part.length;
+    hasher.update(part);
+    onBytes?.(length);
   }
   try {
     // `cache prune` goes by access times, and a check is not a use.
