@@ -1,3 +1,4 @@
+import type { Edit } from './bundle-source.js';
 import { COMMONJS_PARAMETERS, findImportCalls, type Rewrite, WRAP_ONLY } from './bundle-source.js';
 import { escapeNonAscii } from './escape-non-ascii.js';
 import { IMPORT_PARAMETER, lex, replaceKeyword } from './lexer.js';
@@ -9,7 +10,14 @@ export async function rewriteCommonJs(source: Buffer): Promise<Rewrite | null> {
   const rewrite = calls.length > 0 ? await redirectImports(text, calls) : WRAP_ONLY;
   const escapes = rewrite && (await escapeNonAscii(text));
   if (!rewrite || !escapes) return rewrite;
-  return { ...rewrite, edits: [...rewrite.edits, ...escapes].sort(([a], [b]) => a - b), isAscii: true };
+  return {
+    ...rewrite,
+    edits: joinNeighbours(
+      text,
+      [...rewrite.edits, ...escapes].sort(([a], [b]) => a - b),
+    ),
+    isAscii: true,
+  };
 }
 
 /** `calls` are the offsets of all that looks like an `import()`. */
@@ -24,4 +32,17 @@ async function redirectImports(text: string, calls: readonly number[]): Promise<
     head: `(function (${COMMONJS_PARAMETERS}, ${IMPORT_PARAMETER}) {\n`,
     edits: imports.map(replaceKeyword),
   };
+}
+
+const NEAR_BYTES = 256;
+
+/** Every start pays for each edit, and Yarn 1's tables of character sets would need thousands. */
+function joinNeighbours(text: string, edits: readonly Edit[]): Edit[] {
+  const joined: Edit[] = [];
+  for (const edit of edits) {
+    const [last, [start, end, replacement]] = [joined.at(-1), edit];
+    if (!last || start - last[1] > NEAR_BYTES) joined.push(edit);
+    else joined[joined.length - 1] = [last[0], end, last[2] + text.slice(last[1], start) + replacement];
+  }
+  return joined;
 }
