@@ -1,11 +1,27 @@
 import { isAscii } from 'node:buffer';
 import { readFileSync } from 'node:fs';
-import { findImportCalls, type Rewrite, WRAP_ONLY } from './bundle-source.js';
-import { type Body, compileWithCache } from './code-cache.js';
+import {
+  applyRewrite,
+  findImportCalls,
+  type Rewrite,
+  readSource,
+  release,
+  WRAP_ONLY,
+} from './bundle-source.js';
+import { type Body, compile, compileWithCache } from './code-cache.js';
 import { type Loader, nodeLoader } from './node-loader.js';
 
 export async function compileCommonJsBundle(file: string, folder: string): Promise<Body | undefined> {
   return (await compileWithCache({ file, name: file, planRewrite }, folder))?.body;
+}
+
+/** With no cache, this is still sooner than Node's own loader, which would fill a compile cache that no later run reads. */
+export function compileOnce(file: string): Body | undefined {
+  const source = readSource(file, WRAP_ONLY);
+  const script =
+    findImportCalls(source).length === 0 ? compile(applyRewrite(source, WRAP_ONLY), file) : undefined;
+  release(source);
+  return script?.runInThisContext();
 }
 
 /**

@@ -5,7 +5,7 @@ import { distFile } from '../../base/installation.js';
 import { hasMembersScope, INHERITED } from '../../base/private-variables.js';
 import { realPath } from '../../base/stat.js';
 import { startupFolder } from '../../config/settings/cache-folders.js';
-import { compileCommonJsBundle, interceptOnce } from './commonjs-bundle.js';
+import { compileCommonJsBundle, compileOnce, interceptOnce } from './commonjs-bundle.js';
 import { nodeLoader } from './node-loader.js';
 
 export interface ScriptFiles {
@@ -20,8 +20,7 @@ type Start = () => void;
 
 /** Runs a JavaScript manager as this process's main module, as if Node had been started on it. */
 export function runScript(files: ScriptFiles, args: readonly string[], env: Environment): void {
-  const isCaching =
-    Boolean(crc32) && !files.isNew && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
+  const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
   // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
   // `getWrappersFolder` makes it with https://github.com/yarnpkg/yarn/blob/master/src/util/portable-script.js
@@ -37,19 +36,20 @@ export function runScript(files: ScriptFiles, args: readonly string[], env: Envi
 }
 
 /** Puts in place the cache that suits the manager's layout. None of the manager's code runs yet. */
-async function prepare({ file, bundle }: ScriptFiles, caches: string | undefined): Promise<Start> {
+async function prepare({ file, bundle, isNew }: ScriptFiles, caches: string | undefined): Promise<Start> {
   const runMain: Start = () => nodeLoader.runMain(file);
   if (!bundle) {
-    if (caches) (await import('./package-modules.js')).cachePackageModules(realPath(file), caches);
+    if (caches && !isNew) (await import('./package-modules.js')).cachePackageModules(realPath(file), caches);
     return runMain;
   }
   const real = realPath(bundle);
   if (bundle.endsWith('.mjs')) {
-    if (caches) await (await import('./module-bundle.js')).cacheModuleBundle(real, caches);
+    if (caches && !isNew) await (await import('./module-bundle.js')).cacheModuleBundle(real, caches);
     return runMain;
   }
 
-  const body = caches ? await compileCommonJsBundle(real, caches) : undefined;
+  const body =
+    caches === undefined ? undefined : isNew ? compileOnce(real) : await compileCommonJsBundle(real, caches);
   if (bundle === file && !body) {
     const { hasModuleSyntax, runAsModule } = await import('./module-script.js');
     if (hasModuleSyntax(real)) return () => runAsModule(real);
