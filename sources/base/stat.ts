@@ -52,6 +52,16 @@ export function namesIn(folder: string): string[] {
   }
 }
 
+export function foldersIn(folder: string): string[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) =>
+      entry.isDirectory() ? entry.name : [],
+    );
+  } catch {
+    return [];
+  }
+}
+
 export function visibleNamesIn(folder: string): string[] {
   return namesIn(folder).filter((name) => !name.startsWith('.'));
 }

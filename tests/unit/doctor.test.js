@@ -8,6 +8,7 @@ import { closedAddress } from '../support/server.js';
 
 async function healthy() {
   const world = await withRuntimes('', 'yarn@4.1.0', 'npm@10.1.0');
+  world.box.env.npm_config_prefix = world.box.root;
   world.box.pin('pnpm@10.1.0');
   world.box.write('pnpm-lock.yaml', "lockfileVersion: '9.0'\n");
   await world.box.enable();

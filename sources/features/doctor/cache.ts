@@ -1,10 +1,9 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { hasCode, PackbridgeError } from '../../base/error.js';
 import { Inputs } from '../../base/inputs.js';
 import { isWritable, realPath } from '../../base/stat.js';
 import { TOOL_NAMES } from '../../config/catalog/tool.js';
 import { silenced } from '../../config/context.js';
-import { STARTUP_FOLDER } from '../../config/settings/cache-folders.js';
 import { releaseId } from '../../download/registry/release.js';
 import { assertLoadable } from '../../launch/plans/interpreter.js';
 import type { Session } from '../../resolve/session.js';
@@ -80,10 +79,7 @@ async function releasesInUse(outer: Session): Promise<Set<string>> {
 
 /** A cache that is read-only as a whole is meant to be. One with single folders of another user's is not. */
 function checkWritable({ settings: { home } }: Session): Finding[] {
-  // Down to `v1/<name>/<version>`. One process wrote all that lies in such a folder.
-  const folder =
-    isWritable(home) &&
-    (unwritableFolderIn(realPath(home), 3) ?? unwritableFolderIn(join(home, STARTUP_FOLDER)));
+  const folder = isWritable(home) && unwritableFolderIn(realPath(home));
   return folder
     ? [problem('cache-unwritable', `${folder} cannot be written, though the cache can.`, ownerHint(home))]
     : [];

@@ -100,7 +100,8 @@ function keepsAsLastNode(context: Context, release: Deletable): boolean {
 }
 
 function assertAllWritable(home: string, folder: string): void {
-  const foreign = isWritable(home) && (unwritableFolderIn(dirname(folder), 0) ?? unwritableFolderIn(folder));
+  const foreign =
+    isWritable(home) && (isWritable(dirname(folder)) ? unwritableFolderIn(folder) : dirname(folder));
   if (foreign) throw unwritableFolder(home, foreign);
 }
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { PackbridgeError } from '../../base/error.js';
 import { canWriteIn } from '../../base/files.js';
-import { isWritable, lstatOf, namesIn } from '../../base/stat.js';
+import { foldersIn, isWritable, lstatOf } from '../../base/stat.js';
 import { shellQuote } from '../../base/text.js';
 import type { Context } from '../../config/context.js';
 import { type CacheRoot, entriesFolder } from '../cache/cache-root.js';
@@ -43,14 +43,11 @@ export function writableRoot(context: Context, destination: Destination): CacheR
 }
 
 /** The first folder at or below `root` that this user cannot change. */
-export function unwritableFolderIn(
-  root: string,
-  depth: number = Number.POSITIVE_INFINITY,
-): string | undefined {
+export function unwritableFolderIn(root: string): string | undefined {
   if (!lstatOf(root)?.isDirectory()) return undefined;
   if (!isWritable(root)) return root;
-  for (const name of depth > 0 ? namesIn(root) : []) {
-    const found = unwritableFolderIn(join(root, name), depth - 1);
+  for (const name of foldersIn(root)) {
+    const found = unwritableFolderIn(join(root, name));
     if (found) return found;
   }
   return undefined;
