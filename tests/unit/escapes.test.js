@@ -1,7 +1,7 @@
 // Writing a bundle's characters as escapes must never change what it does.
 
 import { expect, test } from 'vitest';
-import { applyRewrite } from '../../sources/launch/loader/bundle-source.ts';
+import { applyRewrite, LARGE_BUNDLE_BYTES } from '../../sources/launch/loader/bundle-source.ts';
 import { rewriteCommonJs } from '../../sources/launch/loader/rewrite-commonjs.ts';
 
 test.for([
@@ -15,7 +15,7 @@ test.for([
   ['return "\\é"', false],
   ['const é = 1; return é', false],
 ])('%s keeps its meaning (escaped: %s)', async ([code, isEscaped]) => {
-  const source = Buffer.from(Uint8Array.from(Buffer.from(code)).buffer);
+  const source = Buffer.from(Uint8Array.from(Buffer.from(`${code}\n`.padEnd(LARGE_BUNDLE_BYTES))).buffer);
   const rewrite = await rewriteCommonJs(source);
   expect(Boolean(rewrite.isAscii)).toBe(isEscaped);
   expect(new Function(`return ${applyRewrite(source, rewrite)}`)()()).toBe(new Function(code)());

@@ -18,6 +18,9 @@ export interface Rewrite {
 
 export const COMMONJS_PARAMETERS = 'exports, require, module, __filename, __dirname';
 export const WRAP_ONLY: Rewrite = { head: `(function (${COMMONJS_PARAMETERS}) {\n`, edits: [] };
+/** A smaller CommonJS bundle gains too little from escapes, which move the columns in its stack traces. */
+export const LARGE_BUNDLE_BYTES = 1024 * 1024;
+
 export const TAIL = '\n})';
 
 /**

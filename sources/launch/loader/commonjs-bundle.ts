@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import {
   applyRewrite,
   findImportCalls,
+  LARGE_BUNDLE_BYTES,
   type Rewrite,
   readSource,
   release,
@@ -47,6 +48,7 @@ export function interceptOnce(bundle: string, body: Body | undefined): void {
 async function planRewrite(source: Buffer, folder: string): Promise<Rewrite | null> {
   const callsImport = findImportCalls(source).length > 0;
   if (!callsImport && isAscii(source)) return { ...WRAP_ONLY, isAscii: true };
+  if (!callsImport && source.length < LARGE_BUNDLE_BYTES) return WRAP_ONLY;
   // Lexing pays only if its result can be kept.
   if (!(await import('./cache-writer.js')).canWriteCache(folder)) return callsImport ? null : WRAP_ONLY;
   return (await import('./rewrite-worker.js')).rewriteInWorker(source, 'commonjs');

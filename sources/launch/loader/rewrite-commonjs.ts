@@ -1,14 +1,20 @@
 import type { Edit } from './bundle-source.js';
-import { COMMONJS_PARAMETERS, findImportCalls, type Rewrite, WRAP_ONLY } from './bundle-source.js';
+import {
+  COMMONJS_PARAMETERS,
+  findImportCalls,
+  LARGE_BUNDLE_BYTES,
+  type Rewrite,
+  WRAP_ONLY,
+} from './bundle-source.js';
 import { escapeNonAscii } from './escape-non-ascii.js';
 import { IMPORT_PARAMETER, lex, replaceKeyword } from './lexer.js';
 
-/** Has a CommonJS bundle take `import()` as a parameter, and makes it ASCII if that is safe. */
+/** Has a CommonJS bundle take `import()` as a parameter, and makes a large one ASCII if that is safe. */
 export async function rewriteCommonJs(source: Buffer): Promise<Rewrite | null> {
   const text = source.toString('latin1');
   const calls = findImportCalls(source);
   const rewrite = calls.length > 0 ? await redirectImports(text, calls) : WRAP_ONLY;
-  const escapes = rewrite && (await escapeNonAscii(text));
+  const escapes = rewrite && source.length >= LARGE_BUNDLE_BYTES && (await escapeNonAscii(text));
   if (!rewrite || !escapes) return rewrite;
   return {
     ...rewrite,
