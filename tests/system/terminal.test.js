@@ -116,3 +116,15 @@ test('enable says when an open shell needs `hash -r`', async () => {
   terminal.enter('packbridge enable node');
   await terminal.shows('Run `hash -r`');
 });
+
+test.for(['doctor', 'cache verify'])(
+  '`%s` shows its progress on a terminal, and nowhere else',
+  async (command) => {
+    const { box, terminal } = await pinned('pnpm@10.1.0');
+    await box.given('install');
+    expect((await box.run(`packbridge ${command}`)).stderr).toBe('');
+    terminal.enter(`/usr/bin/script -qec 'packbridge ${command}' ../typescript; echo "status $?"`);
+    await terminal.shows(/^status 0$/m);
+    expect(box.read('../typescript')).toContain('Verifying pnpm@10.1.0');
+  },
+);

@@ -246,3 +246,12 @@ test('COREPACK_ENABLE_AUTO_PIN leaves a locked range alone', async () => {
   await box.ok('pnpm', { env: { COREPACK_ENABLE_AUTO_PIN: '1' } });
   expect(box.json().packageManager).toBeUndefined();
 });
+
+test('a first lock names the builds of Node that the registry lacks, and a run without its source names .corepack.env', async () => {
+  const { box, registry } = await withRuntimes();
+  publishNode(registry, '16.20.0', fakeNode('16.20.0'));
+  box.write('.nvmrc', '16.20.0');
+  const { stderr } = await box.run('packbridge lock', { env: { COREPACK_NODE_MIRROR: 'npm' } });
+  expect(stderr).toContain('so win32-x64 is not locked');
+  expect((await box.run('node --version')).stderr).toContain('Put COREPACK_NODE_MIRROR=npm in .corepack.env');
+});

@@ -60,3 +60,13 @@ test.for([
   );
   expect(box.cached()).toEqual(['node/16.20.0']);
 });
+
+test.for([
+  ['', true],
+  ['node', false],
+])('with the shims %j, migrate advises enable node: %s', async ([shims, advises]) => {
+  const { box } = await withRuntimes(shims);
+  box.write(`${installTool(box, 'nvm')}/alias/default`, '16.20.0');
+  box.remove(`${box.home}/.nvm/${LAYOUTS.nvm[1]}/lib`);
+  expect((await box.ok('packbridge migrate')).includes('packbridge enable node')).toBe(advises);
+});
