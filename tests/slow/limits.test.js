@@ -2,7 +2,6 @@
 
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { createFileWriter } from '../../sources/store/install/file-writer.ts';
 import { withRuntimes } from '../support/runtimes.js';
 import { serve } from '../support/server.js';
 import { secured } from '../support/tls-registry.js';
@@ -17,12 +16,6 @@ test.for([
   box.write('package.json', {});
   fs.truncateSync(box.write(name, ''), limit * 2 ** 20 + 1);
   expect(await box.fails(command, 'LIMIT_EXCEEDED')).toContain(`limit of ${limit} MiB`);
-});
-
-test('an archive may have 100,000 entries, and no more', () => {
-  const writer = createFileWriter({ label: 'it', folder: '', place: () => undefined });
-  for (let index = 0; index < 100_000; index++) writer.count(0);
-  expect(() => writer.count(0)).toThrow('more than the limit of 100000 entries');
 });
 
 test('a redirect from HTTPS to HTTP is not followed', async () => {

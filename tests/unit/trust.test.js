@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { hashMismatch } from '../../sources/base/hash.ts';
 import { startHttpProxy } from '../support/proxies.js';
 import { signingKey } from '../support/registry.js';
+import { publishDeno } from '../support/runtimes.js';
 import { OFFLINE, setUp } from '../support/sandbox.js';
 import { digest, tarball } from '../support/tarball.js';
 
@@ -163,4 +164,13 @@ test('a hash is not met by a digest that is missing', () => {
   const expected = { algorithm: 'sha1', digest: 'ab' };
   expect(hashMismatch('it', expected, { sha512: 'ab' }, '')?.message).toContain('got no sha1 digest');
   expect(hashMismatch('it', expected, { sha1: 'ab' }, '')).toBeUndefined();
+});
+
+test('Deno, with no lock, is held to its signature and its integrity', async () => {
+  const { box, registry } = await setUp();
+  publishDeno(registry, '2.1.0');
+  swapTarballs(registry);
+  await box.fails('packbridge deno@2.1.0', 'HASH_MISMATCH', { env: { COREPACK_NETWORK_RETRIES: '0' } });
+  registry.edit = ({ dist }) => Object.assign(dist, { signatures: [registry.key.sign('another release')] });
+  await box.fails('packbridge deno@2.1.0', 'SIGNATURE_INVALID');
 });
