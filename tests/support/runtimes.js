@@ -39,3 +39,14 @@ export async function findings(box, options) {
   const { stdout } = await box.run('packbridge doctor --json', options);
   return JSON.parse(stdout).findings.filter(({ level }) => level === 'problem');
 }
+
+/** A project in which `doctor` finds nothing. */
+export async function healthy() {
+  const world = await withRuntimes('', 'yarn@4.1.0', 'npm@10.1.0');
+  world.box.env.npm_config_prefix = world.box.root;
+  world.box.pin('pnpm@10.1.0');
+  world.box.write('pnpm-lock.yaml', "lockfileVersion: '9.0'\n");
+  await world.box.enable();
+  await world.box.ok('packbridge install');
+  return world;
+}

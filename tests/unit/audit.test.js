@@ -66,7 +66,7 @@ test('a finding has the release, its pin, a link, and the command to the nearest
     /^pnpm@10.1.0, in .*\n {2}high +Path traversal\n +https:.*\n {2}fix +packbridge use pnpm@10.3.0\n/,
   );
   expect(box.cached()).toEqual([]);
-  await box.ok(fix.command);
+  await box.ok(`${fix.command} --no-install`);
   expect(await report()).toMatchObject({ status: 0, ok: true, findings: [], notChecked: [{ name: 'node' }] });
 });
 

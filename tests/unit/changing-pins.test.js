@@ -3,38 +3,13 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { pin } from '../../sources/index.ts';
-import { findings, withRuntimes } from '../support/runtimes.js';
+import { devEngines, pnpmLock, project, USE, workspace } from '../support/pins.js';
+import { findings } from '../support/runtimes.js';
 import { setUp } from '../support/sandbox.js';
 
 /** Whether `use` also warns of Node's end of life depends on the date. */
 const NO_WARNING = expect.stringMatching(/^(.*end of life.*\n)*$/);
 const UP = 'packbridge up --no-install';
-const USE = 'packbridge use --no-install';
-
-const pnpmLock = (version) =>
-  `---\nimporters:\n  .:\n    packageManagerDependencies:\n      pnpm:\n        version: ${version}\n---\nlockfileVersion: '9.0'\n`;
-const devEngines = (version) => ({ devEngines: { packageManager: { name: 'pnpm', version } } });
-
-async function project(files) {
-  const world = await withRuntimes(
-    'pnpm node',
-    'pnpm@10.2.0',
-    'pnpm@10.3.0',
-    'pnpm@11.1.0',
-    'pnpm@11.2.0',
-    'pnpm@12.1.0',
-  );
-  for (const [path, content] of Object.entries(files)) world.box.write(path, content);
-  return world;
-}
-
-const workspace = (files) =>
-  project({
-    'pnpm-workspace.yaml': 'packages: [packages/*]\n',
-    'package.json': { packageManager: 'pnpm@10.1.0' },
-    'packages/a/package.json': {},
-    ...files,
-  });
 
 test.for(['.', 'packages/a'])(
   "up in %s moves the root's manager and the members' copies, each in its spelling",
@@ -105,14 +80,6 @@ test('a place that already disagreed, and mise.lock, are named and left', async 
   expect(Object.keys(files).map(box.read)).toEqual(Object.values(files));
 });
 
-test('up leaves a range for pnpm 11 alone, and clears the version that pnpm has locked within it', async () => {
-  const { box } = await project({ 'package.json': devEngines('^11'), 'pnpm-lock.yaml': pnpmLock('11.1.0') });
-  expect(await box.ok('packbridge up')).toMatch(/pnpm@11.2.0 install$/);
-  expect(box.json()).toEqual(devEngines('^11'));
-  expect(box.read('pnpm-lock.yaml')).toContain('packageManagerDependencies: {}\n---');
-  expect((await box.run(`${USE} pnpm@11.1.0`)).stderr).toContain('warns on every install');
-});
-
 test('an exact devEngines entry has the text of packageManager for pnpm 11, and else its own spelling', async () => {
   const { box, published } = await project({
     'package.json': { packageManager: 'pnpm@10.1.0', ...devEngines('10.1.0') },
@@ -143,12 +110,6 @@ test('up never replaces the hash of an unchanged version; use does, and warns', 
   expect(await box.ok(`${USE} pnpm@10.3.0 --dry-run`)).toContain('Would update pnpm 10.3.0');
   expect((await box.run(`${USE} pnpm@10.3.0`)).stderr).toContain('was of other bytes');
   expect(box.json().packageManager).toBe(other.pin());
-});
-
-test("up in a package that is no member and has no pin moves the root's", async () => {
-  const { box } = await workspace({ 'docs/package.json': {} });
-  await box.ok('packbridge up --hash none', { cwd: 'docs' });
-  expect([box.json(), box.json('docs/package.json')]).toEqual([{ packageManager: 'pnpm@10.3.0' }, {}]);
 });
 
 test('if the second download fails, the first pin is as it was', async () => {
@@ -355,22 +316,6 @@ test('of several exact alternatives, the one of the same major version moves', a
   const { box } = await project({ 'package.json': runtime('16.20.0', '22.1.0') });
   await box.ok(`${USE} node@22.12.0`);
   expect(box.json()).toEqual(runtime('16.20.0', '22.12.0'));
-});
-
-test('up -r installs in each member that has its own manager, and use only with the last of two', async () => {
-  const { box, registry } = await workspace({
-    'package.json': {},
-    'packages/a/package.json': { packageManager: 'pnpm@10.1.0' },
-    'packages/b/package.json': { packageManager: 'pnpm@11.1.0' },
-  });
-  expect((await box.ok('packbridge up -r')).match(/.* install$/gm)).toEqual([
-    'pnpm@10.3.0 install',
-    'pnpm@11.2.0 install',
-  ]);
-  registry.publish('yarn@4.1.0');
-  expect((await box.ok('packbridge use pnpm@10 yarn@4.1.0')).match(/.* install$/gm)).toEqual([
-    'yarn@4.1.0 install',
-  ]);
 });
 
 test("use in a member whose own range excludes the release moves that member's pin", async () => {
