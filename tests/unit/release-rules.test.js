@@ -79,16 +79,20 @@ test('a young release that another project has pinned serves neither a range nor
   await box.fails('packbridge pnpm', 'VERSION_NOT_FOUND', { cwd: 'ranged', ...WEEK });
 });
 
-test('a cached release takes over once it is old enough, though a record was made before', async () => {
-  const { box, registry } = await setUp('pnpm@10.1.0');
-  registry.publish('pnpm@10.2.0', { time: new Date(Date.now() - 60_000).toISOString() });
-  await box.given('install pnpm@10.1.0 pnpm@10.2.0');
-  box.pin('pnpm@^10');
-  expect(await twice(() => box.ok('packbridge pnpm', WEEK))).toBe('pnpm@10.1.0');
-  onTestFinished(() => vi.useRealTimers());
-  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 8 * 24 * 3_600_000 });
-  expect(await box.given('pnpm', WEEK)).toBe('pnpm@10.2.0');
-});
+// A fake clock does not reach a command that runs on another Node.
+test.skipIf(process.env.PACKBRIDGE_TEST_NODE)(
+  'a cached release takes over once it is old enough, though a record was made before',
+  async () => {
+    const { box, registry } = await setUp('pnpm@10.1.0');
+    registry.publish('pnpm@10.2.0', { time: new Date(Date.now() - 60_000).toISOString() });
+    await box.given('install pnpm@10.1.0 pnpm@10.2.0');
+    box.pin('pnpm@^10');
+    expect(await twice(() => box.ok('packbridge pnpm', WEEK))).toBe('pnpm@10.1.0');
+    onTestFinished(() => vi.useRealTimers());
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 8 * 24 * 3_600_000 });
+    expect(await box.given('pnpm', WEEK)).toBe('pnpm@10.2.0');
+  },
+);
 
 test('a stored default runs whatever its age', async () => {
   const { box } = await withYoungReleases();

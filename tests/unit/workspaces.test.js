@@ -131,7 +131,7 @@ test.for(['lock --check', 'install', 'info', 'doctor', 'outdated -r'])(
 
 test('members that differ only in their settings or lock entries are not taken for one another', async () => {
   const { box } = await withRuntimes();
-  box.write('package.json', { workspaces: ['p/*'] });
+  box.write('package.json', { packageManager: 'pnpm@10.1.0', workspaces: ['p/*'] });
   for (const name of ['a', 'b', 'c']) {
     box.write(`p/${name}/package.json`, {});
     box.write(`p/${name}/.nvmrc`, '22');
@@ -144,7 +144,7 @@ test('members that differ only in their settings or lock entries are not taken f
   box.write('p/b/.nvmrc', '22');
   box.write('packbridge.lock', lock);
   await box.ok('packbridge install');
-  expect(box.cached()).toEqual(['node/22.1.0', 'node/22.12.0']);
+  expect(box.cached()).toEqual(['node/22.1.0', 'node/22.12.0', 'pnpm/10.1.0']);
   box.write('p/c/.corepack.env', 'COREPACK_OVERRIDE=node@16');
   expect((await box.run('packbridge doctor')).stdout).toMatch(/p\/c\/.nvmrc asks for node@22, but node@16/);
 });
