@@ -62,6 +62,14 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Packbri
   return error instanceof PackbridgeError && codes.includes(error.code);
 }
 
+/** A handler for `catch` that gives `fallback` in place of a foreseen failure. Any other error is a bug, and is thrown on. */
+export function fallBackTo<Fallback>(fallback: Fallback): (error: unknown) => Fallback {
+  return (error) => {
+    if (error instanceof PackbridgeError) return fallback;
+    throw error;
+  };
+}
+
 /** Whether the registry could not be reached, as opposed to having said no. */
 export function isOffline(error: unknown): error is PackbridgeError {
   return hasCode(

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { hasCode, PackbridgeError, redact } from '../base/error.js';
+import { fallBackTo, hasCode, PackbridgeError, redact } from '../base/error.js';
 import { VERSION } from '../base/installation.js';
 import { getTool, MANAGERS, NODE, pureRuntime, RUNTIMES } from '../config/catalog/tool.js';
 import { silenced } from '../config/context.js';
@@ -101,9 +101,7 @@ export async function gatherInfo(session: Session): Promise<Info> {
 }
 
 async function pinsNotFollowed(session: Session): Promise<Info['notFollowed']> {
-  const pins = await projectPins(silenced(session)).catch((error) =>
-    error instanceof PackbridgeError ? [] : Promise.reject(error),
-  );
+  const pins = await projectPins(silenced(session)).catch(fallBackTo([]));
   return pins.flatMap(({ name, specs, path }) => {
     const hint = notFollowed(session, name)?.remedy;
     return hint ? { name, pin: specs.map(({ value }) => redact(value)).join(' || '), path, hint } : [];
@@ -112,9 +110,7 @@ async function pinsNotFollowed(session: Session): Promise<Info['notFollowed']> {
 
 /** What is wrong in a member is for `doctor` to say. */
 async function describeMembers(session: Session): Promise<Info['members']> {
-  const list = await listPlaces(await snapshotOf(session), session.inputs.cwd).catch((error) =>
-    error instanceof PackbridgeError ? undefined : Promise.reject(error),
-  );
+  const list = await listPlaces(await snapshotOf(session), session.inputs.cwd).catch(fallBackTo(undefined));
   const pins = list ? membersPins(list).filter(({ problem }) => !problem) : [];
   return pins.map(({ folder, name, specs }) => ({ folder, name, pin: pinText(specs) }));
 }

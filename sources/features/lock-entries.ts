@@ -1,7 +1,7 @@
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PackbridgeError, redact } from '../base/error.js';
+import { fallBackTo, PackbridgeError, redact } from '../base/error.js';
 import { remove } from '../base/files.js';
 import { isInside } from '../base/folders.js';
 import type { Hash } from '../base/hash.js';
@@ -72,8 +72,8 @@ export async function chosenPlatforms(session: Session, { folders }: Lock): Prom
   const [name, { version, platforms } = {}] =
     entries.find(([key, entry]) => findTool(key) && entry.platforms) ?? [];
   if (!name || !version || !platforms) return undefined;
-  const published = await platformsOf(silenced(session), { name, version }, undefined).catch((error) =>
-    error instanceof PackbridgeError ? undefined : Promise.reject(error),
+  const published = await platformsOf(silenced(session), { name, version }, undefined).catch(
+    fallBackTo(undefined),
   );
   const isWhole = published && Object.keys(published).every((platform) => platform in platforms);
   return isWhole ? undefined : Object.keys(platforms);

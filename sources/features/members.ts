@@ -1,7 +1,7 @@
 // The members of a workspace that have pins or tools of their own. At the root, commands cover them too.
 
 import { join } from 'node:path';
-import { PackbridgeError } from '../base/error.js';
+import { fallBackTo } from '../base/error.js';
 import { dig } from '../base/json.js';
 import { TOOLS } from '../config/catalog/tool.js';
 import { releaseId } from '../download/registry/release.js';
@@ -82,9 +82,7 @@ export async function sessionsOfMembers(
   list: PlaceList,
 ): Promise<(folder: string) => Promise<Session>> {
   const { inputs, settings } = session;
-  const lock = await findLock(session, list.root).catch((error) =>
-    error instanceof PackbridgeError ? undefined : Promise.reject(error),
-  );
+  const lock = await findLock(session, list.root).catch(fallBackTo(undefined));
   const envFile = settings.envFile?.toLowerCase();
 
   const describe = async (folder: string): Promise<string> => {

@@ -3,7 +3,7 @@
 import { basename, dirname, join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import { IS_WINDOWS } from '../base/environment.js';
-import { PackbridgeError } from '../base/error.js';
+import { fallBackTo } from '../base/error.js';
 import { distFile } from '../base/installation.js';
 import type { InheritedNode } from '../base/private-variables.js';
 import { BUNDLED, findRuntime, NODE } from '../config/catalog/tool.js';
@@ -199,7 +199,5 @@ export async function nodeToChooseFor(
   { name, kind }: Spec,
 ): Promise<ManagersNode | undefined> {
   if (findRuntime(name) || kind === 'version' || kind === 'url') return undefined;
-  return chooseNode(ignoringOutdatedLock(session)).catch((error) =>
-    error instanceof PackbridgeError ? undefined : Promise.reject(error),
-  );
+  return chooseNode(ignoringOutdatedLock(session)).catch(fallBackTo(undefined));
 }

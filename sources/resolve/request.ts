@@ -2,7 +2,7 @@
 // from `COREPACK_OVERRIDE`. Each holds within a scope, which docs/node.md lists.
 
 import { dirname } from 'node:path';
-import { PackbridgeError } from '../base/error.js';
+import { fallBackTo, PackbridgeError } from '../base/error.js';
 import { isInside } from '../base/folders.js';
 import { dig } from '../base/json.js';
 import { INHERITED, type Inheritance, parseInheritance } from '../base/private-variables.js';
@@ -97,12 +97,7 @@ async function pinFolderOf(session: Session, name: string): Promise<string | und
   const { pinned } = session.project;
   if (!session.settings.projectSpec) return undefined;
   if (!tool || (pinned && pinsInManifest(pinned, tool))) return pinned?.folder;
-  try {
-    return (await findFilePin(session, tool))?.folder;
-  } catch (error) {
-    if (error instanceof PackbridgeError) return undefined;
-    throw error;
-  }
+  return (await findFilePin(session, tool).catch(fallBackTo(undefined)))?.folder;
 }
 
 /**

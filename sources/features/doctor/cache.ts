@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { hasCode, PackbridgeError } from '../../base/error.js';
+import { fallBackTo, hasCode } from '../../base/error.js';
 import { Inputs } from '../../base/inputs.js';
 import { isWritable, realPath } from '../../base/stat.js';
 import { TOOL_NAMES } from '../../config/catalog/tool.js';
@@ -55,9 +55,7 @@ export async function checkCache(session: Session): Promise<Finding[]> {
 /** What this folder and its members run, as far as that is known without a request. Other checks report what cannot be told. */
 async function releasesInUse(outer: Session): Promise<Set<string>> {
   const used = new Set<string>();
-  const groups = await groupMembers(outer).catch((error) =>
-    error instanceof PackbridgeError ? [] : Promise.reject(error),
-  );
+  const groups = await groupMembers(outer).catch(fallBackTo([]));
   for (const there of [outer, ...groups.map(({ session }) => session)]) {
     const session = {
       ...silenced(there),
@@ -68,9 +66,7 @@ async function releasesInUse(outer: Session): Promise<Set<string>> {
       async () => (await resolveToolchain(session)) ?? [],
     ];
     for (const find of finders) {
-      const found = await find().catch((error) =>
-        error instanceof PackbridgeError ? [] : Promise.reject(error),
-      );
+      const found = await find().catch(fallBackTo([]));
       for (const { release } of found) used.add(releaseId(release));
     }
   }

@@ -2,7 +2,7 @@
 
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { PackbridgeError } from '../../base/error.js';
+import { fallBackTo } from '../../base/error.js';
 import { asOneLine } from '../../base/text.js';
 import type { Draft } from '../../base/user-files.js';
 import { editFiles, previewEdits } from '../../base/user-files.js';
@@ -105,7 +105,7 @@ async function warnIfUnsupported(session: Session, entry: Entry): Promise<void> 
   const stored = tool && describeEntry(session, entry, await findReleaseFacts(session, tool));
   const asked = lineOf(name, version)?.package
     ? await tryBriefly(silenced(session), (hurried) => describeRelease(hurried, name, version)).catch(
-        (error) => (error instanceof PackbridgeError ? undefined : Promise.reject(error)),
+        fallBackTo(undefined),
       )
     : undefined;
   const { deprecated } = asked ?? stored ?? {};

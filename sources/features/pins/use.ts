@@ -2,7 +2,7 @@
 
 import { join } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
-import { PackbridgeError } from '../../base/error.js';
+import { fallBackTo, PackbridgeError } from '../../base/error.js';
 import { ancestors, isInside, isInstalledPackage } from '../../base/folders.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import { findTool, getTool, pureRuntime } from '../../config/catalog/tool.js';
@@ -136,9 +136,7 @@ async function staysInMember(
 
 /** The pin that a package has had from above, whose copies in that package move to its own new pin. */
 async function inheritedPin(session: Session, name: string): Promise<Place | undefined> {
-  const pins = await projectPins(silenced(session)).catch((error) =>
-    error instanceof PackbridgeError ? [] : Promise.reject(error),
-  );
+  const pins = await projectPins(silenced(session)).catch(fallBackTo([]));
   return pins.find((pin) => pin.name === name);
 }
 
