@@ -3,6 +3,7 @@ import { isCI, isTerminal } from '../../base/environment.js';
 import { redact, systemCode } from '../../base/error.js';
 import type { Progress } from '../../base/progress.js';
 import { parseFlag } from '../../config/settings/declarations.js';
+import type { Release } from '../../download/registry/release.js';
 import { isDebugging } from './failure.js';
 import { formatSize, printable, type Style } from './layout.js';
 import { type Caller, columnsOf, stderrStyle, writeParagraphs, writeStderr } from './output.js';
@@ -50,6 +51,19 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
     writeParagraphs(caller, `${label} ${printable(redact(text))}`);
     drawn = 0;
   };
+  const isTimeToDraw = (): boolean => Date.now() - drawn >= REDRAW_MS;
+  const draw = (
+    verb: string,
+    { name, version }: Release,
+    received: number,
+    total: number | undefined,
+  ): void => {
+    if (!showsBar) return;
+    drawn = Date.now();
+    const label = `${verb} ${version.includes('/') ? name : `${name}@${version}`}`;
+    const transfer = { label, received, total, seconds: (drawn - started) / 1000 };
+    writeStderr(caller, CLEAR_LINE + renderProgress(transfer, columnsOf(caller, stdio[2]) ?? 80, style));
+  };
   const onProgress = (progress: Progress): void => {
     if (progress.type === 'debug') say(style.dim('packbridge:'), progress.message);
     if (progress.type === 'cached')
@@ -64,26 +78,14 @@ function startReporter(caller: Caller, underShim: boolean): Reporter {
       if (prompt === true ? !asks : underShim && prompt !== false && !showsBar)
         say('packbridge:', `Downloading ${progress.name}@${progress.version} from ${progress.url}`);
     }
-    if (progress.type === 'download-progress' && showsBar) {
-      const { name, version, received, total } = progress;
-      if (Date.now() - drawn < REDRAW_MS && received !== total) return;
-      drawn = Date.now();
-      const label = `Downloading ${version.includes('/') ? name : `${name}@${version}`}`;
-      const transfer = { label, received, total, seconds: (drawn - started) / 1000 };
-      writeStderr(caller, CLEAR_LINE + renderProgress(transfer, columnsOf(caller, stdio[2]) ?? 80, style));
+    if (progress.type === 'download-progress') {
+      const { received, total } = progress;
+      if (received === total || isTimeToDraw()) draw('Downloading', progress, received, total);
     }
-    if (progress.type === 'verify-progress' && showsBar && Date.now() - drawn >= REDRAW_MS) {
-      const { name, version, checked, total } = progress;
-      drawn = Date.now();
-      if (!isVerifying) started = drawn;
+    if (progress.type === 'verify-progress' && isTimeToDraw()) {
+      if (!isVerifying) started = Date.now();
       isVerifying = true;
-      const transfer = {
-        label: `Verifying ${version.includes('/') ? name : `${name}@${version}`}`,
-        received: checked,
-        total,
-        seconds: (drawn - started) / 1000,
-      };
-      writeStderr(caller, CLEAR_LINE + renderProgress(transfer, columnsOf(caller, stdio[2]) ?? 80, style));
+      draw('Verifying', progress, progress.checked, progress.total);
     }
     if (progress.type === 'verify-end' && drawn) {
       writeStderr(caller, CLEAR_LINE);
