@@ -1,6 +1,7 @@
 import { type AgentOptions, Agent as PlainAgent, request as requestPlain } from 'node:http';
 import type { TlsOptions } from './tls.js';
 import type { Transport } from './transport.js';
+import { sendWithNode } from './transport.js';
 
 /**
  * Direct connections, through Node's own client. It starts sooner than undici, whose parser has to be compiled in each
@@ -14,18 +15,10 @@ export function createTransport(protocol: string, tls: TlsOptions): Transport {
   const connect = agent.createConnection.bind(agent);
   agent.createConnection = (given, callback) =>
     connect({ ...given, keepAlive: false } as typeof given, callback);
+  const start = https?.request ?? requestPlain;
   return {
-    send: ({ origin, pathname, search }, { headers, body: sent }, signal) =>
-      new Promise((resolve, reject) => {
-        const method = sent ? 'POST' : 'GET';
-        (https?.request ?? requestPlain)(
-          origin + pathname + search,
-          { agent, method, headers, signal },
-          (body) => resolve({ status: body.statusCode ?? 0, headers: body.headers, body }),
-        )
-          .on('error', reject)
-          .end(sent);
-      }),
+    send: (url, message, signal) =>
+      sendWithNode((target, given) => start(target, { ...given, agent }), url, message, signal),
     close: async () => agent.destroy(),
   };
 }

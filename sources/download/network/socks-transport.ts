@@ -4,35 +4,25 @@ import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import { ProxyAgent } from 'proxy-agent';
 import type { TlsOptions } from './tls.js';
 import type { Transport } from './transport.js';
+import { sendWithNode } from './transport.js';
 
 /** SOCKS proxies and PAC scripts. The library is large, so this module loads only when one is set. */
 export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): Transport {
   const agent = new ProxyAgent({ ...tls, timeout, getProxyForUrl: () => proxy.href });
   return {
-    send: (url, { headers, body: sent }, signal) =>
-      new Promise((resolve, reject) => {
-        const start = url.protocol === 'https:' ? requestSecure : requestPlain;
-        const target = url.origin + url.pathname + url.search;
-        // Through a tunnel, Node would check a certificate for an IP address against "localhost".
-        const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
-          checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
-        const request = start(
-          target,
-          {
-            ...tls,
-            agent,
-            method: sent ? 'POST' : 'GET',
-            headers,
-            signal,
-            checkServerIdentity: checkIdentity,
-          },
-          (body) => {
-            resolve({ status: body.statusCode ?? 0, headers: body.headers, body });
-          },
-        );
-        acceptEarlyHandshake(request.on('error', reject));
-        request.end(sent);
-      }),
+    send(url, message, signal) {
+      const start = url.protocol === 'https:' ? requestSecure : requestPlain;
+      // Through a tunnel, Node would check a certificate for an IP address against "localhost".
+      const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
+        checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
+      const options = { ...tls, agent, checkServerIdentity: checkIdentity };
+      return sendWithNode(
+        (target, given) => acceptEarlyHandshake(start(target, { ...options, ...given })),
+        url,
+        message,
+        signal,
+      );
+    },
     close: async () => agent.destroy(),
   };
 }
@@ -41,11 +31,12 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
  * Node 24 drops a socket that has bytes waiting when a request gets it, taking them for a stale response.
  * No socket is used twice here, so they can only be a quick server's side of the TLS handshake.
  */
-function acceptEarlyHandshake(request: ClientRequest): void {
+function acceptEarlyHandshake(request: ClientRequest): ClientRequest {
   const { onSocket } = request;
   request.onSocket = (socket, ...rest) => {
     const handle = (socket as { _handle?: object } | undefined)?._handle;
     if (handle) Object.defineProperty(handle, 'hasPendingRead', { value: undefined });
     onSocket.call(request, socket, ...rest);
   };
+  return request;
 }

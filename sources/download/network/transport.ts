@@ -1,3 +1,4 @@
+import type { ClientRequest, RequestOptions } from 'node:http';
 import type { Readable } from 'node:stream';
 
 export interface RawResponse {
@@ -16,4 +17,19 @@ export interface Message {
 export interface Transport {
   send(url: URL, message: Message, signal: AbortSignal): Promise<RawResponse>;
   close(): Promise<void>;
+}
+
+/** Sends a message through Node's own client. `start` calls `request` of `node:http` or `node:https`, with its own agent. */
+export function sendWithNode(
+  start: (url: string, options: RequestOptions) => ClientRequest,
+  { origin, pathname, search }: URL,
+  { headers, body: sent }: Message,
+  signal: AbortSignal,
+): Promise<RawResponse> {
+  return new Promise((resolve, reject) => {
+    start(origin + pathname + search, { method: sent ? 'POST' : 'GET', headers, signal })
+      .on('response', (body) => resolve({ status: body.statusCode ?? 0, headers: body.headers, body }))
+      .on('error', reject)
+      .end(sent);
+  });
 }
