@@ -8,3 +8,5 @@ export function readPackage(inputs: Inputs, folder: string): JsonObject {
   const bytes = inputs.readCopyable(join(folder, 'package.json'));
   return (bytes && parseObject(plainText(bytes))) ?? {};
 }
+
+export const MANIFEST_NAMES = ['package.json', 'package.json5', 'package.yaml'];

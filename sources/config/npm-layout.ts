@@ -89,8 +89,11 @@ function npmIn(inputs: Inputs, folder: string): NpmPackage | undefined {
   return version ? { folder, version, node: digString(manifest, 'engines', 'node') } : undefined;
 }
 
+/** The global packages that a Node comes with. */
+export const NODES_PACKAGES: readonly string[] = ['npm', 'corepack'];
+
 /** Global packages that come with a Node or with packbridge, and so need no moving. */
-export const TOOLING_PACKAGES: readonly string[] = ['npm', 'corepack', 'packbridge'];
+export const TOOLING_PACKAGES: readonly string[] = [...NODES_PACKAGES, 'packbridge'];
 
 // npm works out its global prefix, and from that its global `npmrc`, from where the running Node lies. These
 // functions give what it would find on the installed Node, so that a pinned one can be told the same.

@@ -3,6 +3,7 @@
 import { dirname, join } from 'node:path';
 import { userFolder } from '../../base/environment.js';
 import { ancestors, isInside } from '../../base/folders.js';
+import { MANIFEST_NAMES } from '../../base/package.js';
 import { pureRuntime } from '../catalog/tool.js';
 import type { Context } from '../context.js';
 import { FROM_CALLER, FROM_ENVIRONMENT, type Sourced, TRUST_HINT } from '../settings/origin.js';
@@ -116,7 +117,7 @@ async function managersLayers(context: Context, manager: string): Promise<RcLaye
   }
 }
 
-const PROJECT_MARKERS = ['package.json', 'package.json5', 'package.yaml', 'pnpm-workspace.yaml'];
+const PROJECT_MARKERS = [...MANIFEST_NAMES, 'pnpm-workspace.yaml'];
 
 /**
  * A `tokenHelper` is a program to run, so only the user's own files may name one, however much a project is trusted. The

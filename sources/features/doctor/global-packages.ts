@@ -4,6 +4,7 @@ import {
   globalCommands,
   globalModules,
   globalPackages,
+  NODES_PACKAGES,
   npmLocations,
   OWN_PREFIX_HINT,
   TOOLING_PACKAGES,
@@ -47,11 +48,7 @@ export async function checkGlobalPackages(session: Session): Promise<Finding[]> 
     );
   }
   const commands = globalCommands(prefix);
-  if (
-    isOn &&
-    !isOnPath(session.env, commands) &&
-    present.some((name) => name !== 'npm' && name !== 'corepack')
-  )
+  if (isOn && !isOnPath(session.env, commands) && present.some((name) => !NODES_PACKAGES.includes(name)))
     findings.push(
       problem(
         'globals-hidden',

@@ -5,6 +5,7 @@ import { PackbridgeError } from '../../base/error.js';
 import type { Inputs } from '../../base/inputs.js';
 import { isObject, type JsonObject } from '../../base/json.js';
 import { assertNesting, isStackOverflow, tooDeep } from '../../base/limits.js';
+import { MANIFEST_NAMES } from '../../base/package.js';
 import { type DecodedText, decodeText, doubleByteReadings } from '../../base/text.js';
 
 export interface Manifest {
@@ -13,8 +14,6 @@ export interface Manifest {
   readonly content: DecodedText;
   readonly data: JsonObject;
 }
-
-export const MANIFEST_NAMES = ['package.json', 'package.json5', 'package.yaml'];
 
 /** A JSON escape could spell any word. */
 const ESCAPE = '\\u';

@@ -7,11 +7,12 @@ import { ancestors } from '../../base/folders.js';
 import type { Inputs } from '../../base/inputs.js';
 import type { JsonObject } from '../../base/json.js';
 import { dig, digString } from '../../base/json.js';
+import { MANIFEST_NAMES } from '../../base/package.js';
 import { plainText } from '../../base/text.js';
 import type { Tool } from '../../config/catalog/tool.js';
 import { MANAGERS } from '../../config/catalog/tool.js';
 import { parseYaml } from '../../parsers/yaml.js';
-import { MANIFEST_NAMES, readManifest } from './manifest.js';
+import { readManifest } from './manifest.js';
 
 /** A workspace's globs, after its manager's rules have been applied. Each names folders, relative to the root. */
 export interface MemberGlobs {

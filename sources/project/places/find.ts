@@ -3,16 +3,11 @@ import type { SearchedFiles } from '../../base/checks.js';
 import { userFolder } from '../../base/environment.js';
 import { hasCode } from '../../base/error.js';
 import { isInside, isInstalledPackage } from '../../base/folders.js';
+import { MANIFEST_NAMES } from '../../base/package.js';
 import { plainText } from '../../base/text.js';
 import { NODE, type Tool } from '../../config/catalog/tool.js';
 import { type Context, warn } from '../../config/context.js';
-import {
-  MANIFEST_NAMES,
-  type Manifest,
-  manifestsWith,
-  mentions,
-  readManifest,
-} from '../manifest/manifest.js';
+import { type Manifest, manifestsWith, mentions, readManifest } from '../manifest/manifest.js';
 import { readRuntime, readVolta } from './manifest-fields.js';
 import { MISE_NAMES, miseEnvironmentNames, miseFilesIn } from './mise-config.js';
 import type { Place } from './place.js';

@@ -6,6 +6,7 @@ import { readPackage } from '../../base/package.js';
 import { lstatOf, namesIn, statOf, visibleNamesIn } from '../../base/stat.js';
 import { findTool, NODE } from '../../config/catalog/tool.js';
 import type { Context } from '../../config/context.js';
+import { NODES_PACKAGES } from '../../config/npm-layout.js';
 import type { Release } from '../../download/registry/release.js';
 import { type CacheRoot, entriesFolder, PROJECTS_FOLDER } from '../cache/cache-root.js';
 import {
@@ -138,7 +139,7 @@ export function strandedRoutes(entry: Entry): string[] {
   return (name === NODE.name ? ['lib/node_modules', 'bin/node_modules', 'node_modules'] : []).flatMap(
     (modules) =>
       visibleNamesIn(join(folder, modules))
-        .filter((installed) => installed !== 'npm' && installed !== 'corepack')
+        .filter((installed) => !NODES_PACKAGES.includes(installed))
         .map((installed) => `${modules}/${installed}`),
   );
 }
