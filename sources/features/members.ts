@@ -10,9 +10,8 @@ import { readManifest } from '../project/manifest/manifest.js';
 import { memberFolders } from '../project/manifest/members.js';
 import { LOCK_FILE } from '../project/manifest/project.js';
 import type { PlaceList } from '../project/places/list.js';
-import { foldersUpTo, listPlaces, membersPins, pinsAt } from '../project/places/list.js';
-import type { Place } from '../project/places/place.js';
-import { describePlaces, isOpen, namesNoVersion } from '../project/places/place.js';
+import { foldersUpTo, isMembersPin, listPlaces, membersPins, pinsAt } from '../project/places/list.js';
+import { describePlaces } from '../project/places/place.js';
 import { onBothSides } from '../resolve/merge.js';
 import { NODE_OF_SCRIPTS } from '../resolve/node.js';
 import type { ResolvePinOptions } from '../resolve/pin.js';
@@ -49,10 +48,8 @@ export async function groupMembers(outer: Session): Promise<MemberGroup[]> {
 }
 
 async function hasOwnPins(session: Session, list: PlaceList, member: string): Promise<boolean> {
-  const isOwn = (pin: Place): boolean =>
-    pin.folder !== list.root && !isOpen(pin) && !namesNoVersion(pin.specs[0]);
   return (
-    pinsAt(list, member).some(isOwn) ||
+    pinsAt(list, member).some((pin) => isMembersPin(list, pin)) ||
     Boolean(list.byFolder.get(member)?.some(({ problem }) => problem)) ||
     (await readManifest(session.inputs, member))?.data.packbridge !== undefined
   );

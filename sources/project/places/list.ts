@@ -70,8 +70,13 @@ export function pinsAt(
 export function membersPins(list: PlaceList, counts?: (place: Place) => boolean): Place[] {
   const pins = list.members
     .flatMap((member) => pinsAt(list, member, counts))
-    .filter((pin) => pin.folder !== list.root && !isOpen(pin) && !namesNoVersion(pin.specs[0]));
+    .filter((pin) => isMembersPin(list, pin));
   return [...new Map(pins.map((pin) => [`${pin.name} ${pin.folder}`, pin])).values()];
+}
+
+/** Whether a pin lies below the root, and names a version. */
+export function isMembersPin({ root }: PlaceList, pin: Place): boolean {
+  return pin.folder !== root && !isOpen(pin) && !namesNoVersion(pin.specs[0]);
 }
 
 /** A folder and its parents, up to the root. A member that lies outside the root is followed by the root alone. */
