@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { groupBy, uniqueBy } from '../base/collections.js';
 import { statOf } from '../base/stat.js';
 import type { Draft } from '../base/user-files.js';
 import { editFiles } from '../base/user-files.js';
@@ -164,13 +165,7 @@ export async function checkLock(outer: Session, { platforms }: LockOptions = {})
   if (!exists) throw outdated(`There is no ${lock.path}`);
   assertMergeable(lock, true);
   const unused = new Set(Object.values(lock.folders).flatMap(Object.values));
-  const foldersByProblem = new Map<string, string[]>();
-  const report = (key: string, problem: string): void => {
-    foldersByProblem
-      .set(problem, foldersByProblem.get(problem) ?? [])
-      .get(problem)
-      ?.push(key);
-  };
+  const problems: { key: string; problem: string }[] = [];
 
   for (const lockable of await allLockables(session, lock)) {
     const { name, folder, problemWith } = lockable;
@@ -178,18 +173,20 @@ export async function checkLock(outer: Session, { platforms }: LockOptions = {})
     const own = lockEntry(lock, folder, name);
     const entry = own ?? rootsEntry(lock.folders, key, lockable);
     const problem = entry ? problemWith(entry, required) : 'is not locked';
-    if (problem) report(key, `${name} ${problem}`);
+    if (problem) problems.push({ key, problem: `${name} ${problem}` });
     unused.delete(own);
   }
   for (const [key, entries] of Object.entries(lock.folders))
     for (const [name, entry] of Object.entries(entries))
-      if (unused.has(entry) && !isAbsent(lock, key)) report(key, `${name} is no longer pinned`);
+      if (unused.has(entry) && !isAbsent(lock, key))
+        problems.push({ key, problem: `${name} is no longer pinned` });
 
-  if (foldersByProblem.size === 0) return resultOf(lock.path, lock.folders, false);
-  const problems = [...foldersByProblem].map(([problem, keys]) =>
-    keys.join() === '.' ? problem : `${problem} (${someOf(keys)})`,
-  );
-  throw outdated(`${lock.path} is out of date: ${someOf(problems, 10, '; ')}`);
+  if (problems.length === 0) return resultOf(lock.path, lock.folders, false);
+  const sentences = [...groupBy(problems, ({ problem }) => problem)].map(([problem, group]) => {
+    const keys = group.map(({ key }) => key);
+    return keys.join() === '.' ? problem : `${problem} (${someOf(keys)})`;
+  });
+  throw outdated(`${lock.path} is out of date: ${someOf(sentences, 10, '; ')}`);
 }
 
 /** The first few of a list that may have thousands of items. */
@@ -242,12 +239,7 @@ async function allLockables(
     if (folder === here || (await findLock(there, folder))?.path === lock.path)
       lockables.push(...(await lockablesOf(there)));
   }
-  const byEntry = new Map<string, Lockable>();
-  for (const lockable of lockables) {
-    const id = `${lockable.name} ${folderKey(lock.path, lockable.folder)}`;
-    if (!byEntry.has(id)) byEntry.set(id, lockable);
-  }
-  return [...byEntry.values()];
+  return uniqueBy(lockables, ({ name, folder }) => `${name} ${folderKey(lock.path, folder)}`);
 }
 
 function resultOf(path: string, folders: Readonly<LockedFolders>, changed: boolean): LockResult {

@@ -1,6 +1,7 @@
 // The members of a workspace that have pins or tools of their own. At the root, commands cover them too.
 
 import { join } from 'node:path';
+import { groupBy } from '../base/collections.js';
 import { fallBackTo } from '../base/error.js';
 import { dig } from '../base/json.js';
 import { TOOLS } from '../config/catalog/tool.js';
@@ -34,16 +35,13 @@ export async function groupMembers(outer: Session): Promise<MemberGroup[]> {
   return inputs.once('groups', inputs.cwd, async () => {
     const list = await listPlaces(session, inputs.cwd, await memberFolders(inputs, inputs.cwd));
     const sessionFor = await sessionsOfMembers(session, list);
-    const groups = new Map<Session, string[]>();
-    for (const folder of list.members) {
-      if (!(await hasOwnPins(session, list, folder))) continue;
-      const there = await sessionFor(folder);
-      groups
-        .set(there, groups.get(there) ?? [])
-        .get(there)
-        ?.push(folder);
-    }
-    return [...groups].map(([there, folders]) => ({ session: there, folders }));
+    const members: { folder: string; there: Session }[] = [];
+    for (const folder of list.members)
+      if (await hasOwnPins(session, list, folder)) members.push({ folder, there: await sessionFor(folder) });
+    return [...groupBy(members, ({ there }) => there)].map(([there, group]) => ({
+      session: there,
+      folders: group.map(({ folder }) => folder),
+    }));
   });
 }
 

@@ -2,6 +2,7 @@
 
 import { Option } from 'clipanion';
 import { isEnum } from 'typanion';
+import { groupBy } from '../../base/collections.js';
 import { SEVERITIES } from '../../download/registry/advisories.js';
 import { releaseId } from '../../download/registry/release.js';
 import type { AuditFinding } from '../../features/audit/audit.js';
@@ -139,11 +140,8 @@ export class AuditCommand extends BaseCommand {
       levels.indexOf(severity) >= levels.indexOf(this.level);
     const heading = ({ name, version, path }: AuditFinding): string =>
       printable(`${name}@${version}${path ? `, in ${path}` : ''}`);
-    const byRelease = new Map<string, AuditFinding[]>();
-    for (const finding of findings)
-      byRelease.set(heading(finding), [...(byRelease.get(heading(finding)) ?? []), finding]);
 
-    for (const [title, own] of byRelease) {
+    for (const [title, own] of groupBy(findings, heading)) {
       const { fix } = own[0] ?? {};
       const rows = own.flatMap((finding) => [
         [(fails(finding) ? red : yellow)(finding.severity), finding.title],

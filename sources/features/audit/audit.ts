@@ -6,6 +6,7 @@ import lt from 'semver/functions/lt.js';
 import major from 'semver/functions/major.js';
 import rcompare from 'semver/functions/rcompare.js';
 import satisfies from 'semver/functions/satisfies.js';
+import { uniqueBy } from '../../base/collections.js';
 import { needsNetwork } from '../../base/error.js';
 import { asOneLine } from '../../base/text.js';
 import { ltsName } from '../../config/catalog/aliases.js';
@@ -65,7 +66,7 @@ export async function audit(session: Session): Promise<Audit> {
   return {
     findings: findings.sort((a, b) => SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity)),
     checked: subjects.map(({ name, version, path = null }) => ({ name, version, path })),
-    notChecked: [...new Map(unchecked.map((item) => [JSON.stringify(item), item])).values()],
+    notChecked: uniqueBy(unchecked, (item) => JSON.stringify(item)),
   };
 }
 

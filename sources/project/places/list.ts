@@ -2,6 +2,7 @@
 // place that decides, through `find.ts`.
 
 import { dirname } from 'node:path';
+import { uniqueBy } from '../../base/collections.js';
 import { PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { RUNTIMES, TOOLS } from '../../config/catalog/tool.js';
@@ -71,7 +72,7 @@ export function membersPins(list: PlaceList, counts?: (place: Place) => boolean)
   const pins = list.members
     .flatMap((member) => pinsAt(list, member, counts))
     .filter((pin) => isMembersPin(list, pin));
-  return [...new Map(pins.map((pin) => [`${pin.name} ${pin.folder}`, pin])).values()];
+  return uniqueBy(pins, ({ name, folder }) => `${name} ${folder}`);
 }
 
 /** Whether a pin lies below the root, and names a version. */
