@@ -27,5 +27,10 @@ describe.runIf(process.platform === 'linux' && fs.existsSync('/bin/bash'))('on L
     for (const command of ['pnpm', 'pnpm', 'packbridge pnpm'])
       expect(await box.fails(command, 'LAUNCH_FAILED')).toMatch(/needs \/lib\S*\/no-/);
     expect(await findings(box)).toMatchObject([{ id: 'cannot-start' }]);
+
+    // The remedy: a release with a build for this system.
+    registry.publish('pnpm@12.1.0');
+    await box.given('use pnpm@12.1.0 --no-install');
+    expect(await findings(box)).toEqual([]);
   });
 });

@@ -43,7 +43,7 @@ export async function checkCache(session: Session): Promise<Finding[]> {
         ),
       ),
     ...checkWritable(session),
-    ...releases.flatMap(checkLoadable),
+    ...releases.filter(isUsed).flatMap(checkLoadable),
   ];
   const count = `${releases.length} ${releases.length === 1 ? 'release' : 'releases'}`;
   const rest = releases.every(isUsed)
