@@ -116,4 +116,7 @@ test("another user's folder deep in the cache is named by clean and doctor, befo
   expect(await findings(box, user)).toMatchObject([
     { id: 'cache-unwritable', message: expect.stringContaining(folder) },
   ]);
+  // As after the remedy's `chown`, the user may write there again.
+  fs.chmodSync(folder, 0o755);
+  expect(await findings(box, user)).toEqual([]);
 });

@@ -34,7 +34,19 @@ const running =
   ({ box }) =>
     box.given(args);
 
-/** Each finding with its cause, and with what its remedy asks for if that is not a whole command of packbridge's. */
+/** Leaves what `npm install -g left-pad` would. */
+const installingIn =
+  (prefixOf) =>
+  ({ box }) =>
+    box.write(`${prefixOf(box)}/lib/node_modules/left-pad/package.json`, {
+      name: 'left-pad',
+      version: '1.0.0',
+    });
+
+/**
+ * Each finding with its cause, and with what its remedy asks for if that is not a whole command of packbridge's. Those
+ * that need another user or system are in `cache.test.js`, `invisible.test.js`, and `migrate` and `homebrew` of `tests/slow/`.
+ */
 const FINDINGS = [
   [
     'shim-hidden',
@@ -142,6 +154,23 @@ const FINDINGS = [
     'not-cached',
     all(running('cache clean'), setting({ COREPACK_ENABLE_NETWORK: '0' })),
     all(unsetting('COREPACK_ENABLE_NETWORK'), running('install'), setting({ COREPACK_ENABLE_NETWORK: '0' })),
+  ],
+  [
+    'globals-stranded',
+    all(
+      running('install -g --cache-only node@22.12.0'),
+      installingIn(({ cache }) => `${cache}/v1/node/22.12.0`),
+    ),
+    installingIn(({ root }) => root),
+  ],
+  [
+    'globals-hidden',
+    all(
+      running('enable node'),
+      ({ box }) => Object.assign(box.env, { npm_config_prefix: `${box.home}/prefix` }),
+      installingIn(({ home }) => `${home}/prefix`),
+    ),
+    ({ box }) => Object.assign(box.env, { PATH: `${box.env.PATH}:${box.home}/prefix/bin` }),
   ],
   [
     'registry-login',

@@ -111,7 +111,7 @@ test('a shim follows packbridge to a new installation, and says so when there is
   box.remove(old);
   expect(await box.run('pnpm')).toMatchObject({
     status: 127,
-    stderr: expect.stringContaining('no longer installed'),
+    stderr: expect.stringMatching(/no longer installed\.\nInstall it again in the way that you first did/),
   });
   box.installCopy(`${box.root}/new`);
   expect(await box.ok('pnpm a')).toBe('pnpm@10.1.0 a');

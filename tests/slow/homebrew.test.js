@@ -51,9 +51,15 @@ test.for(['node', 'node@22'])(
       expect(await twice(() => box.ok('pnpm'))).toBe('pnpm@10.1.0');
       expect(await twice(() => box.ok('node -p process.execPath'))).toBe(upgraded);
     }
-    expect(await findings(box)).toMatchObject([{ id: 'shim-misplaced' }]);
-    await box.ok('packbridge disable node');
+    const found = await findings(box);
+    expect(found).toMatchObject([{ id: 'shim-misplaced' }]);
+    const [disable, enable] = found[0].remedy.match(/(?<=`)packbridge [^`]*/g);
+    await box.ok(disable);
     expect(fs.realpathSync(`${box.bin}/node`)).toContain('/3.0/');
+    await box.ok(enable, { env: { SHELL: '/bin/sh' } });
+    // A new shell would have read this from its start-up file.
+    box.env.PATH = `${box.home}/.local/bin:${box.env.PATH}`;
+    expect(await findings(box)).toEqual([]);
   },
 );
 

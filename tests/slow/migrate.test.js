@@ -36,4 +36,6 @@ test('migrate --dry-run and doctor warn of a global prefix that the user cannot 
   const user = { ...box.lockOut(`${box.root}/lib`), env: { PREFIX: box.root } };
   expect((await box.run('packbridge migrate --dry-run', user)).stderr).toContain('prefix=~/.local');
   expect(await findings(box, user)).toMatchObject([{ id: 'globals-unwritable' }]);
+  box.write(`${box.home}/.npmrc`, 'prefix=~/.local\n');
+  expect(await findings(box, user)).toEqual([]);
 });
