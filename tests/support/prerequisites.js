@@ -5,7 +5,12 @@ import { spawnSync } from 'node:child_process';
  * or a fault of ours would pass for a limit of the machine.
  */
 export function skipUnlessRuns({ skip }, what, [file, ...args], env = { PATH: '/usr/bin:/bin' }) {
-  const { status, signal, error, stderr } = spawnSync(file, args, { env, encoding: 'utf8' });
+  const { status, signal, error, stderr } = spawnSync(file, args, {
+    env,
+    encoding: 'utf8',
+    timeout: 120_000,
+    killSignal: 'SIGKILL',
+  });
   if (status === 0) return;
   skip(`This machine cannot ${what}: ${error?.message || stderr.trim() || signal || `status ${status}`}`);
 }

@@ -15,6 +15,9 @@ const EMULATE = [
   `${EMULATOR}/qemu-aarch64-static -L ${EMULATOR}/sysroot -cpu cortex-a72`,
 ];
 
+/** Several times what the slowest command takes on a busy machine. On SIGQUIT, proot ends all that it has started. */
+const TIME_LIMIT = { timeout: 120_000, killSignal: 'SIGQUIT' };
+
 const ELF_MACHINES = { 62: 'x64', 183: 'arm64' };
 
 // One test with few commands, since every start of Node takes seconds here.
@@ -26,7 +29,20 @@ test('on arm64, shims fetch the arm64 builds of pnpm 12, Bun and a pinned Node, 
   });
   const probe = [...EMULATE, node, '--version'];
   skipUnlessRuns(context, 'emulate arm64 with what .ci/unpack-arm64 unpacks', probe, box.env);
-  const shell = (script, options) => box.ok([...EMULATE, '/bin/sh', '-ec', script], options);
+  // proot can stop for good on a program that starts several threads at once, as Node does:
+  // https://github.com/termux/proot/pull/337
+  // So a command that passes its time limit gets one more try. No other failure does.
+  const shell = async (script, options) => {
+    const command = [...EMULATE, '/bin/sh', '-ec', script];
+    const first = box.start(command, { ...options, ...TIME_LIMIT });
+    const { status, stdout, stderr } = await first.result;
+    if (first.killed) {
+      await context.annotate(`\`${script}\` passed its time limit, and runs again.\n${stdout}${stderr}`);
+      return box.ok(command, { ...options, ...TIME_LIMIT });
+    }
+    expect(status, `${script}\n${stdout}${stderr}`).toBe(0);
+    return stdout.trim();
+  };
 
   const versions = { pnpm: '12.29.0', bun: '1.4.5', node: `v${NODE_VERSIONS[22]}` };
   box.pin(`pnpm@${versions.pnpm}`, 'pnpm');
