@@ -45,6 +45,16 @@ test('a damaged cache, or one of other code of the same length, is ignored', asy
   expect(await box.ok('packbridge pnpm')).toBe('six');
 });
 
+test('stored edits are never applied to a bundle that has changed, even where they replace the change', async () => {
+  const saying = (word) => `console.log("${word}");${' '.repeat(1024 * 1024)}`;
+  const { box, bundle } = await withBundle(saying('é'));
+  expect(await twice(() => box.ok('packbridge pnpm'))).toBe('é');
+  for (const word of ['è', 'ab']) {
+    box.write(bundle, saying(word));
+    expect(await twice(() => box.ok('packbridge pnpm'))).toBe(word);
+  }
+});
+
 test('a bundle can import() from its cache, and its columns stay where they are', async () => {
   const { box, caches, bundle } = await withBundle(
     "/** @type {import('./x')} */\nimport('./word.mjs').then(({ word }) => console.log('é', word, /:\\d+:\\d+/.exec(new Error().stack)[0]));",

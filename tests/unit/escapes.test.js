@@ -1,8 +1,13 @@
 // Writing a bundle's characters as escapes must never change what it does.
 
 import { expect, test } from 'vitest';
-import { applyRewrite, LARGE_BUNDLE_BYTES } from '../../sources/launch/loader/bundle-source.ts';
+import {
+  decodeSource,
+  LARGE_BUNDLE_BYTES,
+  readRewritten,
+} from '../../sources/launch/loader/bundle-source.ts';
 import { rewriteCommonJs } from '../../sources/launch/loader/rewrite-commonjs.ts';
+import { createSandbox } from '../support/sandbox.js';
 
 test.for([
   ['return "é🙂"; // →', true],
@@ -15,8 +20,9 @@ test.for([
   ['return "\\é"', false],
   ['const é = 1; return é', false],
 ])('%s keeps its meaning (escaped: %s)', async ([code, isEscaped]) => {
-  const source = Buffer.from(Uint8Array.from(Buffer.from(`${code}\n`.padEnd(LARGE_BUNDLE_BYTES))).buffer);
+  const source = Buffer.from(`${code}\n`.padEnd(LARGE_BUNDLE_BYTES));
   const rewrite = await rewriteCommonJs(source);
-  expect(Boolean(rewrite.isAscii)).toBe(isEscaped);
-  expect(new Function(`return ${applyRewrite(source, rewrite)}`)()()).toBe(new Function(code)());
+  expect(rewrite.isAscii).toBe(isEscaped);
+  const text = decodeSource(readRewritten(createSandbox().write('bundle.js', source), rewrite), rewrite);
+  expect(new Function(`return ${text}`)()()).toBe(new Function(code)());
 });

@@ -1,8 +1,4 @@
-import { statSync } from 'node:fs';
-import { readInto } from '../../base/stat.js';
-
-/** Replaces the bytes from `start` to `end` with ASCII text that is no shorter and has the same line breaks. */
-export type Edit = readonly [start: number, end: number, text: string];
+import { withCheckedReader } from './checked-reader.js';
 
 /** What turns a file into a function expression that V8 can cache. The file itself is never changed. */
 export interface Rewrite {
@@ -10,54 +6,54 @@ export interface Rewrite {
    * The text before the source. It is one line, so with `lineOffset: -1` stack traces show the file's own positions.
    */
   readonly head: string;
-  /** In the order of the file. */
-  readonly edits: readonly Edit[];
+  /** In the order of the file. Each replaces the bytes from `start` to `end` with the next `length` of `insertions`. */
+  readonly edits: readonly (readonly [start: number, end: number, length: number])[];
+  readonly insertions: Uint8Array;
   /** Whether the result is all ASCII, which needs no decoding and half the memory. */
   readonly isAscii?: boolean;
 }
 
 export const COMMONJS_PARAMETERS = 'exports, require, module, __filename, __dirname';
-export const WRAP_ONLY: Rewrite = { head: `(function (${COMMONJS_PARAMETERS}) {\n`, edits: [] };
+export const WRAP_ONLY: Rewrite = {
+  head: `(function (${COMMONJS_PARAMETERS}) {\n`,
+  edits: [],
+  insertions: new Uint8Array(),
+};
 /** A smaller CommonJS bundle gains too little from escapes, which move the columns in its stack traces. */
 export const LARGE_BUNDLE_BYTES = 1024 * 1024;
 
 export const TAIL = '\n})';
 
+export interface RewrittenSource {
+  readonly bytes: Buffer;
+  /** The CRC-32 of the file as it is on disk. */
+  readonly checksum: number;
+}
+
 /**
- * Reads a file with room around it for the rewrite that it is expected to need. Touching fresh memory is
- * most of what a warm start costs, and joining strings would copy megabytes again.
+ * Reads a file and makes the edits on the way, so that megabytes are written only once. Edits that were planned for
+ * other content give a useless result, which the checksum shows.
  */
-export function readSource(file: string, expected: Rewrite): Buffer {
-  return readInto(allocate(statSync(file).size, expected), file);
+export function readRewritten(file: string, { head, edits, insertions }: Rewrite): RewrittenSource {
+  return withCheckedReader(file, 0, (reader) => {
+    const output = Buffer.allocUnsafeSlow(head.length + reader.size + insertions.length + TAIL.length);
+    let [written, inserted] = [output.write(head), 0];
+    for (const [start, end, length] of edits) {
+      written += reader.readTo(start, output.subarray(written));
+      reader.readTo(end);
+      output.set(insertions.subarray(inserted, inserted + length), written);
+      written += length;
+      inserted += length;
+    }
+    written += reader.readTo(reader.size, output.subarray(written));
+    written += output.write(TAIL, written);
+    if (output.toString('latin1', head.length, head.length + 2) === '#!') output.write('//', head.length);
+    return { bytes: output.subarray(0, written), checksum: reader.checksum };
+  });
 }
 
-/** The rewritten text. It uses up `source`, which must come from `readSource`. */
-export function applyRewrite(source: Buffer, rewrite: Rewrite): string {
-  if (source.byteOffset < growth(rewrite)) {
-    const roomier = allocate(source.length, rewrite);
-    source.copy(roomier);
-    return applyRewrite(roomier, rewrite);
-  }
-  if (source.toString('latin1', 0, 2) === '#!') source.write('//');
-  const whole = Buffer.from(source.buffer);
-  let [read, written] = [0, whole.write(rewrite.head)];
-  for (const [start, end, text] of [...rewrite.edits, [source.length, source.length, TAIL] as const]) {
-    const from = source.byteOffset + read;
-    if (from !== written) whole.copyWithin(written, from, source.byteOffset + start);
-    written += start - read;
-    written += whole.write(text, written);
-    read = end;
-  }
-  return whole.toString(rewrite.isAscii ? 'latin1' : 'utf8', 0, written);
-}
-
-function allocate(size: number, rewrite: Rewrite): Buffer {
-  const before = growth(rewrite);
-  return Buffer.allocUnsafeSlow(before + size + TAIL.length).subarray(before, before + size);
-}
-
-function growth({ head, edits }: Rewrite): number {
-  return edits.reduce((sum, [start, end, text]) => sum + text.length - (end - start), head.length);
+export function decodeSource({ bytes }: RewrittenSource, { isAscii }: Rewrite): string {
+  return bytes.toString(isAscii ? 'latin1' : 'utf8');
 }
 
 // Code from a cache cannot `import()` on Node 20, and later versions print a warning when it does:
@@ -81,7 +77,7 @@ export function findImportCalls(source: Buffer): number[] {
   return offsets;
 }
 
-/** Gives a buffer's memory back now, where Node can, and not at some later collection. */
-export function release({ buffer }: Buffer): void {
-  (buffer as { transfer?(length: number): void }).transfer?.(0);
+/** Gives a large buffer's memory back now, where Node can, and not at some later collection. A small one may be part of Node's pool. */
+export function release({ buffer, length }: Buffer): void {
+  if (length > Buffer.poolSize) (buffer as { transfer?(length: number): void }).transfer?.(0);
 }

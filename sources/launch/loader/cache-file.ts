@@ -1,20 +1,25 @@
-// A cache file holds three numbers (the header's length, its checksum, the data's checksum), a JSON header,
-// and V8's data. V8 does not check the bytes that it is given, and can crash on damaged ones.
+// A cache file holds three numbers (the header's length, its checksum, the data's checksum), a header, and V8's data.
+// The header is one line of JSON, and then any bytes that would be slow to read as JSON. V8 does not check the bytes
+// that it is given, and can crash on damaged ones: see `verify_snapshot_checksum` in
+// https://github.com/v8/v8/blob/main/src/snapshot/code-serializer.cc
 
 import { type Stats, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { readInto, statOf } from '../../base/stat.js';
+import { statOf } from '../../base/stat.js';
+import { withCheckedReader } from './checked-reader.js';
 import { nodeOptions } from './node-loader.js';
 
-interface CacheFile<Header> {
+export interface CacheFile<Header> {
   readonly header: Header;
+  /** The bytes after the header's JSON. */
+  readonly attachment: Buffer;
   /** Gives nothing if the data is damaged. It is read into `spare`, if it fits. */
   readData(spare?: Buffer): Buffer | undefined;
 }
 
 /** Seeds the header's checksum. Raise it when a header changes its meaning, and older files count as damaged. */
-export const FORMAT = 2;
+export const FORMAT = 3;
 export const PREFIX_BYTES = 12;
 const MARK_INTERVAL_MS = 60 * 60 * 1000;
 
@@ -28,29 +33,37 @@ export function cachePath(folder: string, subject: string): string {
 export function readCache<Header>(path: string): CacheFile<Header> | undefined {
   const stats = statOf(path);
   if (!stats?.isFile() || stats.size < PREFIX_BYTES) return undefined;
-  const prefix = readPart(path, 0, PREFIX_BYTES);
+  const prefix = readPart(path, 0, PREFIX_BYTES)?.bytes;
   if (!prefix) return undefined;
   const dataStart = PREFIX_BYTES + prefix.readUInt32LE(0);
-  const header = dataStart <= stats.size && readPart(path, PREFIX_BYTES, dataStart);
-  if (!header || crc32(header, FORMAT) !== prefix.readUInt32LE(4)) return undefined;
+  const head = dataStart <= stats.size && readPart(path, PREFIX_BYTES, dataStart)?.bytes;
+  if (!head || crc32(head, FORMAT) !== prefix.readUInt32LE(4)) return undefined;
   markUsed(path, stats);
+  const lineEnd = head.indexOf('\n');
   return {
-    header: JSON.parse(header.toString()) as Header,
+    header: JSON.parse(head.toString('utf8', 0, lineEnd)) as Header,
+    attachment: head.subarray(lineEnd + 1),
     readData(spare) {
       const data = readPart(path, dataStart, stats.size, spare);
-      return data && crc32(data) === prefix.readUInt32LE(8) ? data : undefined;
+      return data?.checksum === prefix.readUInt32LE(8) ? data.bytes : undefined;
     },
   };
 }
 
-function readPart(path: string, start: number, end: number, spare?: Buffer): Buffer | undefined {
+function readPart(
+  path: string,
+  start: number,
+  end: number,
+  spare?: Buffer,
+): { bytes: Buffer; checksum: number } | undefined {
   const size = end - start;
   try {
     // From the start of the spare memory, since V8 copies data that is not aligned.
-    const room =
+    const bytes =
       spare && size <= spare.length ? Buffer.from(spare.buffer, 0, size) : Buffer.allocUnsafeSlow(size);
-    const part = readInto(room, path, start);
-    return part.length === size ? part : undefined;
+    return withCheckedReader(path, start, (reader) =>
+      reader.readTo(end, bytes) === size ? { bytes, checksum: reader.checksum } : undefined,
+    );
   } catch {
     // A cache that cannot be read is no cache.
     return undefined;

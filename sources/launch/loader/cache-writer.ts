@@ -7,18 +7,24 @@ import { FORMAT, PREFIX_BYTES } from './cache-file.js';
 
 const MOST_CODE = { files: 64, bytes: 128 * 1024 * 1024 };
 
+interface Content<Header> {
+  readonly header: Header;
+  readonly attachment?: Uint8Array | undefined;
+  readonly data: Buffer;
+}
+
 /** `produce` is the costly step, and is not called if the folder is read-only. */
-export function writeCache<Header>(path: string, produce: () => { header: Header; data: Buffer }): void {
+export function writeCache<Header>(path: string, produce: () => Content<Header>): void {
   if (!canWriteCache(dirname(path))) return;
   try {
-    const { header, data } = produce();
-    const json = Buffer.from(JSON.stringify(header));
+    const { header, attachment = new Uint8Array(), data } = produce();
+    const head = Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), attachment]);
     const prefix = Buffer.alloc(PREFIX_BYTES);
-    prefix.writeUInt32LE(json.length, 0);
-    prefix.writeUInt32LE(crc32(json, FORMAT), 4);
+    prefix.writeUInt32LE(head.length, 0);
+    prefix.writeUInt32LE(crc32(head, FORMAT), 4);
     prefix.writeUInt32LE(crc32(data), 8);
     viaTemporaryFile(path, (temporary) => {
-      writeFileSync(temporary, Buffer.concat([prefix, json]));
+      writeFileSync(temporary, Buffer.concat([prefix, head]));
       appendFileSync(temporary, data);
     });
     evictToFit([dirname(path)], MOST_CODE, ({ mtimeMs }) => mtimeMs);

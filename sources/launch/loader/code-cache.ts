@@ -1,6 +1,9 @@
+import { readFileSync } from 'node:fs';
 import { constants, Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
-import { applyRewrite, type Rewrite, readSource, release, WRAP_ONLY } from './bundle-source.js';
+import type { RewrittenSource } from './bundle-source.js';
+import { decodeSource, type Rewrite, readRewritten, release, WRAP_ONLY } from './bundle-source.js';
+import type { CacheFile } from './cache-file.js';
 import { cachePath, readCache, withNewSubcommand } from './cache-file.js';
 
 interface Bundle<R extends Rewrite> {
@@ -17,8 +20,16 @@ interface Header<R> {
   readonly file: string;
   /** The file's checksum, since V8 checks only its length. */
   readonly source: number;
-  readonly rewrite: R | null;
+  /** Its insertions are the cache file's attachment. */
+  readonly rewrite: Omit<R, 'insertions'> | null;
   readonly subcommands: readonly number[];
+}
+
+interface Prepared<R> {
+  readonly rewrite: R | null;
+  readonly source: RewrittenSource;
+  /** The cache file, if it was made from this source. */
+  readonly cache?: CacheFile<Header<R>>;
 }
 
 /**
@@ -26,30 +37,53 @@ interface Header<R> {
  * functions that ran. Gives nothing for a file that has to be loaded the ordinary way.
  */
 export async function compileWithCache<R extends Rewrite>(
-  { file, name, planRewrite }: Bundle<R>,
+  bundle: Bundle<R>,
   folder: string,
 ): Promise<{ body: Body; rewrite: R } | undefined> {
+  const { file, name } = bundle;
   const path = cachePath(folder, file);
-  const found = readCache<Header<R>>(path);
-  const bytes = readSource(file, found?.header.rewrite ?? WRAP_ONLY);
-  const source = crc32(bytes);
-  const cache = found?.header.file === file && found.header.source === source ? found : undefined;
-  const rewrite = cache ? cache.header.rewrite : await planRewrite(bytes, folder);
+  const { rewrite, source, cache } = readAsCached<R>(file, path) ?? (await readAnew(bundle, folder));
 
-  const text = rewrite && applyRewrite(bytes, rewrite);
-  const cachedData = cache?.readData(bytes);
+  const text = rewrite && decodeSource(source, rewrite);
+  const cachedData = cache?.readData(source.bytes);
   const script = text ? compile(text, name, cachedData) : undefined;
-  release(bytes);
+  release(source.bytes);
+  const identity = { file, source: source.checksum };
   if (!rewrite || !script) {
     // The cache file records that this source cannot be cached, so that the next start need not find that out again.
-    if (!cache) await saveAtExit(path, { file, source, rewrite: null, subcommands: [] }, undefined);
+    if (!cache) await saveAtExit(path, { ...identity, rewrite: null, subcommands: [] });
     return undefined;
   }
 
   const isAccepted = cache && cachedData && !script.cachedDataRejected;
   const subcommands = withNewSubcommand(isAccepted ? cache.header.subcommands : []);
-  if (subcommands) await saveAtExit(path, { file, source, rewrite, subcommands }, script);
+  const { insertions, ...stored } = rewrite;
+  if (subcommands) await saveAtExit(path, { ...identity, rewrite: stored, subcommands }, insertions, script);
   return { body: script.runInThisContext(), rewrite };
+}
+
+/** Reads a bundle with the rewrite in its cache file. Gives nothing if there is none, or the bundle has changed since. */
+function readAsCached<R extends Rewrite>(file: string, path: string): Prepared<R> | undefined {
+  const cache = readCache<Header<R>>(path);
+  if (cache?.header.file !== file) return undefined;
+  const { header, attachment } = cache;
+  const rewrite = header.rewrite && ({ ...header.rewrite, insertions: attachment } as Rewrite as R);
+  const source = readRewritten(file, rewrite ?? WRAP_ONLY);
+  if (source.checksum === header.source) return { rewrite, source, cache };
+  release(source.bytes);
+  return undefined;
+}
+
+async function readAnew<R extends Rewrite>(bundle: Bundle<R>, folder: string): Promise<Prepared<R>> {
+  const { file, planRewrite } = bundle;
+  const original = readFileSync(file);
+  const checksum = crc32(original);
+  const rewrite = await planRewrite(original, folder);
+  release(original);
+  const source = readRewritten(file, rewrite ?? WRAP_ONLY);
+  // The edits would not fit. The manager then starts without a cache.
+  if (source.checksum !== checksum) throw new Error(`${file} changed while it was read.`);
+  return { rewrite, source };
 }
 
 /** Compiles a wrapped source. A syntax error is left for Node's own loader to report. */
@@ -63,9 +97,14 @@ export function compile(text: string, filename: string, cachedData?: Buffer): Sc
   }
 }
 
-async function saveAtExit(path: string, header: Header<Rewrite>, script: Script | undefined): Promise<void> {
+async function saveAtExit(
+  path: string,
+  header: Header<Rewrite>,
+  attachment?: Uint8Array,
+  script?: Script,
+): Promise<void> {
   const { writeCache } = await import('./cache-writer.js');
   process.once('exit', () =>
-    writeCache(path, () => ({ header, data: script?.createCachedData() ?? Buffer.alloc(0) })),
+    writeCache(path, () => ({ header, attachment, data: script?.createCachedData() ?? Buffer.alloc(0) })),
   );
 }

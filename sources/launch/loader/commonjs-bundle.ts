@@ -1,11 +1,11 @@
 import { isAscii } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import {
-  applyRewrite,
+  decodeSource,
   findImportCalls,
   LARGE_BUNDLE_BYTES,
   type Rewrite,
-  readSource,
+  readRewritten,
   release,
   WRAP_ONLY,
 } from './bundle-source.js';
@@ -18,10 +18,10 @@ export async function compileCommonJsBundle(file: string, folder: string): Promi
 
 /** With no cache, this is still sooner than Node's own loader, which would fill a compile cache that no later run reads. */
 export function compileOnce(file: string): Body | undefined {
-  const source = readSource(file, WRAP_ONLY);
+  const source = readRewritten(file, WRAP_ONLY);
   const script =
-    findImportCalls(source).length === 0 ? compile(applyRewrite(source, WRAP_ONLY), file) : undefined;
-  release(source);
+    findImportCalls(source.bytes).length === 0 ? compile(decodeSource(source, WRAP_ONLY), file) : undefined;
+  release(source.bytes);
   return script?.runInThisContext();
 }
 

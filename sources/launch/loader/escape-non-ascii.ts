@@ -1,6 +1,6 @@
 // Lets V8 keep a bundle's source at one byte a character.
 
-import type { Edit } from './bundle-source.js';
+import type { Edit } from './edits.js';
 import { lex } from './lexer.js';
 
 const NON_ASCII = /[\x80-\xff]+/g;

@@ -1,5 +1,5 @@
 import { type Export, type Import, init, parse } from 'es-module-lexer';
-import type { Edit } from './bundle-source.js';
+import type { Edit } from './edits.js';
 
 /** Takes the place of the keyword in `import()` and `import.meta`. It is as long, so no column moves. */
 export const IMPORT_PARAMETER = '$mport';

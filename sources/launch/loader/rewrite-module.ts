@@ -1,6 +1,8 @@
 import { isBuiltin } from 'node:module';
 import type { StaticImport } from 'es-module-lexer';
-import type { Edit, Rewrite } from './bundle-source.js';
+import type { Rewrite } from './bundle-source.js';
+import type { Edit } from './edits.js';
+import { packEdits } from './edits.js';
 import { escapeNonAscii } from './escape-non-ascii.js';
 import { IMPORT_PARAMETER, lex, replaceKeyword } from './lexer.js';
 
@@ -45,7 +47,7 @@ export async function rewriteModule(text: string): Promise<ModuleRewrite | null>
   const bindings = names.join(',');
   return {
     head: `(async function (${IMPORT_PARAMETER},${bindings}) {'use strict';\n`,
-    edits: [...edits, ...(escapes ?? [])].sort(([a], [b]) => a - b),
+    ...packEdits(text, [...edits, ...(escapes ?? [])]),
     isAscii: escapes !== undefined,
     declarations: declarations.join(';'),
     bindings,
