@@ -76,8 +76,3 @@ export function findImportCalls(source: Buffer): number[] {
   }
   return offsets;
 }
-
-/** Gives a large buffer's memory back now, where Node can, and not at some later collection. A small one may be part of Node's pool. */
-export function release({ buffer, length }: Buffer): void {
-  if (length > Buffer.poolSize) (buffer as { transfer?(length: number): void }).transfer?.(0);
-}

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { constants, Script } from 'node:vm';
 import { crc32 } from 'node:zlib';
+import { release } from '../../base/buffers.js';
 import type { RewrittenSource } from './bundle-source.js';
-import { decodeSource, type Rewrite, readRewritten, release, WRAP_ONLY } from './bundle-source.js';
+import { decodeSource, type Rewrite, readRewritten, WRAP_ONLY } from './bundle-source.js';
 import type { CacheFile } from './cache-file.js';
 import { cachePath, readCache, withNewSubcommand } from './cache-file.js';
 

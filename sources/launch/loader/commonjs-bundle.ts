@@ -1,12 +1,12 @@
 import { isAscii } from 'node:buffer';
 import { readFileSync } from 'node:fs';
+import { release } from '../../base/buffers.js';
 import {
   decodeSource,
   findImportCalls,
   LARGE_BUNDLE_BYTES,
   type Rewrite,
   readRewritten,
-  release,
   WRAP_ONLY,
 } from './bundle-source.js';
 import { type Body, compile, compileWithCache } from './code-cache.js';

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
+import { release } from '../../base/buffers.js';
 import type { Rewrite } from './bundle-source.js';
-import { release } from './bundle-source.js';
 import { compileWithCache } from './code-cache.js';
 import { isLoadingCustomised, nodeLoader } from './node-loader.js';
 import type { ModuleRewrite } from './rewrite-module.js';

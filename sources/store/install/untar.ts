@@ -2,6 +2,7 @@ import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { Parser } from 'tar/parse';
 import type { ReadEntry } from 'tar/read-entry';
+import { inPieces } from '../../base/buffers.js';
 import { PackbridgeError, systemCode } from '../../base/error.js';
 import {
   createFileWriter,
@@ -14,15 +15,16 @@ import {
   withinLimit,
 } from './file-writer.js';
 
+/** A multiple of tar's 512-byte block. After a chunk that ends inside a block, the parser would copy all of the next. */
+const PIECE_BYTES = 512 * 1024;
+
 const FILE_TYPES = ['File', 'OldFile', 'ContiguousFile'];
 
 /** Unpacks a gzipped tar stream into an empty folder, hashing each file on the way. */
 export async function untar(body: AsyncIterable<Buffer>, unpacking: Unpacking): Promise<Files> {
   // Given the iterable itself, a pipeline that has failed would still wait for the next bytes.
-  return untarPlain(
-    pipeline(Readable.from(body), createGunzip({ chunkSize: 512 * 1024 }), () => {}),
-    unpacking,
-  );
+  const inflated = pipeline(Readable.from(body), createGunzip({ chunkSize: PIECE_BYTES }), () => {});
+  return untarPlain(inPieces(inflated, PIECE_BYTES), unpacking);
 }
 
 /** The same for a stream that is not compressed. */
