@@ -159,7 +159,8 @@ function renderCheck(check: Check, word: (text: string) => string): [condition: 
     }
     case 'checksum': {
       const path = quote(check.path);
-      return [`[ -f ${path} ] && [ "$(command -p cksum <${path})" = '${check.sum}' ]`];
+      // With the redirection inside the parentheses, bash would start one more process.
+      return [`[ -f ${path} ] && { [ "$(command -p cksum)" = '${check.sum}' ]; } <${path}`];
     }
     case 'lines':
       if (check.text === '') return [renderNoLines(quote(check.path), check.words)];
