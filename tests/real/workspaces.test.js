@@ -49,6 +49,7 @@ test.for([
         packageManager: pin,
         workspaces: ['packages/*'],
         packbridge: declaring('1'),
+        scripts: { ...manifest('root').scripts, all: lines[0] },
       }),
     );
     if (pin.startsWith('pnpm')) box.write('pnpm-workspace.yaml', 'packages: [packages/*]\n');
@@ -66,7 +67,7 @@ test.for([
       [...(await box.ok(['sh', '-c', line])).matchAll(/mark: (\w+ v\S+ \w+)/g)]
         .map(([, mark]) => mark)
         .sort();
-    for (const line of lines)
+    for (const line of [...lines, `${name} run all`])
       expect(await twice(() => marks(line)), line).toEqual([
         `own v${NODE_VERSIONS[22]} two`,
         `plain v${NODE_VERSIONS[24]} one`,

@@ -22,17 +22,25 @@ type Start = () => void;
 export function runScript(files: ScriptFiles, args: readonly string[], env: Environment): void {
   const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
-  // Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
-  // `getWrappersFolder` makes it with https://github.com/yarnpkg/yarn/blob/master/src/util/portable-script.js
-  const runsMembers = /yarn\.c?js$/.test(files.file) && args.some((arg) => /^workspaces?$/.test(arg));
-  if (runsMembers && !IS_WINDOWS && hasMembersScope(process.env[INHERITED]))
-    process.execPath = distFile('bin', 'node', 'node');
   process.argv = [process.execPath, files.file, ...args];
+  if (/yarn\.c?js$/.test(files.file) && !IS_WINDOWS && hasMembersScope(process.env[INHERITED]))
+    redirectYarnsWrappers(files, args);
   void prepare(files, caches)
     // Whatever keeps a cache from working must not keep the manager from running.
     .catch(() => prepare(files, undefined))
     // Outside any promise of ours, so that what the manager throws is its own uncaught exception.
     .then((start) => process.nextTick(start));
+}
+
+/**
+ * Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
+ * Yarn 1 adds a `yarn` that starts `process.argv[1]`, by which a script's `yarn workspaces` would bypass packbridge. See
+ * `getWrappersFolder` in https://github.com/yarnpkg/yarn/blob/master/src/util/execute-lifecycle-script.js
+ */
+function redirectYarnsWrappers({ file, bundle }: ScriptFiles, args: readonly string[]): void {
+  const isYarn1 = bundle !== file;
+  if (args.some((arg) => /^workspaces?$/.test(arg))) process.execPath = distFile('bin', 'node', 'node');
+  else if (isYarn1) process.argv[1] = distFile('bin', 'yarn', 'yarn');
 }
 
 /** Puts in place the cache that suits the manager's layout. None of the manager's code runs yet. */

@@ -1,5 +1,5 @@
-import { basename, dirname } from 'node:path';
-import { type Environment, spelled } from '../../base/environment.js';
+import { basename, dirname, join } from 'node:path';
+import { type Environment, searchPath, spelled } from '../../base/environment.js';
 import { PackbridgeError } from '../../base/error.js';
 import { programsOnPath } from '../../base/programs.js';
 import { TOOL_LAUNCHERS } from '../../config/settings/cache-folders.js';
@@ -24,8 +24,12 @@ export async function launchTool(
   return { plan: { target: { kind: 'executable', file }, args: [], env: {}, path: [] }, args };
 }
 
-/** Yarn 1 does not name the package, but runs each member's script from a Yarn that it starts in that member. */
+/**
+ * Yarn 1 does not name the package, and passes on an outer script's `INIT_CWD`. It does put the package's `node_modules/.bin`
+ * before any other on PATH: see `makeEnv` in https://github.com/yarnpkg/yarn/blob/master/src/util/execute-lifecycle-script.js
+ */
 function packageOfScript(env: Environment): string {
   const isYarn1 = env[spelled('npm_config_user_agent')]?.startsWith('yarn/1.');
-  return (isYarn1 && env.INIT_CWD) || dirname(env[spelled('npm_package_json')] || '.');
+  const commands = isYarn1 && searchPath(env).find((folder) => folder.endsWith(join('node_modules', '.bin')));
+  return commands ? join(commands, '..', '..') : dirname(env[spelled('npm_package_json')] || '.');
 }
