@@ -69,7 +69,7 @@ async function dispatch(argv: readonly string[], caller: Caller): Promise<Launch
     requested = next;
   };
   // Clipanion's streams are left out: opening one would change its mode for a program that takes this process over.
-  const context = { ...caller, argv, style, columns, pages, launch } as unknown as CliContext;
+  const context = { ...caller, style, columns, pages, launch } as unknown as CliContext;
   try {
     const status = await cli.process([...argv], context).validateAndExecute();
     return requested ?? status;

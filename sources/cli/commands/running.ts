@@ -49,11 +49,10 @@ export class ExecCommand extends BaseCommand {
     completes: TOOL_NAMES,
   };
 
-  /** Read from `argv`, since Clipanion drops the `--`. */
   words = Option.Proxy();
 
   async execute(): Promise<void> {
-    const words = this.context.argv.slice(1);
+    const { words } = this;
     // Without `--`, the command starts at the first word that names no version.
     const split =
       words.includes('--') && words.slice(0, words.indexOf('--')).every(looksLikeSpec)
