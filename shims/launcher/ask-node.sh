@@ -5,11 +5,12 @@
 _pb_load commands
 _pb_load programs
 
-# Whether this process may be replaced by Node without the program noticing. Node closes inherited descriptors, resets
-# ignored signals and acts on some variables, so there must be none of those.
+# Whether this process may be replaced by Node without the program noticing. Node has inherited descriptors closed
+# on `exec`, resets ignored signals and acts on some variables, so there must be none of those.
 _pb_may_become_node() {
   [ -z "${NODE_OPTIONS-}${NODE_CHANNEL_FD-}${NODE_V8_COVERAGE-}" ] || return 1
-  # Node leaves descriptors from 17 up alone, unless all before them are open.
+  # Node leaves descriptors from 17 up alone, unless all before them are open. See `uv_disable_stdio_inheritance` in
+  # https://github.com/libuv/libuv/blob/000b420df7/src/unix/core.c
   for _pb_file in 3 4 5 6 7 8 9 10 11 12 13 14 15 16; do
     # shellcheck disable=SC3013 # dash, bash and busybox all have -ef.
     [ ! -e "/dev/fd/$_pb_file" ] || [ "/dev/fd/$_pb_file" -ef "$0" ] || return 1
@@ -21,14 +22,14 @@ _pb_may_become_node() {
 _pb_start_node() {
   _pb_mode=$1
   shift
-    # The Node that an outer call has put on PATH may be too old for packbridge, so it is tried last. Its path is the value
+  # The Node that an outer call has put on PATH may be too old for packbridge, so it is tried last. Its path is the value
   # of "file", a key that this JSON has once.
   case ${COREPACK_INHERITED-} in
     *\"file\":\"*) _pb_outer=${COREPACK_INHERITED#*\"file\":\"} _pb_outer=${_pb_outer%%\"*} ;;
     *) _pb_outer= ;;
   esac
   _pb_choose node "${_pb_outer%/*}"
-_pb_exec "$_pb_found" "$_pb_root/dist/shim.js" "$_pb_mode" "$_pb_here" "$_pb_found" "$_pb_command" "$@"
+  _pb_exec "$_pb_found" "$_pb_root/dist/shim.js" "$_pb_mode" "$_pb_here" "$_pb_found" "$_pb_command" "$@"
 }
 
 _pb_ask_node() {

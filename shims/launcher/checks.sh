@@ -17,7 +17,8 @@ _pb_starts_with() {
   [ -f "$1" ] && case $_pb_text in "$3"*) ;; *) return 1 ;; esac
 }
 
-# Compares a file with a copy: all of it, or the first $3 bytes. With -s, Apple's cmp would compare the whole sizes.
+# Compares a file with a copy: all of it, or the first $3 bytes. With -s, BSD's cmp would compare the whole sizes:
+# https://github.com/freebsd/freebsd-src/blob/02a8a4e4eb/usr.bin/cmp/cmp.c
 _pb_equals() {
   [ -f "$1" ] && command -p cmp ${3:+-n "$3"} "$1" "$2" >/dev/null 2>&1
 }

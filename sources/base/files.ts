@@ -34,7 +34,10 @@ export function uniqueSuffix(): string {
   return `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
 }
 
-/** Renames, waiting out a virus scanner or an indexer that holds one of the files open. */
+/**
+ * Renames, waiting out a virus scanner or an indexer that holds one of the files open, as graceful-fs does:
+ * https://github.com/isaacs/node-graceful-fs/blob/0131d836a3/polyfills.js
+ */
 export function rename(from: string, to: string): void {
   for (const pause of BUSY_PAUSES_MS) {
     try {

@@ -21,7 +21,8 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
     token: login && basic(login),
     requestTls: connectOptions(tls, timeout),
     proxyTls: connectOptions(tls, timeout),
-    // undici's index is what would otherwise give its pools this method.
+    // undici's index is what would otherwise give its pools this method:
+    // https://github.com/nodejs/undici/blob/00118ad9ea/index.js
     clientFactory: (origin, poolOptions) => Object.assign(new Pool(origin, poolOptions), { connect }),
   };
   const tunnelling = transportOver(new ProxyAgent(options));

@@ -12,7 +12,8 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
   return {
     send(url, message, signal) {
       const start = url.protocol === 'https:' ? requestSecure : requestPlain;
-      // Through a tunnel, Node would check a certificate for an IP address against "localhost".
+      // Through a tunnel, Node would check a certificate for an IP address against "localhost":
+      // https://github.com/TooTallNate/proxy-agents/pull/367
       const checkIdentity = (_: string, certificate: PeerCertificate): Error | undefined =>
         checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
       const options = { ...tls, agent, checkServerIdentity: checkIdentity };
@@ -28,8 +29,8 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
 }
 
 /**
- * Node 24 drops a socket that has bytes waiting when a request gets it, taking them for a stale response.
- * No socket is used twice here, so they can only be a quick server's side of the TLS handshake.
+ * Recent releases of Node drop a socket that has bytes waiting when a request gets it, taking them for a stale response
+ * (`Agent.hasPendingRead`). No socket is used twice here, so they can only be a quick server's side of the TLS handshake.
  */
 function acceptEarlyHandshake(request: ClientRequest): ClientRequest {
   const { onSocket } = request;

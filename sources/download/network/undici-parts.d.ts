@@ -1,5 +1,6 @@
 // undici's index loads fetch, WebSocket and mocks, and installs a global dispatcher that a manager running
 // in this process would inherit. These are the parts that we use.
+// https://github.com/nodejs/undici/blob/2054b13b5b/lib/global.js
 
 declare module 'undici/lib/dispatcher/proxy-agent.js' {
   export { ProxyAgent as default } from 'undici';

@@ -66,7 +66,10 @@ function fetchOnce(network: Network, name: string, part: string): Promise<unknow
   return document;
 }
 
-/** Nexus, Azure and others lack the route, and say so with a range of statuses and pages. */
+/**
+ * Nexus, Azure and others lack the route, and say so with a range of statuses and pages:
+ * https://github.com/sonatype/nexus-public/issues/224 and https://github.com/dependabot/dependabot-core/issues/8566
+ */
 function ignoreMissingRoute(error: unknown): undefined {
   const isRefusal = hasCode(error, 'NOT_FOUND', 'HTTP_ERROR', 'AUTH_FAILED', 'RESPONSE_INVALID');
   if (isRefusal && waitBeforeRetry(error) === undefined) return undefined;

@@ -72,7 +72,8 @@ function verifier(
   return (files, options = []) => {
     const home = mkdtempSync(join(tmpdir(), 'packbridge-gpgv-'));
     try {
-      // Names without folders, which the gpgv of Git for Windows would misread.
+      // Names without folders, since the GnuPG of Git for Windows takes `C:\…` for a relative path:
+      // https://github.com/git-for-windows/git/issues/5865
       const names = files.map((_, index) => `file-${index}`);
       for (const [index, content] of files.entries()) writeFileSync(join(home, `file-${index}`), content);
       writeFileSync(join(home, 'keyring'), keys);

@@ -156,7 +156,8 @@ function switchTo(data: string, version: string, env: Environment): void {
   const kept = [version, realPath(link)].map((folder) => basename(folder));
   viaTemporaryFile(link, (temporary) => {
     symlinkSync(IS_WINDOWS ? version : relative(data, version), temporary, 'junction');
-    // Windows cannot rename onto a junction.
+    // Windows cannot rename onto a folder, and a junction is one. See `MOVEFILE_REPLACE_EXISTING` in
+    // https://github.com/MicrosoftDocs/sdk-api/blob/01397c928b/sdk-api-src/content/winbase/nf-winbase-movefileexw.md
     if (IS_WINDOWS) remove(link);
   });
   const versions = dirname(version);

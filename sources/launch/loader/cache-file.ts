@@ -1,7 +1,7 @@
 // A cache file holds three numbers (the header's length, its checksum, the data's checksum), a header, and V8's data.
 // The header is one line of JSON, and then any bytes that would be slow to read as JSON. V8 does not check the bytes
 // that it is given, and can crash on damaged ones: see `verify_snapshot_checksum` in
-// https://github.com/v8/v8/blob/main/src/snapshot/code-serializer.cc
+// https://github.com/v8/v8/blob/00aae08d52/src/snapshot/code-serializer.cc
 
 import { type Stats, utimesSync } from 'node:fs';
 import { join } from 'node:path';

@@ -31,7 +31,8 @@ export function compileOnce(file: string): Body | undefined {
  */
 export function interceptOnce(bundle: string, body: Body | undefined): void {
   const ordinary = nodeLoader._extensions['.js'] as Loader;
-  // Node's own function is saved now, since Yarn 1 replaces it with a slower compile cache.
+  // Node's own function is saved now, since Yarn 1 replaces it with a compile cache of its own:
+  // https://github.com/yarnpkg/yarn/pull/2749
   const compile = nodeLoader.prototype._compile;
   const intercept: Loader = (module, filename) => {
     if (filename !== bundle) return ordinary(module, filename);

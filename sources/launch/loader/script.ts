@@ -35,7 +35,7 @@ export function runScript(files: ScriptFiles, args: readonly string[], env: Envi
 /**
  * Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
  * Yarn 1 adds a `yarn` that starts `process.argv[1]`, by which a script's `yarn workspaces` would bypass packbridge. See
- * `getWrappersFolder` in https://github.com/yarnpkg/yarn/blob/master/src/util/execute-lifecycle-script.js
+ * `getWrappersFolder` in https://github.com/yarnpkg/yarn/blob/003b6b7d5d/src/util/execute-lifecycle-script.js
  */
 function redirectYarnsWrappers({ file, bundle }: ScriptFiles, args: readonly string[]): void {
   const isYarn1 = bundle !== file;

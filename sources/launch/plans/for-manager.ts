@@ -112,11 +112,14 @@ function isPinned({ reason, narrowed }: Resolution): boolean {
   return !narrowed && (reason.kind === 'pin' || reason.kind === 'lockfile');
 }
 
-/** Whether this launch runs another release than the manifest pins. pnpm then has to be told not to refuse that. */
+/**
+ * Whether this launch runs another release than the manifest pins. pnpm then has to be told not to refuse that:
+ * https://github.com/pnpm/pnpm/issues/7849
+ */
 function overridesProject(session: Session, resolution: Resolution): boolean {
   if (!session.project.pinned || isPinned(resolution)) return false;
   // `use` asks for the very release that it has pinned. That is no override, and pnpm would not lock its own version
-  // if told that it was.
+  // if told that it was: https://github.com/pnpm/pnpm/issues/11674
   const { name, version } = resolution.release;
   const pins = session.settings.projectSpec ? managerPins(session) : [];
   return !pins.some((pin) => pin.name === name && pin.specs.some(({ value }) => value === version));

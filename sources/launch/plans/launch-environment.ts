@@ -21,7 +21,8 @@ import type { ScriptFiles } from '../loader/script.js';
 import type { LaunchEnvironment, Script } from './launch-plan.js';
 
 /**
- * Two names for node-gyp's `nodedir`. npm warns of the first from 11.2 on, and node-gyp reads the second from 11 on.
+ * Two names for node-gyp's `nodedir`. npm warns of the first from 11.2 on, and node-gyp reads the second from 11.4 on:
+ * https://github.com/nodejs/node-gyp/pull/3196
  */
 const NODEDIR = 'npm_config_nodedir';
 const PACKAGE_NODEDIR = 'npm_package_config_node_gyp_nodedir';

@@ -41,7 +41,7 @@ export async function becomeProgram([file = '', ...args]: readonly string[]): Pr
   const { execve } = process as { execve?: (file: string, argv: string[], env: NodeJS.ProcessEnv) => never };
   if (execve && !IS_WINDOWS && isExecutableFormat(file)) {
     // Node sets these two signals to "ignore", and the program would inherit that. `execve` resets a handler to the
-    // default.
+    // default. See `ResetSignalHandlers` in https://github.com/nodejs/node/blob/0009485d8c/src/node.cc
     for (const signal of ['SIGPIPE', 'SIGXFSZ']) process.on(signal, () => {});
     execve(file, [file, ...args], process.env);
   }

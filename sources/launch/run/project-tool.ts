@@ -26,7 +26,7 @@ export async function launchTool(
 
 /**
  * Yarn 1 does not name the package, and passes on an outer script's `INIT_CWD`. It does put the package's `node_modules/.bin`
- * before any other on PATH: see `makeEnv` in https://github.com/yarnpkg/yarn/blob/master/src/util/execute-lifecycle-script.js
+ * before any other on PATH: see `makeEnv` in https://github.com/yarnpkg/yarn/blob/003b6b7d5d/src/util/execute-lifecycle-script.js
  */
 function packageOfScript(env: Environment): string {
   const isYarn1 = env[spelled('npm_config_user_agent')]?.startsWith('yarn/1.');

@@ -11,7 +11,10 @@ import { PACKAGE_ROOT } from '../../base/installation.js';
 /** Variables that often hold the part of a path which is not ASCII: the user's name. */
 const KNOWN_FOLDERS = ['LOCALAPPDATA', 'APPDATA', 'USERPROFILE'];
 
-/** For a bare `node`, cmd.exe would also open a `node.js` in the working folder. This looks on PATH alone. */
+/**
+ * Looks on PATH alone. For a bare `node`, cmd.exe would also open a `node.js` in the working folder:
+ * https://github.com/npm/cmd-shim/pull/5
+ */
 const FIND_NODE = [
   'SET "_pb_0=node.exe"',
   'FOR %%n IN (node.cmd node.exe) DO IF NOT "%%~$PATH:n"=="" SET "_pb_0=%%~$PATH:n"',

@@ -244,6 +244,7 @@ const PROBE_ENV = { PATH: '/usr/bin:/bin', [ODD_NAME]: '1', SHELLOPTS: 'pipefail
 /**
  * The `#!` line for shims in a folder: the first that passes a caller's variables on unchanged. dash and busybox drop
  * names that they cannot spell, such as `npm_config_//host/:_authToken`, and bash needs the help of `env -S`.
+ * For dash, see https://github.com/ninja-build/ninja/issues/2288
  */
 export function chooseShell(folder: string): string {
   if (IS_WINDOWS) return '/bin/sh';

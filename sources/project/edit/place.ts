@@ -69,7 +69,10 @@ async function inManifest(
   return withFields(manifest, [change(manifest)]);
 }
 
-/** Entries for other runtimes stay, with this one as one more alternative. Without `onFail`, npm would refuse any other version. */
+/**
+ * Entries for other runtimes stay, with this one as one more alternative. Without `onFail`, npm would refuse any other
+ * version: https://github.com/npm/npm-install-checks/blob/2841ec8f9e/lib/dev-engines.js
+ */
 function runtimeEntry({ data }: Manifest, name: string, version: string): FieldChange {
   const [field, runtime] = [['devEngines', 'runtime'], dig(data, 'devEngines', 'runtime')];
   if (!runtime) return [field, { name, version, onFail: 'warn' }];
