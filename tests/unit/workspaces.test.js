@@ -1,6 +1,12 @@
 import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { expect, test, vi } from 'vitest';
+import { MANIFEST_NAMES } from '../../sources/base/package.ts';
+import { TOOLS } from '../../sources/config/catalog/tool.ts';
+import { readNetworkLayers } from '../../sources/config/rc-files/network-settings.ts';
+import { readReleaseAge } from '../../sources/config/rc-files/release-age.ts';
+import { groupMembers } from '../../sources/features/members.ts';
+import { withSession } from '../../sources/resolve/session.ts';
 import { HOST, OTHER_MAC, program } from '../support/releases.js';
 import { findings, withRuntimes } from '../support/runtimes.js';
 import { OFFLINE } from '../support/sandbox.js';
@@ -147,6 +153,35 @@ test('members that differ only in their settings or lock entries are not taken f
   expect(box.cached()).toEqual(['node/22.1.0', 'node/22.12.0', 'pnpm/10.1.0']);
   box.write('p/c/.corepack.env', 'COREPACK_OVERRIDE=node@16');
   expect((await box.run('packbridge doctor')).stdout).toMatch(/p\/c\/.nvmrc asks for node@22, but node@16/);
+});
+
+test('a member with any file that settings are read from is resolved by itself', async () => {
+  const { box } = await withRuntimes();
+  box.write('package.json', { workspaces: ['p/*'] });
+  const inFolder = (folder, work) => withSession({ env: box.env, cwd: box.path(folder) }, work);
+  const addMember = (name) => {
+    box.write(`p/${name}/package.json`, {});
+    box.write(`p/${name}/.nvmrc`, '22');
+  };
+  for (const name of ['plain', 'same']) addMember(name);
+  const lookedFor = await inFolder('p/plain', async (session) => {
+    const readers = ['read', 'readFor', 'readCopyable', 'isFile'].map((name) =>
+      vi.spyOn(session.inputs, name),
+    );
+    for (const tool of TOOLS)
+      await Promise.all([readNetworkLayers(session, tool.name), readReleaseAge(session, tool.name)]);
+    return readers
+      .flatMap(({ mock }) => mock.calls)
+      .flatMap(([path]) => /\/p\/plain\/([^/]+)$/.exec(path)?.[1] ?? []);
+  });
+  const files = [...new Set(lookedFor)].filter((name) => !MANIFEST_NAMES.includes(name));
+  expect(files).toEqual(expect.arrayContaining(['.npmrc', '.yarnrc.yml', 'bunfig.toml']));
+  for (const file of files) {
+    addMember(`with${file}`);
+    box.write(`p/with${file}/${file}`, '');
+  }
+  const shared = (await inFolder('.', groupMembers)).filter(({ folders }) => folders.length > 1);
+  expect(shared.map(({ folders }) => folders)).toEqual([[box.path('p/plain'), box.path('p/same')]]);
 });
 
 test("install at the root checks a member's own hash", async () => {
