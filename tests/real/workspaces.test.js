@@ -39,7 +39,9 @@ test.for([
       name,
       version: '1.0.0',
       license: 'MIT',
-      scripts: { show: `cd / && echo mark: ${name} $(node --version) $(hello)` },
+      scripts: {
+        show: `cd / && PATH=/other/node_modules/.bin:$PATH && echo mark: ${name} $(node --version) $(hello)`,
+      },
       ...more,
     });
     box.write(

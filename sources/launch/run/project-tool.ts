@@ -24,12 +24,17 @@ export async function launchTool(
   return { plan: { target: { kind: 'executable', file }, args: [], env: {}, path: [] }, args };
 }
 
+/** The temporary folder of wrappers that Yarn 1 puts first on a script's PATH. */
+const YARN_1_WRAPPERS = /^yarn--\d+-/;
+
 /**
- * Yarn 1 does not name the package, and passes on an outer script's `INIT_CWD`. It does put the package's `node_modules/.bin`
- * before any other on PATH: see `makeEnv` in https://github.com/yarnpkg/yarn/blob/003b6b7d5d/src/util/execute-lifecycle-script.js
+ * Yarn 1 does not name the package, and passes on an outer script's `INIT_CWD`. But the first `node_modules/.bin` after its
+ * wrappers is the package's: see `makeEnv` in https://github.com/yarnpkg/yarn/blob/003b6b7d5d/src/util/execute-lifecycle-script.js
  */
 function packageOfScript(env: Environment): string {
-  const isYarn1 = env[spelled('npm_config_user_agent')]?.startsWith('yarn/1.');
-  const commands = isYarn1 && searchPath(env).find((folder) => folder.endsWith(join('node_modules', '.bin')));
+  const folders = env[spelled('npm_config_user_agent')]?.startsWith('yarn/1.') ? searchPath(env) : [];
+  const commands = folders
+    .slice(folders.findIndex((folder) => YARN_1_WRAPPERS.test(basename(folder))) + 1)
+    .find((folder) => folder.endsWith(join('node_modules', '.bin')));
   return commands ? join(commands, '..', '..') : dirname(env[spelled('npm_package_json')] || '.');
 }
