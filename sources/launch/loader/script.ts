@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { type Environment, IS_WINDOWS } from '../../base/environment.js';
-import { distFile } from '../../base/installation.js';
-import { hasMembersScope, INHERITED } from '../../base/private-variables.js';
+import type { Environment } from '../../base/environment.js';
 import { realPath } from '../../base/stat.js';
 import { startupFolder } from '../../config/settings/cache-folders.js';
 import { compileCommonJsBundle, compileOnce, interceptOnce } from './commonjs-bundle.js';
 import { nodeLoader } from './node-loader.js';
+import { redirectYarnsWrappers } from './yarn-wrappers.js';
 
 export interface ScriptFiles {
   readonly file: string;
@@ -23,24 +22,12 @@ export function runScript(files: ScriptFiles, args: readonly string[], env: Envi
   const isCaching = Boolean(crc32) && !env.NODE_DISABLE_COMPILE_CACHE && !env.NODE_V8_COVERAGE;
   const caches = isCaching ? join(startupFolder(env, process.cwd()), 'code') : undefined;
   process.argv = [process.execPath, files.file, ...args];
-  if (/yarn\.c?js$/.test(files.file) && !IS_WINDOWS && hasMembersScope(process.env[INHERITED]))
-    redirectYarnsWrappers(files, args);
+  redirectYarnsWrappers(files.bundle);
   void prepare(files, caches)
     // Whatever keeps a cache from working must not keep the manager from running.
     .catch(() => prepare(files, undefined))
     // Outside any promise of ours, so that what the manager throws is its own uncaught exception.
     .then((start) => process.nextTick(start));
-}
-
-/**
- * Yarn puts a `node` that starts `process.execPath` first on its scripts' PATH, which would hide each member's own Node.
- * Yarn 1 adds a `yarn` that starts `process.argv[1]`, by which a script's `yarn workspaces` would bypass packbridge. See
- * `getWrappersFolder` in https://github.com/yarnpkg/yarn/blob/003b6b7d5d/src/util/execute-lifecycle-script.js
- */
-function redirectYarnsWrappers({ file, bundle }: ScriptFiles, args: readonly string[]): void {
-  const isYarn1 = bundle !== file;
-  if (args.some((arg) => /^workspaces?$/.test(arg))) process.execPath = distFile('bin', 'node', 'node');
-  else if (isYarn1) process.argv[1] = distFile('bin', 'yarn', 'yarn');
 }
 
 /** Puts in place the cache that suits the manager's layout. None of the manager's code runs yet. */
