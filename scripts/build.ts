@@ -42,6 +42,8 @@ emit('build-id', `${manifest.version} ${buildId.copy().digest('hex').slice(0, 16
 async function bundle(): Promise<Metafile> {
   const deferred = new Set<string>();
   await bundleAsCommonJs(WARM_ENTRIES, false, [deferImports(deferred)]);
+  // `shims/script-host.cjs` loads this one on the Nodes that are too old for the rest.
+  await bundleAsCommonJs(['sources/launch/loader/yarn-wrappers.ts'], false, [], 'node14.0');
   const lazy = [...deferred].filter(
     (path) => !WARM_ENTRIES.some((entry) => path === join(PACKAGE_ROOT, entry)),
   );
@@ -53,6 +55,7 @@ async function bundleAsCommonJs(
   entryPoints: string[],
   splitting: boolean,
   plugins: Plugin[],
+  target = 'node20.18',
 ): Promise<Metafile> {
   const { outputFiles, metafile } = await build({
     absWorkingDir: PACKAGE_ROOT,
@@ -63,7 +66,7 @@ async function bundleAsCommonJs(
     splitting,
     format: 'esm',
     platform: 'node',
-    target: 'node20.18',
+    target,
     mainFields: ['module', 'main'],
     define: {
       PACKBRIDGE: JSON.stringify({ version: manifest.version }),
@@ -77,7 +80,7 @@ async function bundleAsCommonJs(
   for (const { path, text } of outputFiles) {
     const { code } = await transform(text, {
       format: 'cjs',
-      target: 'node20.18',
+      target,
       supported: { 'dynamic-import': false },
       minifyWhitespace: true,
       minifySyntax: true,

@@ -12,24 +12,24 @@ const PNPM = [
   'pnpm --filter own --filter plain --workspace-concurrency=1 run show',
 ];
 
+const YARN_1 = ['yarn workspaces run show', 'yarn workspace own run show && yarn workspace plain run show'];
+const YARN_4 = [
+  'yarn workspaces foreach --all --exclude . run show',
+  'yarn workspace own show && yarn workspace plain show',
+];
+
 test.for([
-  ['pnpm@10.34.10', PNPM],
-  ['pnpm@12.29.0', PNPM],
-  ['npm@11.21.3', ['npm run show --workspaces', 'npm -w own -w plain run show']],
-  [
-    'yarn@1.22.22',
-    ['yarn workspaces run show', 'yarn workspace own run show && yarn workspace plain run show'],
-  ],
-  [
-    'yarn@4.18.1',
-    [
-      'yarn workspaces foreach --all --exclude . run show',
-      'yarn workspace own show && yarn workspace plain show',
-    ],
-  ],
+  ['pnpm@10.34.10', 24, PNPM],
+  ['pnpm@12.29.0', 24, PNPM],
+  ['npm@11.21.3', 24, ['npm run show --workspaces', 'npm -w own -w plain run show']],
+  ['yarn@1.22.22', 24, YARN_1],
+  ['yarn@4.18.1', 24, YARN_4],
+  // On these Nodes a manager starts without our loader.
+  ['yarn@1.22.22', 14, YARN_1],
+  ['yarn@4.18.1', 18, YARN_4],
 ])(
-  "under %s, a member's script gets its own Node and tools, and keeps them where it goes",
-  async ([pin, lines]) => {
+  "under %s on Node %i, a member's script gets its own Node and tools, and keeps them where it goes",
+  async ([pin, major, lines]) => {
     const box = realSandbox(20, { COREPACK_NODE_MIRROR: 'npm', ...(pin.startsWith('yarn@1') && YARN_1_ENV) });
     const server = await serveFiles({ '/1': program('one'), '/2': program('two') });
     const declaring = (version) => ({
@@ -55,7 +55,7 @@ test.for([
       }),
     );
     if (pin.startsWith('pnpm')) box.write('pnpm-workspace.yaml', 'packages: [packages/*]\n');
-    box.write('.nvmrc', NODE_VERSIONS[24]);
+    box.write('.nvmrc', NODE_VERSIONS[major]);
     box.write('packages/own/package.json', manifest('own', { packbridge: declaring('2') }));
     box.write('packages/own/.nvmrc', NODE_VERSIONS[22]);
     box.write('packages/plain/package.json', manifest('plain'));
@@ -72,9 +72,9 @@ test.for([
     for (const line of [...lines, `${name} run all`])
       expect(await twice(() => marks(line)), line).toEqual([
         `own v${NODE_VERSIONS[22]} two`,
-        `plain v${NODE_VERSIONS[24]} one`,
+        `plain v${NODE_VERSIONS[major]} one`,
       ]);
-    expect(await twice(() => marks(`${name} run show`))).toEqual([`root v${NODE_VERSIONS[24]} one`]);
+    expect(await twice(() => marks(`${name} run show`))).toEqual([`root v${NODE_VERSIONS[major]} one`]);
     await box.ok('packbridge doctor');
   },
 );

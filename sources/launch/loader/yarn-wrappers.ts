@@ -1,4 +1,4 @@
-// Lets a workspace's members have their own Node under Yarn.
+// Lets a workspace's members have their own Node under Yarn. It is built for Node 14 too, and may use no newer API.
 
 import { IS_WINDOWS } from '../../base/environment.js';
 import { distFile } from '../../base/installation.js';
