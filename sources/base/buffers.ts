@@ -4,7 +4,7 @@
 /** A smaller buffer may be part of Node's pool, which others use too. */
 const LARGE_BYTES = 256 * 1024;
 
-/** Gives a large buffer's memory back now, where Node can. */
+/** Gives a large buffer's memory back now, where Node can. That empties every other view of the same memory too. */
 export function release({ buffer }: Buffer): void {
   if (buffer.byteLength >= LARGE_BYTES) (buffer as { transfer?(length: number): void }).transfer?.(0);
 }
@@ -25,6 +25,7 @@ export async function* inPieces(stream: AsyncIterable<Buffer>, size: number): As
       release(piece);
       [piece, filled] = [Buffer.allocUnsafeSlow(size), 0];
     }
+    // zlib hands out one buffer in several chunks, and writes on in it until one reaches its end.
     if (chunk.byteOffset + chunk.length === chunk.buffer.byteLength) release(chunk);
   }
   if (filled > 0) yield piece.subarray(0, filled);

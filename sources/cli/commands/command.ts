@@ -11,7 +11,6 @@ import { createReporter } from '../terminal/reporter.js';
 
 export interface CliContext extends BaseContext, Caller {
   readonly env: Caller['env'];
-
   readonly style: Style;
   readonly pages: readonly Page[];
   /** Unset when stdout is no terminal, or in CI. */

@@ -12,8 +12,8 @@ export interface CheckedReader {
 }
 
 /**
- * Every read passes through this. Touching fresh memory is most of what a warm start costs, and in a nested virtual
- * machine, as many CI jobs have, it costs twice if the kernel touches the memory first.
+ * Every read goes into this one buffer, and is copied from there. Reading straight into a new buffer would have the kernel
+ * take its page faults, which in a nested virtual machine, as many CI jobs have, cost twice what this process's own do.
  */
 const chunk = Buffer.allocUnsafeSlow(128 * 1024);
 

@@ -2,7 +2,7 @@
 
 import type { Rewrite } from './bundle-source.js';
 
-/** Replaces the bytes from `start` to `end` with ASCII text that has the same line breaks. */
+/** Replaces the bytes from `start` to `end` with others that have the same line breaks. `text` has them as Latin-1. */
 export type Edit = readonly [start: number, end: number, text: string];
 
 const NEAR_BYTES = 256;
