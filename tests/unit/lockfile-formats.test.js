@@ -29,6 +29,7 @@ test.for([
     { 'pnpm-lock.yaml': Buffer.from(`\uFEFF${pnpmLock("'6.0'").replaceAll('\n', '\r\n')}`, 'utf16le') },
   ],
   ['format 6.0 after a byte-order mark', 'pnpm@8.15.0', { 'pnpm-lock.yaml': `\uFEFF${pnpmLock("'6.0'")}` }],
+  ['format 6.0 after a no-break space', 'pnpm@8.15.0', { 'pnpm-lock.yaml': "lockfileVersion:\u00a0'6.0'\n" }],
   ['format 9.0', 'pnpm@12.1.0', { 'pnpm-lock.yaml': pnpmLock("'9.0'") }],
   ['an unknown format', 'pnpm@12.1.0', { 'pnpm-lock.yaml': pnpmLock("'13.0'") }],
   [

@@ -26,7 +26,7 @@ export function readLockfileHead(inputs: Inputs, path: string): LockfileHead {
 
 function findFormat(text: string): { format: string; end: number | undefined } | undefined {
   const match =
-    /^(?:lockfileVersion: *['"]?([\d.]+)|# yarn lockfile v(1)|__metadata:\s+version: *(\d+)).*\r?$\n?/m.exec(
+    /^(?:lockfileVersion:[^\w\n]*(\d[\d.]*)|# yarn lockfile v(1)|__metadata:\s+version: *(\d+)).*\r?$\n?/m.exec(
       text,
     );
   if (!match) return undefined;
