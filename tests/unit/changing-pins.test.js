@@ -291,6 +291,26 @@ test('a broken list of members is named, and does not stop up', async () => {
   expect(await box.run(UP)).toMatchObject({ status: 0, stderr: expect.stringContaining('not valid YAML') });
 });
 
+test("a member's range follows in the lock when the version that limits it moves", async () => {
+  const { box } = await workspace({
+    'packages/a/package.json': { packageManager: 'pnpm@^10', ...devEngines('10.1.0') },
+  });
+  await box.given('lock');
+  await box.ok(UP);
+  await box.ok('packbridge lock --check');
+  expect(await box.ok('packbridge pnpm --version', { cwd: 'packages/a' })).toContain('10.3.0');
+});
+
+test("a member's exact limit stays if the range beside it excludes the new version", async () => {
+  const member = { packageManager: 'pnpm@^10', ...devEngines('10.1.0') };
+  const { box } = await workspace({ 'packages/a/package.json': member });
+  await box.given('lock');
+  const { status, stderr } = await box.run('packbridge use --no-install pnpm@12');
+  expect([status, stderr]).toEqual([0, expect.stringContaining('packages/a/package.json')]);
+  expect(box.json('packages/a/package.json')).toEqual(member);
+  await box.ok('packbridge lock --check');
+});
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

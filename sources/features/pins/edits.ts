@@ -20,6 +20,7 @@ import {
 import { readManifestFile } from '../../project/manifest/manifest.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { formatReference, formatSpec, isUrl } from '../../project/manifest/spec.js';
+import type { PlaceList } from '../../project/places/list.js';
 import { listPlaces, membersPins, placesOfFolder } from '../../project/places/list.js';
 import { entriesPlace, managerPinsAmong, newField } from '../../project/places/manifest-fields.js';
 import type { Place } from '../../project/places/place.js';
@@ -64,7 +65,10 @@ export async function draftMove(
     (copy) =>
       !pins.some(({ place }) => isSamePlace(place, copy.place)) &&
       !(move.isUpdate && (hasItsHash(copy) || isAhead(specOf(copy), version))) &&
-      canHold(copy, version),
+      canHold(copy, version) &&
+      rangesLimitedBy(list, copy).every(
+        (range) => isSamePlace(range, target) || allowing({ ...range, limit: undefined }, version),
+      ),
   );
   const hashed = [...pins, ...copies].filter(hasItsHash);
   const hash = isManifestPin(target) ? await download.hash(choice, hashed.length > 0) : undefined;
@@ -119,7 +123,7 @@ export async function draftMove(
       ...(previous && { previous }),
     },
     changes,
-    followers: [target, ...edits.map(({ place }) => place), ...ranges],
+    followers: [target, ...edits.flatMap((edit) => [edit.place, ...rangesLimitedBy(list, edit)]), ...ranges],
     warnings,
   };
 }
@@ -139,6 +143,13 @@ function canHold({ place, alternative }: Copy, version: string): boolean {
     Boolean(isAllowed) &&
     (!isUrl(version) || isManifestPin(place)) &&
     place.locate?.(alternative) !== undefined
+  );
+}
+
+/** The pin `^10` beside an exact version in `devEngines`, say. That version may move only within it, and takes its lock along. */
+function rangesLimitedBy(list: PlaceList, { place }: Copy): Place[] {
+  return (list.byFolder.get(place.folder) ?? []).filter(
+    ({ limit, specs }) => limit && isSamePlace(limit, place) && specs[0].kind === 'range',
   );
 }
 
