@@ -28,7 +28,7 @@ import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
 import {
   allowing,
-  describeVersions,
+  describeDemand,
   enforcedRanges,
   isManifestPin,
   validated,
@@ -146,7 +146,7 @@ async function lockablePinOf(session: Session, pin: Place): Promise<Lockable> {
     pin: text,
     problemWith(entry, platforms) {
       if (entry.pin !== text || !allowing(pin, entry.version))
-        return `is locked for "${shortenHashes(entry.pin)}", but ${pin.where} asks for ${describeVersions(pin)}`;
+        return `is locked for "${shortenHashes(entry.pin)}", but ${describeDemand(pin)}`;
       if (enforced && enforced.version !== entry.version)
         return `is locked at ${entry.version}, but ${enforced.path} has ${enforced.version}`;
       if (entry.source !== sourceFor(entry.version))

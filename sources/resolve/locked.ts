@@ -18,7 +18,7 @@ import {
 import { isShared } from '../project/places/find.js';
 import { findOtherLock } from '../project/places/other-locks.js';
 import type { Place } from '../project/places/place.js';
-import { allowing, describeVersions } from '../project/places/place.js';
+import { allowing, describeDemand } from '../project/places/place.js';
 import type { Resolution } from './resolution.js';
 import type { Session } from './session.js';
 import { assertUrlAllowed } from './spec.js';
@@ -84,7 +84,6 @@ function currentEntry(session: Session, lock: Lock, pin: Place): LockEntry | und
   // A project that merely lies below another one is not that lock's business.
   const isUnrelated = !entry && !belongsToProject(session, lock) && !isInside(pin.folder, lock.path);
   const has = entry ? `has ${name} ${entry.version} for "${shortenHashes(entry.pin)}"` : `has no ${name}`;
-  if (!isUnrelated)
-    reportOutdated(session, `${lock.path} ${has}, but ${pin.where} asks for ${describeVersions(pin)}`);
+  if (!isUnrelated) reportOutdated(session, `${lock.path} ${has}, but ${describeDemand(pin)}`);
   return undefined;
 }

@@ -301,6 +301,15 @@ test("a member's range follows in the lock when the version that limits it moves
   expect(await box.ok('packbridge pnpm --version', { cwd: 'packages/a' })).toContain('10.3.0');
 });
 
+test('a lock that only a limit rules out is reported with that limit', async () => {
+  const limitedTo = (version) => ({ packageManager: 'pnpm@^10', ...devEngines(version) });
+  const { box } = await project({ 'package.json': limitedTo('10.1.0') });
+  await box.given('lock');
+  box.write('package.json', limitedTo('10.3.0'));
+  for (const command of ['lock --check', 'pnpm --version'])
+    expect((await box.run(`packbridge ${command}`)).stderr).toContain('asks for pnpm@^10 within 10.3.0');
+});
+
 test("a member's exact limit stays if the range beside it excludes the new version", async () => {
   const member = { packageManager: 'pnpm@^10', ...devEngines('10.1.0') };
   const { box } = await workspace({ 'packages/a/package.json': member });

@@ -149,6 +149,11 @@ export function describeVersions({ specs }: Value): string {
   return specs.map(({ hash: _, ...spec }) => formatSpec(spec)).join(' or ');
 }
 
+/** What a locked version has to satisfy, as a clause: the pin and its limit. */
+export function describeDemand(pin: Place): string {
+  return [`${pin.where} asks for ${describeVersions(pin)}`, ...enforcedRanges(pin.limit)].join(' within ');
+}
+
 /** Two of nvm's words: `system` is the installed runtime, and `default` the user's default. */
 export function namesNoVersion({ value }: Spec): boolean {
   return value === 'system' || value === 'default';
