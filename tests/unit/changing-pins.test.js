@@ -320,6 +320,14 @@ test("a member's exact limit stays if the range beside it excludes the new versi
   await box.ok('packbridge lock --check');
 });
 
+test("-r refuses a member's pin that its own devEngines contradicts, though it equals the root's", async () => {
+  const { box } = await workspace({
+    'packages/a/package.json': { packageManager: 'pnpm@10.1.0', ...devEngines('12.0.0') },
+  });
+  expect(await box.fails(`${UP} -r`, 'DEV_ENGINES_MISMATCH')).toContain('packages/a/package.json');
+  expect(box.json().packageManager).toBe('pnpm@10.1.0');
+});
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

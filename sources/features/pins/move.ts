@@ -144,9 +144,11 @@ export async function nodeAfter(
   return release ? { release, version: () => release.version } : nodeToChooseFor(session, spec);
 }
 
-/** The members' pins that do not merely repeat the root's. A file that several members extend counts once. */
+/** The members' pins that are invalid, or do not merely repeat the root's. A file that several members extend counts once. */
 export function membersOwnPins(session: Session, list: PlaceList): Place[] {
   const ofRoot = pinsAt(list, list.root);
-  const pins = membersPins(list).filter((pin) => !ofRoot.some((other) => repeats(session, pin, other)));
+  const pins = membersPins(list).filter(
+    (pin) => pin.problem || !ofRoot.some((other) => repeats(session, pin, other)),
+  );
   return [...new Map(pins.map((pin) => [`${pin.name} ${pin.where}`, pin])).values()];
 }
