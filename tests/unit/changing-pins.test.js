@@ -328,6 +328,16 @@ test("-r refuses a member's pin that its own devEngines contradicts, though it e
   expect(box.json().packageManager).toBe('pnpm@10.1.0');
 });
 
+test("-r covers a member's range that excludes the root's locked version, on the first run", async () => {
+  const { box } = await workspace({ 'package.json': { packageManager: 'pnpm@^10' } });
+  await box.given('lock');
+  box.write('packages/a/package.json', devEngines('<10.3'));
+  const changes = async () => JSON.parse(await box.ok(`${UP} -r --json`)).changes;
+  await changes();
+  expect(box.json('packages/a/package.json').packageManager).toMatch(/^pnpm@10.2.0/);
+  expect(await changes()).toEqual([]);
+});
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

@@ -93,7 +93,7 @@ export async function originalOf(session: Session, pin: Place): Promise<Place> {
 }
 
 /** Whether a member's pin agrees with its root's, and either is for the manager or lies in one of the root's files. */
-function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
+export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
   if (pin.name !== ofRoot.name || ofRoot.problem || isOpen(ofRoot) || !(isOpen(pin) || agree(pin, ofRoot)))
     return false;
   return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;

@@ -10,10 +10,10 @@ import { warn } from '../../config/context.js';
 import { releaseId } from '../../download/registry/release.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
-import { listPlaces } from '../../project/places/list.js';
+import { listPlaces, membersPins } from '../../project/places/list.js';
 import { findOtherLock } from '../../project/places/other-locks.js';
 import type { Place } from '../../project/places/place.js';
-import { agree, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
+import { agree, allowing, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
 import { resolveLocked } from '../../resolve/locked.js';
 import { nodeToChooseFor } from '../../resolve/node.js';
 import { resolvePin } from '../../resolve/pin.js';
@@ -34,6 +34,7 @@ import {
   nodeAfter,
   nodeFirst,
   originalOf,
+  repeats,
 } from './move.js';
 
 /** How far a pin is behind. */
@@ -103,7 +104,8 @@ export async function planUp(
     throw new PackbridgeError('PIN_MISSING', message, `Pin it with \`packbridge use ${missing}\`.`);
   }
   if (pins.length === 0) throw noPin(session);
-  const moves = await planMoves(session, nodeFirst(pins));
+  const first = await planMoves(session, nodeFirst(pins));
+  const moves = await planMoves(session, isRecursive ? await rangesLeftBehind(session, first) : [], first);
   for (const move of moves) await assertFreeToMove(move);
   return moves;
 }
@@ -151,12 +153,26 @@ async function membersToCover(
   return [];
 }
 
+/** The members' ranges that overlap the root's pin, and exclude the release that it moves to. From then on they are pins of their own. */
+async function rangesLeftBehind(session: Session, moves: readonly Move[]): Promise<Place[]> {
+  const list = await listPlaces(session, session.inputs.cwd);
+  const excludes = (pin: Place, { target, release }: Move): boolean =>
+    repeats(session, pin, target) && !allowing({ ...pin, limit: undefined }, release.version);
+  const ofRoot = moves.filter(({ target }) => target.folder === list.root && isManagerPin(target));
+  return membersPins(list).filter((pin) => !isExact(pin) && ofRoot.some((move) => excludes(pin, move)));
+}
+
 function isPublished(session: Session, { specs: [spec] }: Place): boolean {
   return spec.kind !== 'url' && !findLink(session, spec);
 }
 
-async function planMoves(outer: Session, pins: readonly Place[]): Promise<Move[]> {
-  const moves: Move[] = [];
+/** Gives `earlier`, and then a move for each pin. */
+async function planMoves(
+  outer: Session,
+  pins: readonly Place[],
+  earlier: readonly Move[] = [],
+): Promise<Move[]> {
+  const moves = [...earlier];
   for (const pin of pins) {
     const session = isInside(pin.folder, outer.inputs.cwd) ? outer : await outer.open(pin.folder);
     const list = await listPlaces(session, pin.folder);
