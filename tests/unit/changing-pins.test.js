@@ -338,6 +338,14 @@ test("-r covers a member's range that excludes the root's locked version, on the
   expect(await changes()).toEqual([]);
 });
 
+test('a folder that `use` makes a project of its own leaves the lock above', async () => {
+  const { box } = await workspace({ 'docs/package.json': {}, 'docs/.nvmrc': '22.1.0' });
+  await box.given('lock', { cwd: 'docs' });
+  expect(Object.keys(box.json('packbridge.lock').folders)).toEqual(['.', 'docs']);
+  expect(await box.ok(`${USE} --here pnpm@12`, { cwd: 'docs' })).toContain('folders["docs"].node');
+  await box.ok('packbridge lock --check');
+});
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

@@ -1,6 +1,6 @@
 // Carries out the moves that `use` or `up` has planned: every place changes, or none does.
 
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { fallBackTo } from '../../base/error.js';
 import { asOneLine } from '../../base/text.js';
@@ -10,7 +10,7 @@ import { findTool, lineOf, pastEndOfLife } from '../../config/catalog/tool.js';
 import { silenced, warn } from '../../config/context.js';
 import { describeRelease } from '../../download/registry/listings.js';
 import { releaseId } from '../../download/registry/release.js';
-import { findLock } from '../../project/lockfiles/packbridge-lock.js';
+import { findLock, folderKey } from '../../project/lockfiles/packbridge-lock.js';
 import { LOCK_FILE } from '../../project/manifest/project.js';
 import { workspaceRoot } from '../../project/manifest/workspace.js';
 import type { Place } from '../../project/places/place.js';
@@ -170,7 +170,10 @@ function installsPnpm({ release }: Move): boolean {
 async function draftLocks(outer: Session, draft: Draft, moved: MovedPins): Promise<PinChange[]> {
   const changes: PinChange[] = [];
   const done = new Set<string | undefined>();
-  for (const folder of moved.folders) {
+  // A folder that gets a manager's pin may become a project of its own, and so leave the lock that has covered it.
+  const old = await findLock(outer);
+  const wasCovered = old && moved.folders.some((folder) => old.folders[folderKey(old.path, folder)]);
+  for (const folder of wasCovered ? [...moved.folders, dirname(old.path)] : moved.folders) {
     const session = await outer.open(folder, draft.unsaved);
     const lock = await findLock(session, folder);
     if (done.has(lock?.path) || !(await hasLock(session))) continue;
