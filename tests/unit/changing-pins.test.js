@@ -346,6 +346,25 @@ test('a folder that `use` makes a project of its own leaves the lock above', asy
   await box.ok('packbridge lock --check');
 });
 
+test("a member's version that the root's limit excludes is no copy, so up there moves the member", async () => {
+  const root = { packageManager: 'pnpm@^10', ...devEngines('10.1.0') };
+  const { box } = await workspace({
+    'package.json': root,
+    'packages/a/package.json': { packageManager: 'pnpm@10.2.0' },
+  });
+  await box.ok(UP, { cwd: 'packages/a' });
+  expect(box.json('packages/a/package.json').packageManager).toMatch(/^pnpm@10.3.0/);
+  expect(box.json()).toEqual(root);
+});
+
+test('use in a member whose devEngines range excludes the release is refused, and the root stays', async () => {
+  const { box } = await workspace({
+    'packages/a/package.json': { packageManager: 'pnpm@10.1.0', ...devEngines('^10') },
+  });
+  await box.fails(`${USE} pnpm@12`, 'DEV_ENGINES_MISMATCH', { cwd: 'packages/a' });
+  expect(box.json().packageManager).toBe('pnpm@10.1.0');
+});
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

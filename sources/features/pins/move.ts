@@ -11,7 +11,15 @@ import { workspaceRoot } from '../../project/manifest/workspace.js';
 import type { PlaceList } from '../../project/places/list.js';
 import { listPlaces, membersPins, pinsAt, placesOf } from '../../project/places/list.js';
 import type { Place } from '../../project/places/place.js';
-import { agree, allowing, isManifestPin, isOpen, isSamePlace, rangeOf } from '../../project/places/place.js';
+import {
+  agree,
+  allowing,
+  isExact,
+  isManifestPin,
+  isOpen,
+  isSamePlace,
+  rangeOf,
+} from '../../project/places/place.js';
 import type { ManagersNode } from '../../resolve/choice/rules.js';
 import { followsNodePins, nodeToChooseFor } from '../../resolve/node.js';
 import type { Session } from '../../resolve/session.js';
@@ -94,8 +102,8 @@ export async function originalOf(session: Session, pin: Place): Promise<Place> {
 
 /** Whether a member's pin agrees with its root's, and either is for the manager or lies in one of the root's files. */
 export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
-  if (pin.name !== ofRoot.name || ofRoot.problem || isOpen(ofRoot) || !(isOpen(pin) || agree(pin, ofRoot)))
-    return false;
+  if (pin.name !== ofRoot.name || ofRoot.problem || isOpen(ofRoot)) return false;
+  if (!(isExact(pin) ? isCopyOf(ofRoot, pin.specs[0]) : isOpen(pin) || agree(pin, ofRoot))) return false;
   return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;
 }
 

@@ -118,7 +118,7 @@ async function findTarget(
 
 /**
  * Whether moving the root would do nothing for the member that `use` runs in: its own `packageManager` is what `use`
- * would write, or is a range that excludes the release.
+ * would write, or its manifest has a range that excludes the release.
  */
 async function staysInMember(
   session: Session,
@@ -130,7 +130,10 @@ async function staysInMember(
   const [spec] = own?.specs ?? [];
   if (!nearest || !own || spec?.name !== name) return false;
   const isWritten = spec.value === version && (spec.hash?.algorithm ?? 'none') === hash;
-  if (!isWritten && (spec.kind !== 'range' || allowing(own, version))) return false;
+  const excludes = (place: Place | undefined): boolean =>
+    place?.specs[0].kind === 'range' && !allowing(place, version);
+  const isExcluded = excludes(own) || (enforcedRanges(own.limit).length > 0 && excludes(own.limit));
+  if (!isWritten && !isExcluded) return false;
   return (await workspaceRoot(session.inputs, nearest.folder)) !== nearest.folder;
 }
 
