@@ -365,6 +365,26 @@ test('use in a member whose devEngines range excludes the release is refused, an
   expect(box.json().packageManager).toBe('pnpm@10.1.0');
 });
 
+test.for([
+  ['12.0.0', '10', '10.3.0'],
+  ['10', '12', '12.1.0'],
+])(
+  "with pnpm %s in a member's version file, use pnpm@%s there never reaches the root",
+  async ([old, spec, version]) => {
+    const { box } = await workspace({
+      'package.json': {},
+      '.tool-versions': 'pnpm 10\n',
+      'packages/a/package.json': {},
+      'packages/a/.tool-versions': `pnpm ${old}\n`,
+    });
+    for (const _ of [1, 2]) await box.ok(`${USE} pnpm@${spec}`, { cwd: 'packages/a' });
+    expect([box.read('.tool-versions'), box.read('packages/a/.tool-versions')]).toEqual([
+      'pnpm 10\n',
+      `pnpm ${version}\n`,
+    ]);
+  },
+);
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

@@ -117,8 +117,8 @@ async function findTarget(
 }
 
 /**
- * Whether moving the root would do nothing for the member that `use` runs in: its own `packageManager` is what `use`
- * would write, or its manifest has a range that excludes the release.
+ * Whether moving the root would do nothing for the member that `use` runs in: its own pin for the manager is what
+ * `use` would write, or it has a range that excludes the release.
  */
 async function staysInMember(
   session: Session,
@@ -126,10 +126,12 @@ async function staysInMember(
   hash: PinOptions['hash'] = 'sha512',
 ): Promise<boolean> {
   const [nearest] = session.project.manifests();
-  const [own] = nearest ? readManagerPlaces(silenced(session), nearest) : [];
+  const [inManifest] = nearest ? readManagerPlaces(silenced(session), nearest) : [];
+  const tool = pureRuntime(name) ? undefined : findTool(name);
+  const own = inManifest ?? (tool && (await editablePlace(silenced(session), tool, true)));
   const [spec] = own?.specs ?? [];
   if (!nearest || !own || spec?.name !== name) return false;
-  const isWritten = spec.value === version && (spec.hash?.algorithm ?? 'none') === hash;
+  const isWritten = spec.value === version && (!inManifest || (spec.hash?.algorithm ?? 'none') === hash);
   const excludes = (place: Place | undefined): boolean =>
     place?.specs[0].kind === 'range' && !allowing(place, version);
   const isExcluded = excludes(own) || (enforcedRanges(own.limit).length > 0 && excludes(own.limit));
