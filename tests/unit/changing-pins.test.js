@@ -385,6 +385,16 @@ test.for([
   },
 );
 
+test("a member's version file that the root's manifest outranks does not keep use in the member", async () => {
+  const { box } = await workspace({
+    'packages/a/package.json': {},
+    'packages/a/.tool-versions': 'pnpm 10.1.0\n',
+  });
+  for (const _ of [1, 2]) await box.ok(`${USE} pnpm@10.2.0`, { cwd: 'packages/a' });
+  expect(box.json().packageManager).toMatch(/^pnpm@10.2.0/);
+  expect(box.json('packages/a/package.json')).toEqual({});
+});
+
 test("a member's own lock follows its copy", async () => {
   const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
   await box.given('lock', { cwd: 'packages/a' });

@@ -48,7 +48,7 @@ export async function planUse(
     const chosen = isLink
       ? { release: { name: spec.name, version: spec.value } }
       : await chooseRelease(session, spec, usual.target, moves);
-    const isMembers = await staysInMember(session, chosen.release, hash);
+    const isMembers = await staysInMember(session, chosen.release, usual.target, hash);
     const { target, old } = isMembers ? await findTarget(session, spec.name, true, needsManifest) : usual;
     await noteWorkspaceRoot(session, target);
     moves.push({
@@ -123,11 +123,13 @@ async function findTarget(
 async function staysInMember(
   session: Session,
   { name, version }: Release,
+  usual: Place,
   hash: PinOptions['hash'] = 'sha512',
 ): Promise<boolean> {
   const [nearest] = session.project.manifests();
   const [inManifest] = nearest ? readManagerPlaces(silenced(session), nearest) : [];
-  const tool = pureRuntime(name) ? undefined : findTool(name);
+  // Another tool's file counts only where no manifest has the pin.
+  const tool = pureRuntime(name) || isManifestPin(usual) ? undefined : findTool(name);
   const own = inManifest ?? (tool && (await editablePlace(silenced(session), tool, true)));
   const [spec] = own?.specs ?? [];
   if (!nearest || !own || spec?.name !== name) return false;
