@@ -24,7 +24,14 @@ import type { PlaceList } from '../../project/places/list.js';
 import { listPlaces, membersPins, placesOfFolder } from '../../project/places/list.js';
 import { entriesPlace, managerPinsAmong, newField } from '../../project/places/manifest-fields.js';
 import type { Place } from '../../project/places/place.js';
-import { allowing, enforcedRanges, isExact, isManifestPin, isSamePlace } from '../../project/places/place.js';
+import {
+  allowing,
+  allowsButForLimit,
+  enforcedRanges,
+  isExact,
+  isManifestPin,
+  isSamePlace,
+} from '../../project/places/place.js';
 import type { Session } from '../../resolve/session.js';
 import type { PinChange, Pinned } from '../public-types.js';
 import type { Download, HashChoice } from './download.js';
@@ -67,7 +74,7 @@ export async function draftMove(
       !(move.isUpdate && (hasItsHash(copy) || isAhead(specOf(copy), version))) &&
       canHold(copy, version) &&
       rangesLimitedBy(list, copy).every(
-        (range) => isSamePlace(range, target) || allowing({ ...range, limit: undefined }, version),
+        (range) => isSamePlace(range, target) || allowsButForLimit(range, version),
       ),
   );
   const hashed = [...pins, ...copies].filter(hasItsHash);

@@ -13,7 +13,14 @@ import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
 import { listPlaces, membersPins } from '../../project/places/list.js';
 import { findOtherLock } from '../../project/places/other-locks.js';
 import type { Place } from '../../project/places/place.js';
-import { agree, allowing, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
+import {
+  agree,
+  allowsButForLimit,
+  isExact,
+  isManifestPin,
+  isOpen,
+  validated,
+} from '../../project/places/place.js';
 import { resolveLocked } from '../../resolve/locked.js';
 import { nodeToChooseFor } from '../../resolve/node.js';
 import { resolvePin } from '../../resolve/pin.js';
@@ -157,7 +164,7 @@ async function membersToCover(
 async function rangesLeftBehind(session: Session, moves: readonly Move[]): Promise<Place[]> {
   const list = await listPlaces(session, session.inputs.cwd);
   const excludes = (pin: Place, { target, release }: Move): boolean =>
-    repeats(session, pin, target) && !allowing({ ...pin, limit: undefined }, release.version);
+    repeats(session, pin, target) && !allowsButForLimit(pin, release.version);
   const ofRoot = moves.filter(({ target }) => target.folder === list.root && isManagerPin(target));
   return membersPins(list).filter((pin) => !isExact(pin) && ofRoot.some((move) => excludes(pin, move)));
 }

@@ -123,6 +123,11 @@ export function allowing(pin: Place, version: string): Spec | undefined {
   );
 }
 
+/** Whether a version satisfies a pin's own text. Its limit is not asked, since that may move with the version. */
+export function allowsButForLimit(pin: Place, version: string): boolean {
+  return allowing({ ...pin, limit: undefined }, version) !== undefined;
+}
+
 /** Whether some version could satisfy both places. */
 export function agree(first: Value, second: Value): boolean {
   const [a, b] = [rangeOf(first), rangeOf(second)];
