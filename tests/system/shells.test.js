@@ -26,6 +26,7 @@ test('the shell scripts and the shims pass shellcheck', async () => {
     join(ROOT, 'dist/install.sh'),
     join(ROOT, '.ci/unpack-arm64'),
     join(ROOT, '.ci/run'),
+    join(ROOT, 'tests/support/emulate-arm64.sh'),
     `${box.bin}/pnpm`,
     `${box.bin}/node`,
   ];
