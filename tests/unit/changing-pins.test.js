@@ -328,6 +328,17 @@ test("-r refuses a member's pin that its own devEngines contradicts, though it e
   expect(box.json().packageManager).toBe('pnpm@10.1.0');
 });
 
+test("use in a member repairs a pin that its own devEngines contradicts, though it equals the root's", async () => {
+  const { box } = await workspace({
+    'packages/a/package.json': { packageManager: 'pnpm@10.1.0', ...devEngines('12.0.0') },
+  });
+  await box.ok(`${USE} pnpm@10.2.0 --hash none`, { cwd: 'packages/a' });
+  expect([box.json(), box.json('packages/a/package.json')]).toEqual([
+    { packageManager: 'pnpm@10.1.0' },
+    { packageManager: 'pnpm@10.2.0', ...devEngines('10.2.0') },
+  ]);
+});
+
 test("-r covers a member's range that excludes the root's locked version, on the first run", async () => {
   const { box } = await workspace({ 'package.json': { packageManager: 'pnpm@^10' } });
   await box.given('lock');

@@ -100,9 +100,9 @@ export async function originalOf(session: Session, pin: Place): Promise<Place> {
   return ofRoot.find((other) => repeats(session, pin, other)) ?? pin;
 }
 
-/** Whether a member's pin agrees with its root's, and either is for the manager or lies in one of the root's files. */
+/** Whether a member's pin is valid, agrees with its root's, and either is for the manager or lies in one of the root's files. */
 export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
-  if (pin.name !== ofRoot.name || ofRoot.problem || isOpen(ofRoot)) return false;
+  if (pin.name !== ofRoot.name || pin.problem || ofRoot.problem || isOpen(ofRoot)) return false;
   if (!(isExact(pin) ? isCopyOf(ofRoot, pin.specs[0]) : isOpen(pin) || agree(pin, ofRoot))) return false;
   return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;
 }
@@ -152,11 +152,9 @@ export async function nodeAfter(
   return release ? { release, version: () => release.version } : nodeToChooseFor(session, spec);
 }
 
-/** The members' pins that are invalid, or do not merely repeat the root's. A file that several members extend counts once. */
+/** The members' pins that do not merely repeat the root's. A file that several members extend counts once. */
 export function membersOwnPins(session: Session, list: PlaceList): Place[] {
   const ofRoot = pinsAt(list, list.root);
-  const pins = membersPins(list).filter(
-    (pin) => pin.problem || !ofRoot.some((other) => repeats(session, pin, other)),
-  );
+  const pins = membersPins(list).filter((pin) => !ofRoot.some((other) => repeats(session, pin, other)));
   return [...new Map(pins.map((pin) => [`${pin.name} ${pin.where}`, pin])).values()];
 }
