@@ -1,6 +1,5 @@
 // Makes the edits of one move in a draft: the pin, its copies, and the version that pnpm has locked for itself.
 
-import gt from 'semver/functions/gt.js';
 import major from 'semver/functions/major.js';
 import validVersion from 'semver/functions/valid.js';
 import { redact } from '../../base/error.js';
@@ -36,7 +35,7 @@ import type { Session } from '../../resolve/session.js';
 import type { PinChange, Pinned } from '../public-types.js';
 import type { Download, HashChoice } from './download.js';
 import type { Copy, Move } from './move.js';
-import { copiesOf, isManagerPin } from './move.js';
+import { copiesOf, isAhead, isManagerPin } from './move.js';
 
 export interface DraftedMove {
   readonly pinned: Omit<Pinned, 'changes'>;
@@ -158,10 +157,6 @@ function rangesLimitedBy(list: PlaceList, { place }: Copy): Place[] {
   return (list.byFolder.get(place.folder) ?? []).filter(
     ({ limit, specs }) => limit && isSamePlace(limit, place) && specs[0].kind === 'range',
   );
-}
-
-function isAhead({ kind, value }: Spec, version: string): boolean {
-  return kind === 'version' && gt(value, version);
 }
 
 /** Which of several alternatives a new version replaces: the exact one of its major version, else one that the old pin allowed. */

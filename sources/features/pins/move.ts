@@ -1,6 +1,7 @@
 // A move takes one pin to one release. This file says which places move with a pin, and which limit it.
 
 import { dirname } from 'node:path';
+import gt from 'semver/functions/gt.js';
 import intersects from 'semver/ranges/intersects.js';
 import { hasCode } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
@@ -14,6 +15,7 @@ import type { Place } from '../../project/places/place.js';
 import {
   agree,
   allowing,
+  enforcedRanges,
   isExact,
   isManifestPin,
   isOpen,
@@ -25,6 +27,7 @@ import { followsNodePins, nodeToChooseFor } from '../../resolve/node.js';
 import type { Session } from '../../resolve/session.js';
 import type { SpecOptions } from '../../resolve/spec.js';
 import { resolveSpec } from '../../resolve/spec.js';
+import type { PinOptions } from '../public-types.js';
 
 export interface Move {
   /** The session in which the pin decides. Its settings say where the release comes from. */
@@ -105,6 +108,23 @@ export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
   if (pin.name !== ofRoot.name || pin.problem || ofRoot.problem || isOpen(ofRoot)) return false;
   if (!(isExact(pin) ? isCopyOf(ofRoot, pin.specs[0]) : isOpen(pin) || agree(pin, ofRoot))) return false;
   return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;
+}
+
+/** Whether a manager's pin already reads as a move to this version would write it. */
+export function isWritten(pin: Place, version: string, hash: PinOptions['hash'] = 'sha512'): boolean {
+  const [spec] = pin.specs;
+  return spec.value === version && (!isManifestPin(pin) || (spec.hash?.algorithm ?? 'none') === hash);
+}
+
+/** Whether a range keeps a pin from a version: the pin's own, or the one beside it in `devEngines`. */
+export function excludes(pin: Place, version: string): boolean {
+  const isOutside = (place: Place | undefined): boolean =>
+    place?.specs[0].kind === 'range' && !allowing(place, version);
+  return isOutside(pin) || (enforcedRanges(pin.limit).length > 0 && isOutside(pin.limit));
+}
+
+export function isAhead({ kind, value }: Spec, version: string): boolean {
+  return kind === 'version' && gt(value, version);
 }
 
 /** The newest release for a spec within as many limits as can be met. If no release meets them all, only `firm` ones count. */

@@ -19,7 +19,7 @@ import { isOthersPin, mayPin, pinAmong } from '../../project/places/find.js';
 import { listPlaces, placesOfFolder } from '../../project/places/list.js';
 import { managerPinsAmong, newField, readManagerPlaces } from '../../project/places/manifest-fields.js';
 import type { Place } from '../../project/places/place.js';
-import { allowing, enforcedRanges, isManifestPin, isOpen, validated } from '../../project/places/place.js';
+import { enforcedRanges, isManifestPin, isOpen, validated } from '../../project/places/place.js';
 import { filePlace } from '../../project/places/text-files.js';
 import { pinsInManifest } from '../../resolve/request.js';
 import { defaultReason, orWarn, resolveLinkedBuild } from '../../resolve/resolution.js';
@@ -28,7 +28,16 @@ import { linksPath } from '../../store/cache/links.js';
 import type { PinOptions } from '../public-types.js';
 import { projectPins } from '../toolchain.js';
 import type { Move } from './move.js';
-import { isBorrowed, limitsOf, newestWithin, nodeAfter, nodeFirst, originalOf } from './move.js';
+import {
+  excludes,
+  isBorrowed,
+  isWritten,
+  limitsOf,
+  newestWithin,
+  nodeAfter,
+  nodeFirst,
+  originalOf,
+} from './move.js';
 
 /** Plans one move for each spec. With `here`, a pin goes into the nearest package, and not to the workspace's root. */
 export async function planUse(
@@ -124,20 +133,15 @@ async function staysInMember(
   session: Session,
   { name, version }: Release,
   usual: Place,
-  hash: PinOptions['hash'] = 'sha512',
+  hash: PinOptions['hash'],
 ): Promise<boolean> {
   const [nearest] = session.project.manifests();
   const [inManifest] = nearest ? readManagerPlaces(silenced(session), nearest) : [];
   // Another tool's file counts only where no manifest has the pin.
   const tool = pureRuntime(name) || isManifestPin(usual) ? undefined : findTool(name);
   const own = inManifest ?? (tool && (await editablePlace(silenced(session), tool, true)));
-  const [spec] = own?.specs ?? [];
-  if (!nearest || !own || spec?.name !== name) return false;
-  const isWritten = spec.value === version && (!inManifest || (spec.hash?.algorithm ?? 'none') === hash);
-  const excludes = (place: Place | undefined): boolean =>
-    place?.specs[0].kind === 'range' && !allowing(place, version);
-  const isExcluded = excludes(own) || (enforcedRanges(own.limit).length > 0 && excludes(own.limit));
-  if (!isWritten && !isExcluded) return false;
+  if (!nearest || own?.name !== name || !(isWritten(own, version, hash) || excludes(own, version)))
+    return false;
   return (await workspaceRoot(session.inputs, nearest.folder)) !== nearest.folder;
 }
 
