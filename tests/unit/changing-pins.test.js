@@ -349,6 +349,54 @@ test("-r covers a member's range that excludes the root's locked version, on the
   expect(await changes()).toEqual([]);
 });
 
+test.for([
+  [
+    "has a range that excludes the root's next release",
+    { packageManager: 'pnpm@10.1.0', ...devEngines('>=10') },
+    { packageManager: 'pnpm@^10' },
+  ],
+  [
+    "is ahead of the root's next release",
+    { packageManager: 'pnpm@^10', engines: { pnpm: '<10.3' } },
+    { packageManager: 'pnpm@10.3.0' },
+  ],
+  ['catches up with the root', { packageManager: 'pnpm@10.3.0' }, { packageManager: 'pnpm@10.1.0' }],
+  [
+    'narrows its range to another version',
+    { packageManager: 'pnpm@10.1.0' },
+    { packageManager: 'pnpm@^10', ...devEngines('10.2.0') },
+  ],
+])('up in a member that %s moves that member, and never the root', async ([, root, member]) => {
+  const { box, published } = await workspace({ 'package.json': root, 'packages/a/package.json': member });
+  for (const _ of [1, 2]) {
+    await box.ok(UP, { cwd: 'packages/a' });
+    expect([box.json(), box.json('packages/a/package.json').packageManager]).toEqual([
+      root,
+      published['pnpm@10.3.0'].pin(),
+    ]);
+  }
+});
+
+test("a second up in a member does not take its copy past the root's limit", async () => {
+  const { box, published } = await workspace({
+    'package.json': { packageManager: 'pnpm@10.1.0', engines: { pnpm: '<10.3' } },
+  });
+  box.write('packages/a/package.json', { packageManager: published['pnpm@10.1.0'].pin() });
+  for (const _ of [1, 2]) {
+    await box.ok(UP, { cwd: 'packages/a' });
+    for (const manifest of ['package.json', 'packages/a/package.json'])
+      expect(box.json(manifest).packageManager).toBe(published['pnpm@10.2.0'].pin());
+  }
+});
+
+test("-r covers a member's copy that its range keeps below the root's locked version, on the first run", async () => {
+  const { box } = await workspace({ 'package.json': { packageManager: 'pnpm@^10' } });
+  await box.given('lock');
+  box.write('packages/a/package.json', { packageManager: 'pnpm@10.1.0', ...devEngines('<10.3') });
+  await box.ok(`${UP} -r`);
+  expect(box.json('packages/a/package.json').packageManager).toMatch(/^pnpm@10.2.0/);
+});
+
 test('a folder that `use` makes a project of its own leaves the lock above', async () => {
   const { box } = await workspace({ 'docs/package.json': {}, 'docs/.nvmrc': '22.1.0' });
   await box.given('lock', { cwd: 'docs' });

@@ -181,7 +181,7 @@ export class UpCommand extends PinningCommand {
   async execute(): Promise<number> {
     const statuses: PinStatus[] = [];
     const { pins, changes, status } = await this.changeAndInstall(async (session) => {
-      const moves = await planUp(session, this.names, this.recursive);
+      const moves = await planUp(session, this.names, { isRecursive: this.recursive, hash: this.hash });
       for (const move of this.dryRun ? moves : []) statuses.push(await statusOf(move));
       return moves;
     });

@@ -15,6 +15,7 @@ import type { Place } from '../../project/places/place.js';
 import {
   agree,
   allowing,
+  allowsButForLimit,
   enforcedRanges,
   isExact,
   isManifestPin,
@@ -106,7 +107,9 @@ export async function originalOf(session: Session, pin: Place): Promise<Place> {
 /** Whether a member's pin is valid, agrees with its root's, and either is for the manager or lies in one of the root's files. */
 export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
   if (pin.name !== ofRoot.name || pin.problem || ofRoot.problem || isOpen(ofRoot)) return false;
-  if (!(isExact(pin) ? isCopyOf(ofRoot, pin.specs[0]) : isOpen(pin) || agree(pin, ofRoot))) return false;
+  // `^10` beside an exact version in `devEngines` stands for that version.
+  const stated = [pin, pin.limit].find((place) => place && isExact(place));
+  if (!(stated ? isCopyOf(ofRoot, stated.specs[0]) : isOpen(pin) || agree(pin, ofRoot))) return false;
   return isManagerPin(ofRoot) || dirname(session.inputs.realPath(pin.path)) === ofRoot.folder;
 }
 
@@ -119,7 +122,7 @@ export function isWritten(pin: Place, version: string, hash: PinOptions['hash'] 
 /** Whether a range keeps a pin from a version: the pin's own, or the one beside it in `devEngines`. */
 export function excludes(pin: Place, version: string): boolean {
   const isOutside = (place: Place | undefined): boolean =>
-    place?.specs[0].kind === 'range' && !allowing(place, version);
+    place !== undefined && !isExact(place) && !isOpen(place) && !allowsButForLimit(place, version);
   return isOutside(pin) || (enforcedRanges(pin.limit).length > 0 && isOutside(pin.limit));
 }
 

@@ -13,14 +13,7 @@ import { formatSpec, parseSpec } from '../../project/manifest/spec.js';
 import { listPlaces, membersPins } from '../../project/places/list.js';
 import { findOtherLock } from '../../project/places/other-locks.js';
 import type { Place } from '../../project/places/place.js';
-import {
-  agree,
-  allowsButForLimit,
-  isExact,
-  isManifestPin,
-  isOpen,
-  validated,
-} from '../../project/places/place.js';
+import { agree, isExact, isManifestPin, isOpen, validated } from '../../project/places/place.js';
 import { resolveLocked } from '../../resolve/locked.js';
 import { nodeToChooseFor } from '../../resolve/node.js';
 import { resolvePin } from '../../resolve/pin.js';
@@ -30,11 +23,16 @@ import { resolveSpec } from '../../resolve/spec.js';
 import { findLink } from '../../store/cache/links.js';
 import { hasLock } from '../locking.js';
 import { listWorkspace, sessionsOfMembers } from '../members.js';
+import type { PinOptions } from '../public-types.js';
 import { noPin, projectManager, projectPins, resolveName } from '../toolchain.js';
 import type { Move } from './move.js';
 import {
   copiesOf,
+  excludes,
+  isAhead,
+  isBorrowed,
   isManagerPin,
+  isWritten,
   limitsOf,
   membersOwnPins,
   newestWithin,
@@ -75,7 +73,9 @@ export async function findOutdated(outer: Session, isRecursive: boolean): Promis
     firsts.set(key, first);
     pins.push({ pin, first });
   }
-  const moves = await planMoves(session, [...new Set(pins.map(({ first }) => first))]).catch(needsNetwork);
+  const moves: Move[] = [];
+  for (const pin of new Set(pins.map(({ first }) => first)))
+    moves.push(await planMove(session, pin, moves).catch(needsNetwork));
   const statuses = new Map(
     await Promise.all(moves.map(async (move) => [move.target, await statusOf(move)] as const)),
   );
@@ -86,7 +86,7 @@ export async function findOutdated(outer: Session, isRecursive: boolean): Promis
 export async function planUp(
   session: Session,
   written: readonly string[],
-  isRecursive: boolean,
+  { isRecursive, hash }: { readonly isRecursive: boolean } & Pick<PinOptions, 'hash'>,
 ): Promise<Move[]> {
   const names = written.map((name) => findToolByAnyName(name)?.name ?? name);
   const inManifest = managerPins(session);
@@ -101,18 +101,20 @@ export async function planUp(
     ...inManifest,
   ];
   const own = [...new Set(wanted)].flatMap((name) => all.find((pin) => pin.name === name) ?? []);
-  const pins = [
-    ...(await Promise.all(own.map((pin) => originalOf(session, pin)))),
-    ...(await membersToCover(session, names, isRecursive)),
-  ];
+  const pins = [...own, ...(await membersToCover(session, names, isRecursive))];
   const missing = names.find((name) => pins.every((pin) => pin.name !== name));
   if (missing) {
     const message = `Nothing pins ${getTool(missing).name} for ${session.inputs.cwd}.`;
     throw new PackbridgeError('PIN_MISSING', message, `Pin it with \`packbridge use ${missing}\`.`);
   }
   if (pins.length === 0) throw noPin(session);
-  const first = await planMoves(session, nodeFirst(pins));
-  const moves = await planMoves(session, isRecursive ? await rangesLeftBehind(session, first) : [], first);
+  const moves: Move[] = [];
+  for (const pin of nodeFirst(pins))
+    moves.push(
+      await (own.includes(pin) ? planOwnMove(session, pin, moves, hash) : planMove(session, pin, moves)),
+    );
+  for (const pin of isRecursive ? await pinsLeftBehind(session, moves) : [])
+    moves.push(await planMove(session, pin, moves));
   for (const move of moves) await assertFreeToMove(move);
   return moves;
 }
@@ -160,48 +162,61 @@ async function membersToCover(
   return [];
 }
 
-/** The members' ranges that overlap the root's pin, and exclude the release that it moves to. From then on they are pins of their own. */
-async function rangesLeftBehind(session: Session, moves: readonly Move[]): Promise<Place[]> {
+/** The members' pins that repeat the root's, and cannot follow it. From then on they are pins of their own. */
+async function pinsLeftBehind(session: Session, moves: readonly Move[]): Promise<Place[]> {
   const list = await listPlaces(session, session.inputs.cwd);
-  const excludes = (pin: Place, { target, release }: Move): boolean =>
-    repeats(session, pin, target) && !allowsButForLimit(pin, release.version);
   const ofRoot = moves.filter(({ target }) => target.folder === list.root && isManagerPin(target));
-  return membersPins(list).filter((pin) => !isExact(pin) && ofRoot.some((move) => excludes(pin, move)));
+  return membersPins(list).filter((pin) =>
+    ofRoot.some(({ target, release }) => repeats(session, pin, target) && !canFollow(pin, release.version)),
+  );
+}
+
+function canFollow(pin: Place, version: string): boolean {
+  return !excludes(pin, version) && !isAhead(pin.specs[0], version);
 }
 
 function isPublished(session: Session, { specs: [spec] }: Place): boolean {
   return spec.kind !== 'url' && !findLink(session, spec);
 }
 
-/** Gives `earlier`, and then a move for each pin. */
-async function planMoves(
-  outer: Session,
-  pins: readonly Place[],
-  earlier: readonly Move[] = [],
-): Promise<Move[]> {
-  const moves = [...earlier];
-  for (const pin of pins) {
-    const session = isInside(pin.folder, outer.inputs.cwd) ? outer : await outer.open(pin.folder);
-    const list = await listPlaces(session, pin.folder);
-    const { name } = pin;
-    const { version, heldBy } = await newestInLine(session, pin, limitsOf(list, pin), moves);
-    // The hash that the project has for a version stays, and the download has to match it.
-    const stated = [
-      pin,
-      ...copiesOf(session, list, pin, isManagerPin(pin)).map(({ place }) => place),
-    ].flatMap(({ specs }) => specs);
-    const hash = stated.find((spec) => spec.value === version && spec.hash)?.hash;
-    moves.push({
-      session,
-      release: { name, version, hash },
-      target: pin,
-      old: pin,
-      keepsText: keepsText(pin, version),
-      isUpdate: true,
-      heldBy,
-    });
-  }
-  return moves;
+/**
+ * In a member that repeats its root's pin, the root's pin moves. A member that cannot follow moves by itself. One that has
+ * the root's next release already stays on it, and the root is left alone, as with `use`.
+ */
+async function planOwnMove(
+  session: Session,
+  pin: Place,
+  earlier: readonly Move[],
+  hash: PinOptions['hash'],
+): Promise<Move> {
+  const move = await planMove(session, await originalOf(session, pin), earlier);
+  if (move.target === pin || isBorrowed(session, pin)) return move;
+  const { version } = move.release;
+  if (!canFollow(pin, version)) return planMove(session, pin, earlier);
+  return isWritten(pin, version, hash)
+    ? { ...move, session, target: pin, old: pin, keepsText: keepsText(pin, version) }
+    : move;
+}
+
+async function planMove(outer: Session, pin: Place, earlier: readonly Move[]): Promise<Move> {
+  const session = isInside(pin.folder, outer.inputs.cwd) ? outer : await outer.open(pin.folder);
+  const list = await listPlaces(session, pin.folder);
+  const { name } = pin;
+  const { version, heldBy } = await newestInLine(session, pin, limitsOf(list, pin), earlier);
+  // The hash that the project has for a version stays, and the download has to match it.
+  const stated = [pin, ...copiesOf(session, list, pin, isManagerPin(pin)).map(({ place }) => place)].flatMap(
+    ({ specs }) => specs,
+  );
+  const hash = stated.find((spec) => spec.value === version && spec.hash)?.hash;
+  return {
+    session,
+    release: { name, version, hash },
+    target: pin,
+    old: pin,
+    keepsText: keepsText(pin, version),
+    isUpdate: true,
+    heldBy,
+  };
 }
 
 /** The line is the range in `devEngines.packageManager`, else the pin's own range, else its major version. */
