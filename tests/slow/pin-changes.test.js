@@ -9,7 +9,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { withRuntimes } from '../support/runtimes.js';
 
 const MEMBERS = ['packages/a', 'packages/b'];
-const REFUSALS = /^Nothing pins|has neither a|does not match|only mise changes/;
+const REFUSALS = /^Nothing pins|has neither a|does not match|only mise changes|The limits are/;
 const oneOf = (...values) => fc.constantFrom(...values);
 const maybe = (arbitrary, percent) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight: 100 - percent }, { arbitrary, weight: percent });

@@ -71,6 +71,16 @@ test("up stays within a member's engines, and use outside them warns", async () 
   ]);
 });
 
+test('limits that leave no release between them are named', async () => {
+  const { box } = await workspace({
+    'package.json': { ...devEngines('>=10'), engines: { pnpm: '^12' } },
+    'packages/a/package.json': { engines: { pnpm: '<10.3' } },
+  });
+  expect(await box.fails(UP, 'VERSION_NOT_FOUND')).toMatch(
+    /"engines.pnpm" in .* asks for pnpm@\^12, and that "engines.pnpm" in .*packages.a.* asks for pnpm@<10.3/,
+  );
+});
+
 test('a place that already disagreed, and mise.lock, are named and left', async () => {
   const files = { '.tool-versions': 'nodejs 16.20.0\n', 'mise.lock': '[[tools.node]]\nversion = "22.1.0"\n' };
   const { box } = await project({ ...files, 'mise.toml': 'tools.node = "22.1.0"\n' });

@@ -3,7 +3,7 @@
 import { dirname } from 'node:path';
 import gt from 'semver/functions/gt.js';
 import intersects from 'semver/ranges/intersects.js';
-import { hasCode } from '../../base/error.js';
+import { hasCode, PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { findRuntime, NODE } from '../../config/catalog/tool.js';
 import type { Release } from '../../download/registry/release.js';
@@ -16,6 +16,7 @@ import {
   agree,
   allowing,
   allowsButForLimit,
+  describeDemand,
   enforcedRanges,
   isExact,
   isManifestPin,
@@ -146,16 +147,25 @@ export async function newestWithin(
     );
     return resolveSpec(session, spec, { ...options, fresh: true, within: [...ranges] });
   };
-  const release = await within(limits).catch((error) =>
-    hasCode(error, 'VERSION_NOT_FOUND') && !limits.every(isFirm)
-      ? within(limits.filter(isFirm))
-      : Promise.reject(error),
-  );
-  const { version } = limits.length > 0 ? await within([]) : release;
+  const newest = await within([]);
+  if (limits.length === 0) return { release: newest };
+  const release = await within(limits).catch((error) => {
+    if (!hasCode(error, 'VERSION_NOT_FOUND')) throw error;
+    const firm = limits.filter(isFirm);
+    return within(firm).catch((reason) => Promise.reject(namingLimits(reason, firm)));
+  });
   return {
     release,
-    heldBy: limits.find((limit) => allowing(limit, release.version) && !allowing(limit, version)),
+    heldBy: limits.find((limit) => allowing(limit, release.version) && !allowing(limit, newest.version)),
   };
+}
+
+/** Where a spec has releases and its limits leave none, the error has to name them. */
+function namingLimits(error: unknown, limits: readonly Place[]): unknown {
+  if (!hasCode(error, 'VERSION_NOT_FOUND')) return error;
+  const demands = new Map(limits.map((limit) => [rangeOf(limit), describeDemand(limit)]));
+  const message = `${error.message} The limits are that ${[...demands.values()].join(', and that ')}.`;
+  return new PackbridgeError(error.code, message, `Widen a limit. ${error.hint}`);
 }
 
 /** Node goes first, since a manager is chosen for it and installs on it. */
