@@ -9,8 +9,10 @@ import { listen } from './server.js';
 
 export async function startHttpProxy(port, { authorization, tls, tunnels = true } = {}) {
   const targets = [];
+  const serverNames = [];
   const isAllowed = ({ headers }) => !authorization || headers['proxy-authorization'] === authorization;
   const server = tls ? https.createServer(tls) : http.createServer();
+  server.on('secureConnection', ({ servername }) => serverNames.push(servername));
   server.on('connect', (request, client) => {
     if (!isAllowed(request)) return client.end('HTTP/1.1 407 Proxy Authentication Required\r\n\r\n');
     if (!tunnels) return client.end('HTTP/1.1 403 Forbidden\r\n\r\n');
@@ -28,7 +30,7 @@ export async function startHttpProxy(port, { authorization, tls, tunnels = true 
     };
     return http.get(options, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers)));
   });
-  return { url: `${tls ? 'https' : 'http'}://127.0.0.1:${await listen(server)}`, targets };
+  return { url: `${tls ? 'https' : 'http'}://127.0.0.1:${await listen(server)}`, targets, serverNames };
 }
 
 /** SOCKS 5, with no login. */

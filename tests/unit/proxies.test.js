@@ -63,6 +63,16 @@ test('a proxy may itself use TLS and want a login, which the registry never sees
   expect(registry.requests.filter(({ headers }) => headers['proxy-authorization'])).toEqual([]);
 });
 
+test.for([
+  ['127.0.0.1', false],
+  ['localhost', 'localhost'],
+])('a TLS proxy at %s is sent the server name %s', async ([host, serverName]) => {
+  const { box, registry, cafile } = await secured();
+  const proxy = await startHttpProxy(registry.port, { tls: authority.issue('localhost') });
+  await expectDownload(box, { https_proxy: proxy.url.replace('127.0.0.1', host), npm_config_cafile: cafile });
+  expect([...new Set(proxy.serverNames)]).toEqual([serverName]);
+});
+
 test.for([true, false])('plain HTTP goes through a proxy whether or not it tunnels (%s)', async (tunnels) => {
   const { box, registry } = await setUp('pnpm@10.1.0');
   const proxy = await startHttpProxy(registry.port, { tunnels });

@@ -1,4 +1,4 @@
-import type { Dispatcher } from 'undici';
+import type { buildConnector, Dispatcher } from 'undici';
 import connect from 'undici/lib/api/api-connect.js';
 import send from 'undici/lib/api/api-request.js';
 import Pool from 'undici/lib/dispatcher/pool.js';
@@ -21,9 +21,7 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
     token: login && basic(login),
     requestTls: connectOptions(tls, timeout),
     proxyTls: connectOptions(tls, timeout),
-    // undici's index is what would otherwise give its pools this method:
-    // https://github.com/nodejs/undici/blob/00118ad9ea/index.js
-    clientFactory: (origin, poolOptions) => Object.assign(new Pool(origin, poolOptions), { connect }),
+    clientFactory: poolToProxy,
   };
   const tunnelling = transportOver(new ProxyAgent(options));
   const forwarding = transportOver(new ProxyAgent({ ...options, proxyTunnel: false }));
@@ -42,6 +40,16 @@ export function createTransport(proxy: URL, tls: TlsOptions, timeout: number): T
     },
     close: async () => void (await Promise.all([tunnelling.close(), forwarding.close()])),
   };
+}
+
+function poolToProxy(origin: URL, options: object): Dispatcher {
+  const { connect: connector } = options as { connect: buildConnector.connector };
+  // ProxyAgent gives even an IP address as the TLS server name, which Node refuses from version 25 on. Given none, the
+  // connector sends a host name only: https://github.com/nodejs/node/commit/790acc8689
+  const pool = new Pool(origin, { connect: ({ servername: _, ...target }, done) => connector(target, done) });
+  // undici's index is what would otherwise give its pools this method:
+  // https://github.com/nodejs/undici/blob/00118ad9ea/index.js
+  return Object.assign(pool, { connect });
 }
 
 function transportOver(dispatcher: Dispatcher): Transport {
