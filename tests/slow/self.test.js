@@ -1,19 +1,19 @@
 import fs from 'node:fs';
 import { create } from 'tar';
 import { expect, test } from 'vitest';
-import { realPackage } from '../../scripts/real-packages.ts';
+import { realNode, realPackage } from '../../scripts/real-packages.ts';
 import { program } from '../support/releases.js';
 import { findings } from '../support/runtimes.js';
 import { NODE_VERSION, setUp, twice } from '../support/sandbox.js';
 import { tarball } from '../support/tarball.js';
 
 /** A machine whose packbridge and Node lie in a folder that can be deleted, as a version manager's do. */
-async function installedByVersionManager() {
+async function installedByVersionManager(node) {
   const world = await setUp('pnpm@10.1.0');
   const { box } = world;
   const copy = box.installCopy();
   const bin = `${box.home}/.local/bin`;
-  fs.cpSync(fs.realpathSync(`${box.tools}/node`), `${box.bin}/node`);
+  fs.cpSync(node ?? fs.realpathSync(`${box.tools}/node`), `${box.bin}/node`);
   box.remove(`${box.tools}/node`);
   box.env.PATH = `${bin}:${box.env.PATH}`;
   box.pin('pnpm@10.1.0');
@@ -139,7 +139,8 @@ test("after self install, the version manager's copy puts shims in the new place
 });
 
 test("npm's global packages go to the user's prefix, and those in packbridge's own Node are rescued", async () => {
-  const { box, copy, bin, data } = await installedByVersionManager();
+  // On this Node, `fs.cpSync` cannot copy the link of a command whose package has moved.
+  const { box, copy, bin, data } = await installedByVersionManager(realNode(24));
   await box.ok('packbridge self install');
   for (const folder of [copy, box.bin]) box.remove(folder);
   const npm = [`${data}/node/bin/node`, `${realPackage('npm@10.9.11').folder}/bin/npm-cli.js`];

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync, symlinkSync } from 'node:fs';
+import { cp } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import { type Environment, IS_WINDOWS, searchPath } from '../../base/environment.js';
 import { PackbridgeError } from '../../base/error.js';
@@ -135,7 +136,7 @@ async function copyPackage(data: string): Promise<string> {
   if (filesOf(PACKAGE_ROOT).every(isSame)) return target;
   await withStaging(dirname(target), async (staging) => {
     for (const name of PACKAGE_FILES.filter((file) => statOf(join(PACKAGE_ROOT, file))))
-      cpSync(join(PACKAGE_ROOT, name), join(staging, name), { recursive: true });
+      await cp(join(PACKAGE_ROOT, name), join(staging, name), { recursive: true });
     discard(target, dirname(target));
     rename(staging, target);
   });

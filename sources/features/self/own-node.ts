@@ -1,4 +1,4 @@
-import { cpSync } from 'node:fs';
+import { cp } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { makeFolder, remove, rename } from '../../base/files.js';
 import { Inputs } from '../../base/inputs.js';
@@ -27,7 +27,7 @@ import { discard, withStaging } from '../../store/install/staging.js';
 export async function installOwnNode(session: Session, data: string): Promise<void> {
   const file = ownNode(data);
   const target = nodePrefix(file);
-  rescueGlobalPackages(session, data);
+  await rescueGlobalPackages(session, data);
   if (!isProgram(file) || !session.inputs.nodeBehind(file))
     await copyNode(standsAlone() ? process.execPath : await downloadNode(session), data);
   // npm takes its global prefix from where Node lies, unless this file names another.
@@ -39,7 +39,7 @@ export async function installOwnNode(session: Session, data: string): Promise<vo
 }
 
 /** Moves what npm has installed into that Node to the user's own prefix. What would replace something there is set aside. */
-export function rescueGlobalPackages(context: Context, data: string): void {
+export async function rescueGlobalPackages(context: Context, data: string): Promise<void> {
   const [from, to] = [nodePrefix(ownNode(data)), usersPrefix(context)];
   const packages = packageNamesIn(new Inputs(), globalModules(from)).filter((name) => name !== 'npm');
   if (packages.length === 0) return;
@@ -56,7 +56,7 @@ export function rescueGlobalPackages(context: Context, data: string): void {
     const isTaken = lstatOf(join(to, route));
     const target = join(isTaken ? aside : to, route);
     makeFolder(dirname(target));
-    cpSync(path, target, { recursive: true, verbatimSymlinks: true });
+    await cp(path, target, { recursive: true, verbatimSymlinks: true });
     remove(path);
     if (isTaken)
       warn(context, `${join(to, route)} exists, so the one from packbridge's own Node is kept as ${target}.`);
@@ -74,9 +74,9 @@ async function copyNode(source: string, data: string): Promise<void> {
   await withStaging(data, async (staging) => {
     const npm = bundledNpm(new Inputs(), source);
     const routes = [join('include', 'node'), ...(npm ? [relative(nodePrefix(source), npm.folder)] : [])];
-    cpSync(source, join(staging, relative(target, file)));
+    await cp(source, join(staging, relative(target, file)));
     for (const route of routes.filter((name) => statOf(join(nodePrefix(source), name))))
-      cpSync(join(nodePrefix(source), route), join(staging, route), { recursive: true, dereference: true });
+      await cp(join(nodePrefix(source), route), join(staging, route), { recursive: true, dereference: true });
     discard(target, data);
     rename(staging, target);
   });

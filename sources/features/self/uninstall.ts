@@ -30,7 +30,7 @@ export async function selfUninstall(session: Session): Promise<{ folder: string;
   });
   await removeFromProfiles(session);
   try {
-    rescueGlobalPackages(session, data);
+    await rescueGlobalPackages(session, data);
     for (const name of ['current', 'versions', 'node']) remove(join(data, name));
     sweep(data);
     if (namesIn(data).length === 0) remove(data);
