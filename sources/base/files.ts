@@ -34,22 +34,27 @@ export function uniqueSuffix(): string {
   return `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
 }
 
+export function rename(from: string, to: string): void {
+  // Windows also says EPERM when a folder is in the way, which no wait will change.
+  const isBusy = (code: string): boolean => BUSY_CODES.includes(code) && !statOf(to)?.isDirectory();
+  retrying(() => renameSync(from, to), isBusy, BUSY_PAUSES_MS);
+}
+
 /**
- * Renames, waiting out a virus scanner or an indexer that holds one of the files open, as graceful-fs does:
+ * Waits out a virus scanner or an indexer that holds a file open, as graceful-fs does:
  * https://github.com/isaacs/node-graceful-fs/blob/0131d836a3/polyfills.js
  */
-export function rename(from: string, to: string): void {
-  for (const pause of BUSY_PAUSES_MS) {
+function retrying(action: () => void, isBusy: (code: string) => boolean, pauses: readonly number[]): void {
+  for (const pause of pauses) {
     try {
-      renameSync(from, to);
+      action();
       return;
     } catch (error) {
-      // Windows also says EPERM when a folder is in the way, which no wait will change.
-      if (!BUSY_CODES.includes(systemCode(error)) || statOf(to)?.isDirectory()) throw error;
+      if (!isBusy(systemCode(error))) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
     }
   }
-  renameSync(from, to);
+  action();
 }
 
 export function remove(path: string): void {
