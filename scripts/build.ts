@@ -2,11 +2,12 @@
 
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, relative } from 'node:path';
 import { build, type Metafile, type Plugin, transform } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
+import { remove } from '../sources/base/files.js';
 import { distFile, PACKAGE_ROOT } from '../sources/base/installation.js';
 import { BUNDLED, BUNDLED_FILES, bundledName, TOOLS } from '../sources/config/catalog/tool.js';
 import { ALL_COMMANDS, CLI_ALIAS } from '../sources/launch/shims/selection.js';
@@ -21,7 +22,7 @@ const WARM_ENTRIES = ['sources/launcher.ts', 'sources/script-host.ts', 'sources/
 
 const buildId = createHash('sha256');
 
-rmSync(distFile(), { recursive: true, force: true });
+remove(distFile());
 const metafile = await bundle();
 writeEntries();
 writeScriptLaunchers();
@@ -202,7 +203,7 @@ function writeLibrary({ outputs }: Metafile): void {
   ];
   execFileSync(process.execPath, [compiler, ...flags], { cwd: PACKAGE_ROOT, stdio: 'inherit' });
   for (const file of PUBLIC_TYPES) emit(file, readFileSync(join(scratch, 'sources', file), 'utf8'));
-  rmSync(scratch, { recursive: true });
+  remove(scratch);
 }
 
 function filesIn(part: string): string[] {

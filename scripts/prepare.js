@@ -6,7 +6,7 @@
 // back as the last script. If packing fails between the two, the next `npm pack` restores it.
 
 import { execSync } from 'node:child_process';
-import { existsSync, lstatSync, mkdirSync, realpathSync, rmSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 const env = { ...process.env, npm_config_global: 'false', npm_config_location: 'project' };
@@ -25,6 +25,6 @@ function unlinkClone() {
   const installed = join(execSync('npm root --global', { encoding: 'utf8' }).trim(), 'packbridge');
   if (!lstatSync(installed, { throwIfNoEntry: false })?.isSymbolicLink()) return;
   if (realpathSync(installed) !== realpathSync('.')) return;
-  rmSync(installed);
+  unlinkSync(installed);
   mkdirSync(installed);
 }

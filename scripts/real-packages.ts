@@ -12,6 +12,8 @@ export const NODE_VERSIONS = {
   18: '18.20.8',
   20: '20.18.1',
   22: '22.24.0',
+  // Its `fs.rmSync` leaves a dangling symlink in place.
+  '24.12': '24.12.0',
   24: '24.24.0',
   26: '26.15.0',
 } as const;

@@ -1,11 +1,23 @@
-import { chmodSync, closeSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import {
+  chmodSync,
+  closeSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, sep } from 'node:path';
 import { IS_WINDOWS } from './environment.js';
 import { PackbridgeError, systemCode } from './error.js';
 import { isWritable, statOf } from './stat.js';
 
 const BUSY_CODES = IS_WINDOWS ? ['EBUSY', 'EPERM', 'EACCES'] : ['EBUSY'];
-const BUSY_PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1500, 2000];
+const RENAME_PAUSES_MS = [10, 20, 50, 100, 200, 400, 800, 1500, 2000];
+const REMOVAL_PAUSES_MS = [100, 200, 300];
 
 /** Replaces a file in one step, so that a reader sees the old content or the new, never a part. */
 export function writeAtomically(path: string, content: string | Buffer, mode?: number): void {
@@ -22,7 +34,7 @@ export function viaTemporaryFile(path: string, create: (temporary: string) => vo
     create(temporary);
     rename(temporary, path);
   } finally {
-    rmSync(temporary, { force: true });
+    removeFile(temporary);
   }
 }
 
@@ -37,7 +49,7 @@ export function uniqueSuffix(): string {
 export function rename(from: string, to: string): void {
   // Windows also says EPERM when a folder is in the way, which no wait will change.
   const isBusy = (code: string): boolean => BUSY_CODES.includes(code) && !statOf(to)?.isDirectory();
-  retrying(() => renameSync(from, to), isBusy, BUSY_PAUSES_MS);
+  retrying(() => renameSync(from, to), isBusy, RENAME_PAUSES_MS);
 }
 
 /**
@@ -57,8 +69,36 @@ function retrying(action: () => void, isBusy: (code: string) => boolean, pauses:
   action();
 }
 
-export function remove(path: string): void {
-  rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+/** Removes a file, a symlink or a whole folder, if it is there. The names inside are read as bytes, which need not be UTF-8. */
+export function remove(path: string | Buffer): void {
+  const stats = lstatSync(path, { throwIfNoEntry: false });
+  if (stats?.isDirectory()) {
+    const prefix = Buffer.concat([Buffer.from(path), Buffer.from(sep)]);
+    for (const name of unlessGone(() => readdirSync(path, 'buffer')) ?? [])
+      remove(Buffer.concat([prefix, name]));
+    removeEntry(() => rmdirSync(path));
+  } else if (stats) removeEntry(() => unlinkSync(path));
+}
+
+/** Removes a file or a symlink, if it is there. A folder is an error. */
+export function removeFile(path: string): void {
+  if (lstatSync(path, { throwIfNoEntry: false })) removeEntry(() => unlinkSync(path));
+}
+
+function removeEntry(action: () => void): void {
+  // On Windows, a deleted file stays in its folder until the last program has closed it.
+  const isBusy = (code: string): boolean => BUSY_CODES.includes(code) || code === 'ENOTEMPTY';
+  unlessGone(() => retrying(action, isBusy, REMOVAL_PAUSES_MS));
+}
+
+/** Another process may be removing the same thing. */
+function unlessGone<Result>(action: () => Result): Result | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (systemCode(error) === 'ENOENT') return undefined;
+    throw error;
+  }
 }
 
 /** Creates a folder and its parents. Node's recursive `mkdir` never returns for a path under /proc. */
@@ -79,7 +119,7 @@ export function canWriteIn(folder: string, mode?: number): boolean {
     makeFolder(folder, mode);
     const probe = temporaryName(join(folder, 'probe'));
     closeSync(openSync(probe, 'wx'));
-    rmSync(probe);
+    removeFile(probe);
     return true;
   } catch (error) {
     if (isDiskFull(error)) throw writeFailure(folder, error);

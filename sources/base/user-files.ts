@@ -10,7 +10,6 @@ import {
   fsyncSync,
   openSync,
   renameSync,
-  rmSync,
   writeFileSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -18,7 +17,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { IS_WINDOWS } from './environment.js';
 import { systemCode } from './error.js';
-import { rename, writeFailure } from './files.js';
+import { removeFile, rename, writeFailure } from './files.js';
 import { Inputs } from './inputs.js';
 import { LIMITS } from './limits.js';
 import { isWritable, lstatOf, realPath, statOf } from './stat.js';
@@ -121,7 +120,7 @@ async function saveIfUnchanged(changes: readonly FileChange[]): Promise<boolean>
     for (const change of saved) restore(change);
     throw writeFailure(current, error);
   } finally {
-    for (const next of staged.values()) rmSync(next, { force: true });
+    for (const next of staged.values()) removeFile(next);
   }
 }
 
@@ -156,7 +155,7 @@ function renameOnto(path: string, next: string | undefined): boolean {
 }
 
 function restore({ path, before }: FileChange): void {
-  if (!before) rmSync(path, { force: true });
+  if (!before) removeFile(path);
   else if (!contentOf(path)?.equals(before)) writeFileSync(path, before);
 }
 
@@ -168,7 +167,7 @@ async function createAlone(path: string): Promise<number> {
       if (systemCode(error) !== 'EEXIST') throw error;
     }
     const age = Date.now() - (lstatOf(path)?.mtimeMs ?? Date.now());
-    if (Math.abs(age) > STALE_LOCK_MS) rmSync(path, { force: true });
+    if (Math.abs(age) > STALE_LOCK_MS) removeFile(path);
     else await sleep(10);
   }
 }

@@ -42,7 +42,7 @@ export async function createMachine() {
     return machine.path(path);
   };
   machine.scratchFile = (ending, text = '') => machine.write(join(temp, `${count++}${ending}`), text);
-  machine.remove = () => fs.rmSync(root, { recursive: true, force: true, maxRetries: 10 });
+  machine.remove = () => fs.promises.rm(root, { recursive: true, force: true, maxRetries: 10 });
 
   /** Output goes to files, so that a process that is left behind cannot hold a pipe open. */
   machine.spawn = async ([file, ...args], { cwd = '.', env, ...options } = {}) => {

@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { appendFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { appendFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type Check, hasNoSearchedFile, testCheck } from '../../base/checks.js';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { messageOf, systemCode } from '../../base/error.js';
 import { evictToFit } from '../../base/eviction.js';
-import { makeFolder, remove, uniqueSuffix, writeAtomically } from '../../base/files.js';
+import { makeFolder, remove, removeFile, uniqueSuffix, writeAtomically } from '../../base/files.js';
 import { ancestors } from '../../base/folders.js';
 import type { Dependencies, Inputs, Observation } from '../../base/inputs.js';
 import { distFile, PACKAGE_ROOT } from '../../base/installation.js';
@@ -139,7 +139,7 @@ export function noteNewRecord(startup: string, bytes: number): void {
 
 function removeRecord(path: string): void {
   for (const name of namesIn(dirname(path))) {
-    if (name.startsWith(`${basename(path)}.`)) rmSync(join(dirname(path), name), { force: true });
+    if (name.startsWith(`${basename(path)}.`)) removeFile(join(dirname(path), name));
   }
 }
 

@@ -7,7 +7,6 @@ import {
   lstatSync,
   readFileSync,
   readlinkSync,
-  rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -17,6 +16,7 @@ import { type Environment, IS_WINDOWS } from '../../base/environment.js';
 import { PackbridgeError } from '../../base/error.js';
 import {
   remove,
+  removeFile,
   rename,
   temporaryName,
   viaTemporaryFile,
@@ -86,11 +86,11 @@ export function removeShim(folder: string, command: string): boolean {
   const path = join(folder, command);
   const ours = [path, `${path}.cmd`, `${path}.ps1`].filter(isOurs);
   try {
-    if (findRuntime(command)) rmSync(enabledMarker(folder, command), { force: true });
+    if (findRuntime(command)) removeFile(enabledMarker(folder, command));
     for (const file of [path, `${path}.cmd`, `${path}.ps1`]) {
       const isFree = ours.includes(file) || !exists(file);
       if (isFree && exists(keptPath(file))) rename(keptPath(file), file);
-      else if (ours.includes(file)) rmSync(file);
+      else if (ours.includes(file)) removeFile(file);
       // What overwrote the shim is newer than what the shim replaced, so it stays.
       else retireBackup(file);
     }
@@ -111,7 +111,7 @@ export function removeCorepacksShim(folder: string, command: string): void {
         ? readFileSync(file, 'utf8')
         : '';
     try {
-      if (/corepack[\\/]dist[\\/]\w+\.js/.test(text)) rmSync(file);
+      if (/corepack[\\/]dist[\\/]\w+\.js/.test(text)) removeFile(file);
     } catch (error) {
       throw writeFailure(file, error);
     }
@@ -132,10 +132,10 @@ function writeWindowsFiles(path: string, runs: string, { powershell, env }: Shim
   put(`${path}.cmd`, renderCmdFile(script, dirname(path), node, env));
   const ps1 = `${path}.ps1`;
   if (powershell) put(ps1, renderPowerShellFile(script, node));
-  else if (isOurs(ps1)) rmSync(ps1);
+  else if (isOurs(ps1)) removeFile(ps1);
   else if (exists(ps1)) {
     keep(ps1);
-    rmSync(ps1);
+    removeFile(ps1);
   }
 }
 
@@ -175,7 +175,7 @@ function retireBackup(path: string): void {
     lstatSync(file).isSymbolicLink()
       ? readlinkSync(file)
       : fileSize(file) !== undefined && readFileSync(file);
-  if (isDeepStrictEqual(essence(backup), essence(path))) rmSync(backup);
+  if (isDeepStrictEqual(essence(backup), essence(path))) removeFile(backup);
   else rename(backup, freeName(backup));
 }
 

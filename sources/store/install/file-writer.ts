@@ -8,13 +8,13 @@ import {
   mkdirSync,
   openSync,
   realpathSync,
-  rmSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
 import { IS_WINDOWS } from '../../base/environment.js';
 import { messageOf, PackbridgeError, systemCode } from '../../base/error.js';
+import { removeFile } from '../../base/files.js';
 import { isInside } from '../../base/folders.js';
 import { LIMITS, tooLarge } from '../../base/limits.js';
 
@@ -218,7 +218,7 @@ function createLinks(label: string, folder: string, links: readonly Link[], dept
   for (const { path, target } of links) symlinkSync(target, join(folder, path));
   for (const link of links) {
     const path = join(folder, link.path);
-    if (!existsSync(path)) rmSync(path);
+    if (!existsSync(path)) removeFile(path);
     else if (!isInside(realpathSync.native(boundaryOf(folder, link, depth)), realpathSync.native(path)))
       throw escaping(label, link);
   }
