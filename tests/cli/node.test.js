@@ -12,8 +12,8 @@ test('each place that names a version is read, the nearest first', async () => {
     ['.node-version', Buffer.from('\uFEFF22.1.0\r\n', 'utf16le'), 'v22.1.0'],
     [
       'package.json',
-      { devEngines: { runtime: [{ name: 'bun' }, { name: 'node', version: '^22.5' }] } },
-      'v22.12.0',
+      { devEngines: { runtime: [{ name: 'bun' }, { name: 'node', version: '^90.0' }] } },
+      'v90.0.0',
     ],
     ['sub/.nvmrc', '14', 'v14.21.3'],
     ['sub/.nvmrc', 'system', NODE_VERSION],
@@ -42,14 +42,14 @@ test.for([
   [
     'pnpm@10.1.0',
     'console.log(process.env.FAKE_NODE); require("child_process").execSync("node --version", { stdio: "inherit", cwd: "/" })',
-    '22.12.0\nv22.12.0',
+    '90.0.0\nv90.0.0',
   ],
-  ['pnpm@12.0.0', 'cd /; node --version', 'v22.12.0'],
+  ['pnpm@12.0.0', 'cd /; node --version', 'v90.0.0'],
 ])(
   "%s and its scripts run on the project's Node, and a warm run starts no other",
   async ([packageManager, code, expected]) => {
     const { box } = await withNode();
-    box.write('package.json', { packageManager, ...runtime('22') });
+    box.write('package.json', { packageManager, ...runtime('90') });
     const nodeStarts = box.countNodeStarts();
     for (const hostStarts of [1, 0]) {
       expect(await box.ok(['pnpm', '--eval', code])).toBe(expected);
@@ -57,7 +57,7 @@ test.for([
     }
     await box.ok('node --version');
     nodeStarts();
-    expect(await box.ok('node --version')).toBe('v22.12.0');
+    expect(await box.ok('node --version')).toBe('v90.0.0');
     expect(nodeStarts()).toBe(0);
     await box.ok('packbridge disable node');
     expect(await box.ok(['pnpm', '--eval', code])).toContain(NODE_VERSION);
@@ -66,12 +66,12 @@ test.for([
 
 test('the chosen Node alone gets NODE_OPTIONS, extra descriptors and the process id, on the first run too', async () => {
   const { box } = await withNode();
-  box.write('.nvmrc', '22');
+  box.write('.nvmrc', '90');
   const env = { NODE_OPTIONS: `--require ${box.write('hook.cjs', 'console.log("hook")')}` };
   const child = box.start(['sh', '-c', `exec node -p 'fs.readFileSync(7, "utf8") + process.pid' 7<.nvmrc`], {
     env,
   });
-  expect((await child.result).stdout).toBe(`hook\n22${child.pid}\n`);
+  expect((await child.result).stdout).toBe(`hook\n90${child.pid}\n`);
 });
 
 test('packbridge starts whatever the project pins', async () => {
@@ -89,8 +89,8 @@ test("enabling it in Node's own folder keeps that Node in service, even once pac
   fs.renameSync(`${box.tools}/node`, `${box.bin}/node`);
   await twice(() => box.ok('packbridge enable node'));
   expect(await box.ok('node --version')).toBe(NODE_VERSION);
-  box.write('.nvmrc', '22');
-  expect(await box.ok('node --version')).toBe('v22.12.0');
+  box.write('.nvmrc', '14');
+  expect(await box.ok('node --version')).toBe('v14.21.3');
   fs.renameSync(copy, `${copy}-away`);
   expect(await box.ok('node --version')).toBe(NODE_VERSION);
   fs.renameSync(`${copy}-away`, copy);
@@ -111,8 +111,8 @@ for folder in $PATH; do [ "$folder" != '${other}' ] && [ -x "$folder/node" ] && 
     box.write('other/node', passingOn, 0o755);
     box.env.PATH = (place === 'before' ? [other, box.bin, box.tools] : [box.bin, other, box.tools]).join(':');
     expect(await twice(() => box.ok('node --version'))).toBe(NODE_VERSION);
-    box.write('.nvmrc', '22');
-    expect(await box.ok('node --version')).toBe('v22.12.0');
+    box.write('.nvmrc', '14');
+    expect(await box.ok('node --version')).toBe('v14.21.3');
     await box.ok('packbridge disable node');
   },
 );
@@ -123,7 +123,7 @@ test('NODE_OPTIONS reaches the Node that runs the manager, and not the one that 
     NODE_OPTIONS: `--require ${box.write('hook.cjs', 'console.log(process.env.FAKE_NODE ?? "own")')}`,
   };
   for (const [manifest, node] of [
-    [runtime('22'), '22.12.0'],
+    [runtime('90'), '90.0.0'],
     [{}, 'own'],
   ]) {
     box.write('package.json', { packageManager: 'pnpm@10.1.0', ...manifest });
@@ -134,9 +134,9 @@ test('NODE_OPTIONS reaches the Node that runs the manager, and not the one that 
 
 test('a broken manifest stops node only if the pin may be in it, and a deleted folder does not', async () => {
   const { box } = await withNode();
-  box.write('.nvmrc', '22');
+  box.write('.nvmrc', '14');
   box.write('package.json', '{\n<<<<<<< HEAD\n');
-  expect(await box.ok('node --version')).toBe('v22.12.0');
+  expect(await box.ok('node --version')).toBe('v14.21.3');
   box.write('package.json', '{"devEngines": {\n<<<<<<< HEAD\n');
   await box.fails('node --version', 'MANIFEST_INVALID');
   const inDeleted = ['sh', '-c', '/bin/rmdir "$PWD" && exec node --version'];

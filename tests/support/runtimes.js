@@ -3,7 +3,7 @@ import { npmFiles, startNodeSite } from './node-site.js';
 import { HOST, program } from './releases.js';
 import { setUp } from './sandbox.js';
 
-/** None of these is a version that the tests may be running on, so an installed Node meets none of them. */
+/** An installed Node serves a range that it meets, and the tests may run on Node 22. So a range that has to download is for 14, 16 or 91. */
 export const NODES = {
   '14.21.3': 'Fermium',
   '16.20.0': 'Gallium',

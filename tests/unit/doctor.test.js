@@ -62,7 +62,7 @@ test('a download that would be refused for a missing signature is a problem', as
 
 test('a pin that no shim follows, or that an override outranks, is a problem', async () => {
   const { box } = await withRuntimes('');
-  box.write('.nvmrc', '22');
+  box.write('.nvmrc', '14');
   expect(await findings(box)).toMatchObject([{ id: 'pin-not-followed' }]);
   await box.enable('node');
   expect(await findings(box)).toEqual([]);

@@ -100,12 +100,12 @@ test("a conflict in a member's pin stops lock at the root", async () => {
 test('mise.lock counts if its sides agree, and else the pin decides, with a warning', async () => {
   const lock = (node, other) => `[[tools.node]]\nversion = "${node}"\n[[tools.go]]\nversion = "${other}"\n`;
   for (const [theirs, stdout] of [
-    ['22.1.0', 'v22.1.0\n'],
-    ['22.2.0', 'v22.12.0\n'],
+    ['14.21.3', 'v14.21.3\n'],
+    ['14.2.0', 'v16.20.0\n'],
   ]) {
     const { box } = await quiet();
-    box.write('mise.toml', 'tools.node = "22"');
-    await mergeFiles(box, { 'mise.lock': [lock('22.0.0', 1), lock('22.1.0', 2), lock(theirs, 3)] });
+    box.write('mise.toml', 'tools.node = "<17"');
+    await mergeFiles(box, { 'mise.lock': [lock('14.0.0', 1), lock('14.21.3', 2), lock(theirs, 3)] });
     expect(await box.run('node --version')).toMatchObject({ stdout, stderr: ONE_WARNING });
     box.write('mise.lock', '[[tools.node');
     expect(await box.run('node --version')).toMatchObject({

@@ -14,7 +14,7 @@ test('until `enable node`, a Node pin changes nothing', async () => {
 });
 
 test.for([
-  ['22', 'v22.12.0'],
+  ['14', 'v14.21.3'],
   ['lts/*', 'v90.0.0'],
   ['lts/Iron', 'v20.19.0'],
   ['lts/future', 'v90.0.0'],
@@ -102,9 +102,9 @@ test('COREPACK_NODE_MIRROR=npm takes Node from the registry', async () => {
 
 test("a Node from a project's own mirror serves that project alone", async () => {
   const { box, site } = await withNode();
-  box.write('.nvmrc', '22');
+  box.write('.nvmrc', '14');
   box.write('.corepack.env', `COREPACK_NODE_MIRROR=${site.url}`);
-  expect(await box.ok('node --version', { env: { COREPACK_NODE_MIRROR: undefined } })).toBe('v22.12.0');
+  expect(await box.ok('node --version', { env: { COREPACK_NODE_MIRROR: undefined } })).toBe('v14.21.3');
   expect(box.cached()).toEqual([]);
 });
 

@@ -93,8 +93,8 @@ test('engines.node narrows the default only when asked to, and gives way to a pi
   expect(await twice(() => box.ok('node --version', on))).toBe('v16.20.0');
   await box.given('install -g node@14');
   expect(await box.ok('node --version', on)).toBe('v14.21.3');
-  box.write('.nvmrc', '22');
-  expect(await box.ok('node --version', on)).toBe('v22.12.0');
+  box.write('.nvmrc', '91');
+  expect(await box.ok('node --version', on)).toBe('v91.0.0');
 });
 
 test.for([

@@ -157,7 +157,7 @@ test("a range takes a release that runs on the project's Node, if it has any", a
   expect(await box.ok('packbridge lock')).toContain('pnpm@10.1.0');
   box.remove('packbridge.lock');
   expect(await box.ok('packbridge pnpm@11')).toBe('pnpm@11.1.0');
-  box.write('.nvmrc', '22');
+  box.write('.nvmrc', '22.12.0');
   expect(await box.ok('pnpm')).toBe('pnpm@11.1.0');
 });
 

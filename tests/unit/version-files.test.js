@@ -32,7 +32,7 @@ test('within a folder, each kind of file outranks those after it', async () => {
 
 test('a range in the manifest is a rule, and a file beside it that satisfies it is the pin', async () => {
   const { box } = await withRuntimes();
-  box.write('package.json', runtime('>=22.0.0 <22.13 || >=90'));
+  box.write('package.json', runtime('22.1.0 || 22.12.0 || >=90'));
   box.write('.nvmrc', '14');
   // The newest release with long-term support wins over the newest of all.
   expect(await box.ok('node --version')).toBe('v22.12.0');
