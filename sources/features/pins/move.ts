@@ -6,6 +6,7 @@ import intersects from 'semver/ranges/intersects.js';
 import { hasCode, PackbridgeError } from '../../base/error.js';
 import { isInside } from '../../base/folders.js';
 import { findRuntime, NODE } from '../../config/catalog/tool.js';
+import { warn } from '../../config/context.js';
 import type { Release } from '../../download/registry/release.js';
 import type { Spec } from '../../project/manifest/spec.js';
 import { workspaceRoot } from '../../project/manifest/workspace.js';
@@ -103,6 +104,20 @@ export async function originalOf(session: Session, pin: Place): Promise<Place> {
   const root = mayRepeat ? await workspaceRoot(session.inputs, pin.folder) : pin.folder;
   const ofRoot = root === pin.folder ? [] : pinsAt(await listPlaces(session, root, []), root);
   return ofRoot.find((other) => repeats(session, pin, other)) ?? pin;
+}
+
+/** Says so if a command in a member moves a pin of the workspace's root. */
+export async function noteWorkspaceRoot(
+  session: Session,
+  { name, folder }: Place,
+  remedy: string,
+): Promise<void> {
+  const member = session.project.manifests()[0]?.folder;
+  if (!member || isInside(member, folder) || (await workspaceRoot(session.inputs, member)) === member) return;
+  warn(
+    session,
+    `This moves ${name} for the whole workspace, in ${folder}. To pin only ${member}, ${remedy}.`,
+  );
 }
 
 /** Whether a member's pin is valid, agrees with its root's, and either is for the manager or lies in one of the root's files. */

@@ -36,6 +36,7 @@ import {
   newestWithin,
   nodeAfter,
   nodeFirst,
+  noteWorkspaceRoot,
   originalOf,
 } from './move.js';
 
@@ -59,7 +60,7 @@ export async function planUse(
       : await chooseRelease(session, spec, usual.target, moves);
     const isMembers = await staysInMember(session, chosen.release, usual.target, hash);
     const { target, old } = isMembers ? await findTarget(session, spec.name, true, needsManifest) : usual;
-    await noteWorkspaceRoot(session, target);
+    await noteWorkspaceRoot(session, target, 'add --here');
     moves.push({
       session,
       ...chosen,
@@ -195,13 +196,4 @@ function newRuntimePlace(
   if (!own || !file || isOthersPin(session, own) || (nearest && !isInside(nearest.folder, own)))
     return newField(manifest, name, 'runtime');
   return { ...filePlace(name, 'version-file', join(own, file)), specs: [{ name, kind: 'any', value: '' }] };
-}
-
-async function noteWorkspaceRoot(session: Session, { name, folder }: Place): Promise<void> {
-  const member = session.project.manifests()[0]?.folder;
-  if (!member || isInside(member, folder) || (await workspaceRoot(session.inputs, member)) === member) return;
-  warn(
-    session,
-    `This moves ${name} for the whole workspace, in ${folder}. To pin only ${member}, add --here.`,
-  );
 }
