@@ -142,6 +142,14 @@ test('use in a member says that it moved the root, and --here pins the member', 
   await box.ok('packbridge lock --check');
 });
 
+test('up in a member says that it moves the root, when it does', async () => {
+  const { box } = await workspace({ 'packages/a/package.json': { packageManager: 'pnpm@10.1.0' } });
+  const stderr = async (cwd, flag = '') => (await box.run(`${UP}${flag}`, { cwd })).stderr;
+  expect(await stderr('.', ' --dry-run')).toBe('');
+  expect(await stderr('packages/a')).toMatch(/whole workspace.*use --here pnpm@10.3.0/);
+  expect(await stderr('packages/a')).toBe('');
+});
+
 test("a member's runtime never follows the root's, and -r covers it", async () => {
   const { box } = await workspace({ '.nvmrc': '22.1.0', 'packages/a/.nvmrc': '22.1.0' });
   await box.given('lock');

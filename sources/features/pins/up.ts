@@ -38,6 +38,7 @@ import {
   newestWithin,
   nodeAfter,
   nodeFirst,
+  noteWorkspaceRoot,
   originalOf,
   repeats,
 } from './move.js';
@@ -116,6 +117,10 @@ export async function planUp(
   for (const pin of isRecursive ? await pinsLeftBehind(session, moves) : [])
     moves.push(await planMove(session, pin, moves));
   for (const move of moves) await assertFreeToMove(move);
+  for (const { target, release, keepsText } of moves) {
+    if (!keepsText && target.specs[0].value !== release.version)
+      await noteWorkspaceRoot(session, target, `run \`packbridge use --here ${releaseId(release)}\``);
+  }
   return moves;
 }
 
