@@ -91,8 +91,8 @@ function removeEntry(action: () => void): void {
   unlessGone(() => retrying(action, isBusy, REMOVAL_PAUSES_MS));
 }
 
-/** Another process may be removing the same thing. */
-function unlessGone<Result>(action: () => Result): Result | undefined {
+/** For a step on a file that is absent, or that another process may be removing too. */
+export function unlessGone<Result>(action: () => Result): Result | undefined {
   try {
     return action();
   } catch (error) {

@@ -12,6 +12,7 @@ import { hashOfEntry } from '../../store/install/install.js';
 import { installChosen } from '../installing.js';
 import type { PinOptions } from '../public-types.js';
 import type { Move } from './move.js';
+import { DEFAULT_HASH } from './move.js';
 
 export type HashChoice = PinOptions['hash'];
 
@@ -39,7 +40,7 @@ export function downloadOf({ session, release }: Move): Download {
       if (choice === 'none' || pureRuntime(release.name)) return undefined;
       if (!choice && release.hash) return release.hash;
       if (hasTwoBuilds(release)) return undefined;
-      const algorithm = choice ?? 'sha512';
+      const algorithm = choice ?? DEFAULT_HASH;
       const locked = fetching
         ? undefined
         : (await checkedByLock(silenced(session), { ...release, hash: undefined })).hash;

@@ -32,6 +32,9 @@ import type { SpecOptions } from '../../resolve/spec.js';
 import { resolveSpec } from '../../resolve/spec.js';
 import type { PinOptions } from '../public-types.js';
 
+/** The algorithm of a pin's hash, unless the user names one. */
+export const DEFAULT_HASH = 'sha512';
+
 export interface Move {
   /** The session in which the pin decides. Its settings say where the release comes from. */
   readonly session: Session;
@@ -130,7 +133,7 @@ export function repeats(session: Session, pin: Place, ofRoot: Place): boolean {
 }
 
 /** Whether a manager's pin already reads as a move to this version would write it. */
-export function isWritten(pin: Place, version: string, hash: PinOptions['hash'] = 'sha512'): boolean {
+export function isWritten(pin: Place, version: string, hash: PinOptions['hash'] = DEFAULT_HASH): boolean {
   const [spec] = pin.specs;
   return spec.value === version && (!isManifestPin(pin) || (spec.hash?.algorithm ?? 'none') === hash);
 }
@@ -167,6 +170,7 @@ export async function newestWithin(
   const release = await within(limits).catch((error) => {
     if (!hasCode(error, 'VERSION_NOT_FOUND')) throw error;
     const firm = limits.filter(isFirm);
+    if (firm.length === limits.length) throw namingLimits(error, firm);
     return within(firm).catch((reason) => Promise.reject(namingLimits(reason, firm)));
   });
   return {

@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { systemCode } from '../../base/error.js';
-import { remove, rename, uniqueSuffix } from '../../base/files.js';
+import { remove, rename, uniqueSuffix, unlessGone } from '../../base/files.js';
 import { fingerprint } from '../../base/hasher.js';
 import { namesIn, statOf } from '../../base/stat.js';
 
@@ -31,11 +31,7 @@ export async function withStaging<Result>(
 /** Takes a folder out of sight in one step, then deletes it. */
 export function discard(folder: string, parent: string): void {
   const hidden = stagingPath(parent);
-  try {
-    rename(folder, hidden);
-  } catch (error) {
-    if (systemCode(error) !== 'ENOENT') throw error;
-  }
+  unlessGone(() => rename(folder, hidden));
   remove(hidden);
 }
 
