@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { realNode } from '../../scripts/real-packages.ts';
 import { startRegistry } from '../support/registry.js';
 import { createSandbox } from '../support/sandbox.js';
+import { link } from '../support/tarball.js';
 
 const node = realNode('24.12');
-const link = (linkpath) => ({ type: 'SymbolicLink', linkpath });
 
 test("a release's link that leaves its folder for a missing file is dropped", async () => {
   const registry = await startRegistry();

@@ -2,11 +2,11 @@
 // downloads and writes sometimes fail. `PIN_RUNS=2000 PIN_SEED=1` makes a long campaign of it.
 
 import fs from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { withRuntimes } from '../support/runtimes.js';
+import { spyOnFs } from '../support/spy-on-fs.js';
 
 const MEMBERS = ['packages/a', 'packages/b'];
 const REFUSALS = /^Nothing pins|has neither a|does not match|only mise changes|The limits are/;
@@ -142,15 +142,10 @@ test('a change moves every copy or names it, is what its dry run listed, is all 
   registry.intercept = ({ path, response }) =>
     path.endsWith('.tgz') && countdown.download-- === 0 && response.writeHead(500).end();
   const { renameSync } = fs;
-  const spy = vi.spyOn(fs, 'renameSync').mockImplementation((from, to) => {
+  spyOnFs('renameSync').mockImplementation((from, to) => {
     if (to.startsWith(box.project) && countdown.write-- === 0)
       throw Object.assign(new Error('EIO'), { code: 'EIO', syscall: 'rename' });
     renameSync(from, to);
-  });
-  syncBuiltinESMExports();
-  onTestFinished(() => {
-    spy.mockRestore();
-    syncBuiltinESMExports();
   });
 
   const run = async (words, cwd) => {

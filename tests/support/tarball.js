@@ -46,3 +46,6 @@ export function digest(bytes, algorithm = 'sha512', encoding = 'hex') {
 export function noise(size) {
   return createCipheriv('aes-128-ctr', Buffer.alloc(16), Buffer.alloc(16)).update(Buffer.alloc(size));
 }
+
+/** A symlink, in place of a file's content. */
+export const link = (linkpath) => ({ type: 'SymbolicLink', linkpath });

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { pin } from '../../sources/index.ts';
 import { devEngines, pnpmLock, project, USE, workspace } from '../support/pins.js';
 import { findings } from '../support/runtimes.js';
-import { setUp } from '../support/sandbox.js';
+import { setUp, twice } from '../support/sandbox.js';
 
 /** Whether `use` also warns of Node's end of life depends on the date. */
 const NO_WARNING = expect.stringMatching(/^(.*end of life.*\n)*$/);
@@ -386,13 +386,13 @@ test.for([
   ],
 ])('up in a member that %s moves that member, and never the root', async ([, root, member]) => {
   const { box, published } = await workspace({ 'package.json': root, 'packages/a/package.json': member });
-  for (const _ of [1, 2]) {
+  await twice(async () => {
     await box.ok(UP, { cwd: 'packages/a' });
     expect([box.json(), box.json('packages/a/package.json').packageManager]).toEqual([
       root,
       published['pnpm@10.3.0'].pin(),
     ]);
-  }
+  });
 });
 
 test("a second up in a member does not take its copy past the root's limit", async () => {
@@ -400,11 +400,11 @@ test("a second up in a member does not take its copy past the root's limit", asy
     'package.json': { packageManager: 'pnpm@10.1.0', engines: { pnpm: '<10.3' } },
   });
   box.write('packages/a/package.json', { packageManager: published['pnpm@10.1.0'].pin() });
-  for (const _ of [1, 2]) {
+  await twice(async () => {
     await box.ok(UP, { cwd: 'packages/a' });
     for (const manifest of ['package.json', 'packages/a/package.json'])
       expect(box.json(manifest).packageManager).toBe(published['pnpm@10.2.0'].pin());
-  }
+  });
 });
 
 test("-r covers a member's copy that its range keeps below the root's locked version, on the first run", async () => {

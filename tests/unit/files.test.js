@@ -1,26 +1,16 @@
 import fs from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { remove, removeFile, rename } from '../../sources/base/files.ts';
 import { createSandbox } from '../support/sandbox.js';
+import { spyOnFs } from '../support/spy-on-fs.js';
 
 const failing = (code) => () => {
   throw Object.assign(new Error(code), { code });
 };
 
-function spyOn(name) {
-  const spy = vi.spyOn(fs, name);
-  syncBuiltinESMExports();
-  onTestFinished(() => {
-    spy.mockRestore();
-    syncBuiltinESMExports();
-  });
-  return spy;
-}
-
 test('a rename is tried again while a scanner holds the file, and not after other errors', () => {
   const box = createSandbox();
-  const renameSync = spyOn('renameSync');
+  const renameSync = spyOnFs('renameSync');
   renameSync.mockImplementationOnce(failing('EBUSY')).mockImplementationOnce(failing('EBUSY'));
   rename(box.write('from', 'content'), box.path('to'));
   expect(renameSync).toHaveBeenCalledTimes(3);
@@ -52,7 +42,7 @@ test.runIf(process.platform === 'linux')('a folder with a name inside that is no
 
 test('a removal waits for a busy file or folder, and lets another process be first', () => {
   const box = createSandbox();
-  const [unlinkSync, rmdirSync] = [spyOn('unlinkSync'), spyOn('rmdirSync')];
+  const [unlinkSync, rmdirSync] = [spyOnFs('unlinkSync'), spyOnFs('rmdirSync')];
   box.write('old/file', '');
   unlinkSync.mockImplementationOnce(failing('EBUSY'));
   rmdirSync.mockImplementationOnce(failing('ENOTEMPTY'));

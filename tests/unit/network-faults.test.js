@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { connectionFailure } from '../../sources/download/network/failures.ts';
 import { setUp } from '../support/sandbox.js';
 import { closedAddress } from '../support/server.js';
-import { header, tarball } from '../support/tarball.js';
+import { header, link, tarball } from '../support/tarball.js';
 
 const MIB = 1024 * 1024;
 
@@ -84,8 +84,6 @@ test.for([
   expect(await box.fails('packbridge pnpm', 'LIMIT_EXCEEDED', patient)).toContain(limit);
   expect(box.cached()).toEqual([]);
 });
-
-const link = (linkpath) => ({ type: 'SymbolicLink', linkpath });
 
 test.for([
   ['a path that climbs out', { files: { '../../../../escaped': 'x' } }],

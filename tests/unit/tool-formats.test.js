@@ -6,7 +6,7 @@ import { HOST, OTHER_MAC, program } from '../support/releases.js';
 import { withRuntimes } from '../support/runtimes.js';
 import { twice } from '../support/sandbox.js';
 import { serve } from '../support/server.js';
-import { tarball } from '../support/tarball.js';
+import { link, tarball } from '../support/tarball.js';
 
 const ARCHIVE = tarball({ 'x/hello': program('hello'), 'x/other': program('other') }, '');
 
@@ -93,7 +93,6 @@ test("a tool's host gets the login that the user's own file has for it, and no o
 });
 
 test("another platform's archive is listed, so it may have names that this disk cannot hold", async () => {
-  const link = (linkpath) => ({ type: 'SymbolicLink', linkpath });
   const files = {
     'v1/bin/real': 'x',
     'v1/bin/b': link('a'),
